@@ -1,0 +1,91 @@
+//! The result view: a table and a chart in one Jupyter output. It knows nothing of sockets.
+
+mod assets;
+mod cell;
+mod controls;
+mod html_table;
+mod text_table;
+mod words;
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD as BASE64;
+use oxbook_chart::{ChartError, Picture, Spec};
+use polars::prelude::{DataFrame, LazyFrame};
+use serde_json::{Map, Value, json};
+
+pub use text_table::text_table;
+use words::escape;
+
+/// The most rows that the table shows.
+pub const HEAD_ROWS: usize = 100;
+
+const PLAIN_TEXT_ROWS: usize = 20;
+
+/// A result to show.
+#[derive(Clone)]
+pub struct Shown {
+    /// The whole result, which charts are drawn from.
+    pub frame: LazyFrame,
+    /// Its first [`HEAD_ROWS`] rows at most.
+    pub head: DataFrame,
+    /// The number of rows in the whole result.
+    pub rows: usize,
+}
+
+/// Where the page sends its requests for a chart.
+#[derive(Clone, Debug)]
+pub struct Address {
+    /// The Jupyter server's name for the kernel, if a server started it.
+    pub kernel_id: Option<String>,
+    /// The kernel's name for the result, which is also the output's display id.
+    pub result_id: String,
+}
+
+/// A Jupyter MIME bundle.
+#[derive(Clone, Debug, Default)]
+pub struct Bundle {
+    /// The output in each of its MIME types.
+    pub data: Map<String, Value>,
+    /// What a front end needs to show those types, such as an image's size.
+    pub metadata: Map<String, Value>,
+}
+
+impl Bundle {
+    fn add_picture(&mut self, picture: &Picture, base64: String) {
+        self.data.insert("image/png".to_owned(), base64.into());
+        self.metadata.insert("image/png".to_owned(), json!({"width": picture.width, "height": picture.height}));
+    }
+}
+
+/// The view of a result. With a chart, it opens on the Chart tab.
+pub fn render(shown: &Shown, address: &Address, chart: Option<&Spec>) -> Result<Bundle, ChartError> {
+    let mut bundle = Bundle::default();
+    let mut image = String::new();
+    if let Some(spec) = chart {
+        let picture = oxbook_chart::draw(shown.frame.clone(), spec)?;
+        let (png, alt, width) = (BASE64.encode(&picture.png), escape(&picture.alt), picture.width);
+        image = format!("<img src='data:image/png;base64,{png}' alt='{alt}' width='{width}'>");
+        bundle.add_picture(&picture, png);
+    }
+    let table = html_table::html_table(&shown.head, shown.rows);
+    let html = format!(
+        include_str!("../page/view.html"),
+        style = *assets::STYLE,
+        image = image,
+        table = table.html,
+        extent = table.extent,
+        settings = controls::settings(shown, address, chart),
+        script = *assets::SCRIPT,
+    );
+    bundle.data.insert("text/html".to_owned(), html.into());
+    bundle.data.insert("text/plain".to_owned(), text_table(&shown.head, shown.rows, PLAIN_TEXT_ROWS).into());
+    Ok(bundle)
+}
+
+/// The output for a chart that was drawn from Rust.
+pub fn picture(picture: &Picture) -> Bundle {
+    let mut bundle = Bundle::default();
+    bundle.add_picture(picture, BASE64.encode(&picture.png));
+    bundle.data.insert("text/plain".to_owned(), picture.alt.clone().into());
+    bundle
+}
