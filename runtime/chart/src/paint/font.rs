@@ -31,14 +31,18 @@ pub(super) fn width(text: &str, size: f64) -> f64 {
     f64::from(units) * size / f64::from(FACE.units_per_em())
 }
 
-/// The text on one line, cut short with an ellipsis if it is wider than `room`.
+/// The text on one line, no wider than `room`. It loses its middle, since long names often differ only at the end.
 pub(super) fn fit(text: &str, size: f64, room: f64) -> String {
-    let mut line = crate::format::one_line(text);
+    let line = crate::format::one_line(text);
     if width(&line, size) <= room {
         return line;
     }
-    while line.pop().is_some() && width(&line, size) + size > room {}
-    line + "…"
+    let characters: Vec<_> = line.chars().collect();
+    let shortened = |kept: usize| {
+        let (start, end) = (&characters[..kept - kept / 3], &characters[characters.len() - kept / 3..]);
+        start.iter().chain(&['…']).chain(end).collect::<String>()
+    };
+    (0..characters.len()).map(shortened).take_while(|short| width(short, size) <= room).last().unwrap_or_default()
 }
 
 /// The shapes of a line that starts at the origin, on its baseline.
