@@ -1,0 +1,108 @@
+//! The messages between the kernel and its worker, as length-prefixed JSON on an inherited socket.
+//!
+//! The exchange is strictly in turns. The kernel sends a [`Request`]. The worker sends [`Event`]s, and after each but
+//! the last waits for a [`Resume`], so that the kernel can first pass on whatever was printed before it.
+
+use std::io::{self, Read, Write};
+use std::path::PathBuf;
+
+pub use oxbook_magics::SqlCell;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+/// The runtime library's entry, an `extern "C" fn(channel: RawFd)`.
+pub const RUNTIME_ENTRY: &std::ffi::CStr = c"oxbook_serve";
+/// The function that a compiled cell exports.
+pub const CELL_ENTRY: &str = "oxbook_cell";
+/// The file name that a compiled cell's diagnostics and panics carry.
+pub const CELL_FILE: &str = "src/lib.rs";
+/// Tells the worker which kernel a result view should call back.
+pub const KERNEL_ID_VARIABLE: &str = "OXBOOK_KERNEL_ID";
+
+#[derive(Debug, Serialize, Deserialize)]
+pub enum Request {
+    Sql(Box<SqlCell>),
+    /// Run a compiled cell and, if it succeeds, forget the variables in `discard`.
+    Cell { library: PathBuf, discard: Vec<String> },
+    Forget { variables: Vec<String> },
+    /// Draw a result that is on show. It comes from a page, so it can name nothing but a result and a spec.
+    Chart { result: String, spec: Value },
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub enum Event {
+    Output(Output),
+    Input { prompt: String, password: bool },
+    Done(Result<(), Failure>),
+}
+
+/// Lets the worker go on. It carries the user's answer to an [`Event::Input`], or why there is none.
+pub type Resume = Result<String, String>;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub enum Output {
+    /// The value of a cell's last expression.
+    Value(Bundle),
+    Display { bundle: Bundle, id: Option<String> },
+    Update { bundle: Bundle, id: String },
+}
+
+/// One output in each of its MIME types.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Bundle {
+    pub data: Map<String, Value>,
+    pub metadata: Map<String, Value>,
+}
+
+impl Bundle {
+    pub fn text(text: String) -> Self {
+        Self::default().with("text/plain", text)
+    }
+
+    pub fn with(mut self, mime_type: &str, content: String) -> Self {
+        self.data.insert(mime_type.into(), content.into());
+        self
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Failure {
+    pub name: String,
+    pub message: String,
+    /// Shown under the message: a line of code with a caret, say.
+    pub detail: Option<String>,
+    /// The line and column in [`CELL_FILE`] at which a cell stopped, from 1.
+    pub location: Option<(usize, usize)>,
+}
+
+impl Failure {
+    pub fn new(name: &str, message: impl ToString) -> Self {
+        Self { name: name.into(), message: message.to_string(), detail: None, location: None }
+    }
+
+    pub fn interrupted() -> Self {
+        Self::new("Interrupted", "the cell was stopped")
+    }
+
+    pub fn with_detail(mut self, more: impl ToString) -> Self {
+        self.detail = Some(self.detail.map_or(String::new(), |detail| detail + "\n") + &more.to_string());
+        self
+    }
+}
+
+pub fn send(mut channel: impl Write, message: &impl Serialize) -> io::Result<()> {
+    let mut frame = vec![0; size_of::<u64>()];
+    serde_json::to_writer(&mut frame, message)?;
+    let length = (frame.len() - size_of::<u64>()) as u64;
+    frame[..size_of::<u64>()].copy_from_slice(&length.to_le_bytes());
+    channel.write_all(&frame)
+}
+
+pub fn receive<T: DeserializeOwned>(mut channel: impl Read) -> io::Result<T> {
+    let mut length = [0; size_of::<u64>()];
+    channel.read_exact(&mut length)?;
+    let mut frame = Vec::new();
+    channel.take(u64::from_le_bytes(length)).read_to_end(&mut frame)?;
+    Ok(serde_json::from_slice(&frame)?)
+}

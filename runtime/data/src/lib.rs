@@ -1,0 +1,16 @@
+//! Where frames come from and go to: files, stores, and the catalog of named tables.
+
+pub mod catalog;
+mod engine;
+mod export;
+mod location;
+mod parquet;
+mod sample;
+mod suggest;
+pub mod taxi;
+
+pub use engine::{collect, count_rows};
+pub use export::{Exported, export};
+pub use parquet::read_parquet;
+pub use sample::{keep_share, sample_to, uniform};
+pub use suggest::{nearest, suggestion};

@@ -1,0 +1,123 @@
+//! Wraps the rustc and the linker that evcxr's cargo runs, so that a cell sees the runtime without building it.
+
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+
+use anyhow::{Context, Result};
+use serde::{Deserialize, Serialize};
+
+use crate::installation::{self, Installation};
+use crate::interrupt::POLL;
+use crate::role::Role;
+
+/// evcxr's name for the crate that holds a cell.
+const CELL_CRATE: &str = "ctx";
+
+/// How to compile the next cell.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Options {
+    pub optimise: bool,
+    /// Only report diagnostics, and then fail, so that evcxr keeps nothing of the cell.
+    pub check_only: bool,
+    /// Name types by paths that compile, rather than as people like to read them.
+    pub full_paths: bool,
+}
+
+/// The files through which the kernel and the wrapper talk.
+#[derive(Clone)]
+pub struct Mailbox(pub PathBuf);
+
+impl Mailbox {
+    pub const VARIABLE: &str = "OXBOOK_MAILBOX";
+
+    fn options(&self) -> PathBuf {
+        self.0.join("options.json")
+    }
+
+    fn diagnostics(&self) -> PathBuf {
+        self.0.join("diagnostics.json")
+    }
+
+    pub fn post(&self, options: Options) -> Result<()> {
+        fs::write(self.diagnostics(), "")?;
+        Ok(fs::write(self.options(), serde_json::to_vec(&options)?)?)
+    }
+
+    /// The wrapper stops rustc when its options are withdrawn.
+    pub fn withdraw(&self) {
+        let _ = fs::remove_file(self.options());
+    }
+
+    /// rustc's diagnostics, one JSON object a line.
+    pub fn collect(&self) -> String {
+        fs::read_to_string(self.diagnostics()).unwrap_or_default()
+    }
+}
+
+pub fn wrap_compiler() -> Result<ExitCode> {
+    let mailbox = Mailbox(std::env::var_os(Mailbox::VARIABLE).context("only the kernel can start a compiler")?.into());
+    // The first argument is the rustc that cargo chose, which need not be the one that built the runtime.
+    let arguments: Vec<OsString> = std::env::args_os().skip(2).collect();
+    let mut rustc = Command::new(installation::rustc());
+    let is_cell = arguments.windows(2).any(|pair| pair[0] == "--crate-name" && pair[1] == CELL_CRATE);
+    let mut options = Options::default();
+    if is_cell {
+        options = serde_json::from_slice(&fs::read(mailbox.options())?)?;
+        configure_for_cell(&mut rustc, &arguments, options)?;
+        // Errors bypass evcxr, which would compile twice more in the hope of mending them.
+        rustc.stderr(File::create(mailbox.diagnostics())?);
+    } else {
+        rustc.args(arguments);
+    }
+    let mut process = rustc.process_group(0).spawn().context("cannot run rustc")?;
+    let group = process.id().cast_signed();
+    std::thread::spawn(move || {
+        while mailbox.options().exists() {
+            std::thread::sleep(POLL);
+        }
+        // SAFETY: the group is the one started above.
+        unsafe { libc::killpg(group, libc::SIGKILL) };
+    });
+    Ok(if process.wait()?.success() && !options.check_only { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+fn configure_for_cell(rustc: &mut Command, from_cargo: &[OsString], options: Options) -> Result<()> {
+    let installation = Installation::find()?;
+    let flag = |name: &str, path: &Path| [name.as_ref(), path.as_os_str()].into_iter().collect::<OsString>();
+    let mut arguments = from_cargo.iter().peekable();
+    while let Some(argument) = arguments.next() {
+        // Each cell is new code, so an incremental cache only costs time.
+        if argument == "-C" && arguments.next_if(|next| next.to_string_lossy().starts_with("incremental=")).is_some() {
+            continue;
+        }
+        let replaced = options.check_only && argument.to_string_lossy().starts_with("--emit=");
+        rustc.arg(if replaced { "--emit=metadata".as_ref() } else { argument.as_os_str() });
+    }
+    rustc
+        .arg(flag("--extern=oxbook=", &installation.runtime()))
+        .arg(flag("-Ldependency=", &installation.dependencies()))
+        .arg(flag("-Clinker=", &installation.binary))
+        .arg(if options.optimise { "-Copt-level=2" } else { "-Copt-level=0" })
+        .env(Role::VARIABLE, Role::Linker.name());
+    if options.full_paths {
+        // The empty list of features keeps the cell itself to stable Rust.
+        rustc.args(["-Ztrim-diagnostic-paths=no", "-Zwrite-long-types-to-disk=no", "-Zallow-features="]);
+        rustc.env("RUSTC_BOOTSTRAP", "1");
+    }
+    Ok(())
+}
+
+/// Links without the runtime, whose symbols take longer to read than a cell takes to compile. They resolve at load.
+pub fn wrap_linker() -> Result<ExitCode> {
+    let runtime = Installation::runtime_file_name();
+    let is_runtime = |argument: &OsString| argument == "-loxbook" || Path::new(argument).ends_with(&runtime);
+    let mut linker = Command::new("cc");
+    linker.args(std::env::args_os().skip(1).filter(|argument| !is_runtime(argument)));
+    if cfg!(target_os = "macos") {
+        linker.arg("-Wl,-undefined,dynamic_lookup");
+    }
+    Err(linker.exec()).context("cannot run the linker `cc`. Install a C compiler")
+}

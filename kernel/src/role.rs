@@ -1,0 +1,28 @@
+//! The kernel starts its own binary for several jobs. Cargo and rustc choose the arguments of some, so the job is
+//! named in the environment.
+
+#[derive(Clone, Copy)]
+pub enum Role {
+    Worker,
+    Relay,
+    Rustc,
+    Linker,
+}
+
+impl Role {
+    pub const VARIABLE: &str = "OXBOOK_ROLE";
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Worker => "worker",
+            Self::Relay => "relay",
+            Self::Rustc => "rustc",
+            Self::Linker => "linker",
+        }
+    }
+
+    pub fn current() -> Option<Self> {
+        let name = std::env::var(Self::VARIABLE).ok()?;
+        [Self::Worker, Self::Relay, Self::Rustc, Self::Linker].into_iter().find(|role| role.name() == name)
+    }
+}

@@ -1,0 +1,147 @@
+//! Starts the worker, relays what it says, interrupts it, and replaces it when it dies.
+
+mod printed;
+pub mod process;
+mod pump;
+
+use std::io::{self, PipeWriter};
+use std::os::fd::{AsRawFd, RawFd};
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::Arc;
+use std::sync::mpsc::RecvTimeoutError;
+use std::time::{Duration, Instant};
+
+use oxbook_wire::{Failure, KERNEL_ID_VARIABLE, Request};
+
+use self::pump::Pump;
+use crate::installation::Installation;
+use crate::interrupt::{Interrupt, POLL};
+use crate::jupyter::Audience;
+use crate::role::Role;
+
+/// How long an interrupted request may take to stop before the worker is killed. Queries stop by themselves, but a
+/// cell's own loop never does.
+fn grace(request: &Request) -> Duration {
+    Duration::from_millis(if matches!(request, Request::Cell { .. }) { 1_500 } else { 10_000 })
+}
+
+/// The worker is gone, with all that it held.
+pub struct Death(pub Failure);
+
+pub struct Supervisor {
+    installation: Installation,
+    scratch: PathBuf,
+    kernel_id: Option<String>,
+    interrupt: Interrupt,
+    worker: io::Result<Worker>,
+}
+
+impl Supervisor {
+    pub fn start(installation: Installation, scratch: &Path, kernel_id: Option<&str>, interrupt: Interrupt) -> Self {
+        let worker = Worker::spawn(&installation, scratch, kernel_id);
+        Self { installation, scratch: scratch.into(), kernel_id: kernel_id.map(Into::into), interrupt, worker }
+    }
+
+    pub fn ask(&mut self, request: &Request, audience: &Arc<dyn Audience>) -> Result<Result<(), Failure>, Death> {
+        let answer = match &mut self.worker {
+            Ok(worker) => worker.ask(request, audience, &self.interrupt),
+            Err(why) => Err(Failure::new("WorkerDied", format!("the worker could not start: {why}"))),
+        };
+        answer.map_err(|failure| {
+            self.worker = Worker::spawn(&self.installation, &self.scratch, self.kernel_id.as_deref());
+            Death(failure.with_detail("A new worker has started. Functions and types remain; temporary views do not."))
+        })
+    }
+}
+
+struct Worker {
+    process: Child,
+    channel: UnixStream,
+    pump: Pump,
+    /// Never written to. It closes when the kernel ends, however that happens, and the worker then ends too.
+    _lifeline: PipeWriter,
+}
+
+impl Worker {
+    fn spawn(installation: &Installation, scratch: &Path, kernel_id: Option<&str>) -> io::Result<Self> {
+        let (channel, their_channel) = UnixStream::pair()?;
+        let (their_lifeline, lifeline) = io::pipe()?;
+        let inherited = [their_channel.as_raw_fd(), their_lifeline.as_raw_fd()];
+        let mut command = Command::new(&installation.binary);
+        command
+            .env(Role::VARIABLE, Role::Worker.name())
+            .env(KERNEL_ID_VARIABLE, kernel_id.unwrap_or_default())
+            .args(inherited.map(|descriptor| descriptor.to_string()))
+            .arg(scratch)
+            .stdin(Stdio::null())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .process_group(0);
+        // SAFETY: the closure makes only async-signal-safe calls.
+        unsafe { command.pre_exec(move || prepare_child(inherited)) };
+        let mut process = command.spawn()?;
+        let pipes = process.stdout.take().zip(process.stderr.take()).ok_or(io::ErrorKind::BrokenPipe)?;
+        let pump = Pump::start(channel.try_clone()?, [pipes.0.into(), pipes.1.into()])?;
+        Ok(Self { process, channel, pump, _lifeline: lifeline })
+    }
+
+    /// The outer error says why the worker is dead.
+    fn ask(
+        &mut self,
+        request: &Request,
+        audience: &Arc<dyn Audience>,
+        interrupt: &Interrupt,
+    ) -> Result<Result<(), Failure>, Failure> {
+        self.pump.address(audience);
+        // If the worker is dead, the pump reports it.
+        let _ = oxbook_wire::send(&self.channel, request);
+        let mut answer = interrupt.wait_for(&self.pump.outcomes);
+        let deadline = Instant::now() + grace(request);
+        while matches!(answer, Err(RecvTimeoutError::Timeout)) && Instant::now() < deadline {
+            // Repeated, because the worker ignores the signal until it has begun on the request.
+            self.signal(libc::SIGINT);
+            answer = self.pump.outcomes.recv_timeout(POLL);
+        }
+        answer.map_err(|silence| {
+            self.signal(libc::SIGKILL);
+            let status = self.process.wait();
+            // The pump ends once it has passed on the worker's last words.
+            let _ = self.pump.outcomes.recv_timeout(Duration::from_secs(1));
+            match silence {
+                RecvTimeoutError::Timeout => Failure::new("Interrupted", "the cell could only be stopped by force"),
+                RecvTimeoutError::Disconnected => Failure::new("WorkerDied", cause_of_death(status.ok())),
+            }
+        })
+    }
+
+    /// Signals the worker and whatever its cells started.
+    fn signal(&self, signal: libc::c_int) {
+        // SAFETY: the child has not been waited for, so its id still names its process group.
+        unsafe { libc::killpg(self.process.id().cast_signed(), signal) };
+    }
+}
+
+fn prepare_child(inherited: [RawFd; 2]) -> io::Result<()> {
+    // SAFETY: both calls are async-signal-safe, and the descriptors are open.
+    unsafe {
+        libc::signal(libc::SIGINT, libc::SIG_IGN);
+        if inherited.into_iter().any(|descriptor| libc::fcntl(descriptor, libc::F_SETFD, 0) < 0) {
+            return Err(io::Error::last_os_error());
+        }
+    }
+    Ok(())
+}
+
+fn cause_of_death(status: Option<ExitStatus>) -> String {
+    match status.map(|status| (status.code(), status.signal())) {
+        Some((Some(code), _)) => format!("the worker exited with code {code}"),
+        Some((_, Some(libc::SIGABRT))) => "the worker aborted".into(),
+        Some((_, Some(libc::SIGSEGV | libc::SIGBUS))) => "the worker crashed on a bad memory access".into(),
+        Some((_, Some(libc::SIGKILL))) => "the worker was killed, most likely for want of memory".into(),
+        Some((_, Some(signal))) => format!("the worker was ended by signal {signal}"),
+        _ => "the worker ended".into(),
+    }
+}

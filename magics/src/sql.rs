@@ -1,0 +1,133 @@
+//! The flags of `%%sql` and `%sql`.
+
+use std::path::PathBuf;
+
+use oxbook_chart_spec::Spec;
+use serde::{Deserialize, Serialize};
+
+use crate::{UsageError, unknown};
+
+/// SQL statements, and what to do with the last one's result.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct SqlCell {
+    pub text: String,
+    /// The line of the cell on which `text` starts, from 1.
+    pub first_line: usize,
+    pub variable: Option<String>,
+    pub quiet: bool,
+    pub export: Option<PathBuf>,
+    pub chart: Option<Spec>,
+}
+
+const FLAGS: &[&str] =
+    &["-o", "-q", "--export", "--chart", "--key", "--value", "--series", "--agg", "--bins", "--title"];
+
+const RUST_KEYWORDS: &str = "_ abstract as async await become box break const continue crate do dyn else enum extern \
+    false final fn for gen if impl in let loop macro match mod move mut override priv pub ref return self Self static \
+    struct super trait true try type typeof unsafe unsized use virtual where while yield";
+
+/// Reads what follows the magic's name: flags, then SQL, which may start on the same line.
+pub(crate) fn parse(after_magic: &str, first_line: usize) -> Result<SqlCell, UsageError> {
+    let line_end = after_magic.find('\n').unwrap_or(after_magic.len());
+    let mut words = Words { rest: &after_magic[..line_end] };
+    let mut cell = SqlCell { first_line, ..SqlCell::default() };
+    let mut chart_options = Vec::new();
+    while words.at_flag() {
+        let word = words.next()?.unwrap_or_default();
+        let (flag, attached) = word.split_once('=').map_or((&*word, None), |(flag, value)| (flag, Some(value)));
+        let Some(&flag) = FLAGS.iter().find(|known| **known == flag) else {
+            return Err(unknown("flag", flag, FLAGS));
+        };
+        if flag == "-q" {
+            if attached.is_some() {
+                return Err(UsageError("`-q` takes no value.".into()));
+            }
+            cell.quiet = true;
+            continue;
+        }
+        let value = match attached {
+            Some(value) => value.to_owned(),
+            None => words.value()?.ok_or_else(|| UsageError(format!("`{flag}` needs a value after it.")))?,
+        };
+        match flag {
+            "-o" => cell.variable = Some(variable_name(value)?),
+            "--export" => cell.export = Some(value.into()),
+            "--chart" => cell.chart = Some(Spec::new(value.parse().map_err(UsageError)?)),
+            _ => chart_options.push((flag, value)),
+        }
+        while flag == "--value" && !words.at_statement() {
+            let Some(column) = words.value()? else { break };
+            chart_options.push((flag, column));
+        }
+    }
+    for (flag, value) in chart_options {
+        let needs_chart = || UsageError(format!("`{flag}` describes a chart. Add `--chart TYPE`, such as `--chart bar`."));
+        set_chart_option(cell.chart.as_mut().ok_or_else(needs_chart)?, flag, value)?;
+    }
+    cell.text = after_magic[line_end - words.rest.trim_start().len()..].to_owned();
+    Ok(cell)
+}
+
+fn set_chart_option(spec: &mut Spec, flag: &str, value: String) -> Result<(), UsageError> {
+    match flag {
+        "--key" => spec.key = Some(value),
+        "--value" => spec.values.push(value),
+        "--series" => spec.series = Some(value),
+        "--agg" => spec.aggregate = Some(value.parse().map_err(UsageError)?),
+        "--bins" => {
+            let not_a_count = |_| UsageError(format!("`--bins` takes a whole number, not `{value}`."));
+            spec.bins = Some(value.parse().map_err(not_a_count)?);
+        }
+        _ => spec.title = Some(value),
+    }
+    Ok(())
+}
+
+fn variable_name(name: String) -> Result<String, UsageError> {
+    let is_identifier = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        && name.chars().all(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_');
+    if is_identifier && !RUST_KEYWORDS.split(' ').any(|keyword| keyword == name) {
+        return Ok(name);
+    }
+    Err(UsageError(format!("`-o {name}`: that cannot name a Rust variable. Choose a name such as `result`.")))
+}
+
+/// Shell-style words, taken one at a time because the rest of the line may be SQL.
+struct Words<'a> {
+    rest: &'a str,
+}
+
+impl Words<'_> {
+    /// `-- ` starts a SQL comment, and `--x` a flag.
+    fn at_flag(&self) -> bool {
+        let word = self.rest.trim_start();
+        word.starts_with('-') && word.trim_start_matches('-').starts_with(char::is_alphabetic)
+    }
+
+    fn at_statement(&self) -> bool {
+        let word = self.rest.split_whitespace().next().unwrap_or_default();
+        let starters = ["select", "with", "values", "from", "table", "--"];
+        word.starts_with('(') || starters.iter().any(|starter| word.eq_ignore_ascii_case(starter))
+    }
+
+    fn value(&mut self) -> Result<Option<String>, UsageError> {
+        if self.at_flag() { Ok(None) } else { self.next() }
+    }
+
+    fn next(&mut self) -> Result<Option<String>, UsageError> {
+        let text = self.rest.trim_start();
+        if text.is_empty() {
+            return Ok(None);
+        }
+        // A word ends at the first space before which its quotes are all closed.
+        let ends = text.match_indices(char::is_whitespace).map(|(end, _)| end).chain([text.len()]);
+        for end in ends {
+            // The empty quotes keep a leading `#` from starting a shell comment.
+            if let Some(words) = shlex::split(&format!("''{}", &text[..end])) {
+                self.rest = &text[end..];
+                return Ok(Some(words.concat()));
+            }
+        }
+        Err(UsageError(format!("A quote is not closed in `{text}`.")))
+    }
+}

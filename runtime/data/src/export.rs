@@ -1,0 +1,84 @@
+//! Writes a whole result to a file, all or nothing.
+
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use polars::prelude::*;
+
+use crate::collect;
+use crate::location::local_path;
+
+#[derive(Debug)]
+pub struct Exported {
+    /// How many CSV values were given a leading apostrophe, because a spreadsheet would have run them as formulas.
+    pub guarded_values: usize,
+}
+
+/// Writes Parquet or CSV, by the file's extension.
+pub fn export(frame: LazyFrame, path: &Path) -> PolarsResult<Exported> {
+    let guarded = Arc::new(AtomicUsize::new(0));
+    let (frame, format) = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        Some("parquet") => (in_microseconds(frame)?, FileWriteFormat::Parquet(Arc::default())),
+        Some("csv") => (guard_formulas(frame, &guarded)?, FileWriteFormat::Csv(CsvWriterOptions::default())),
+        _ => polars_bail!(ComputeError: "cannot tell the format of `{}`. End its name in .parquet or .csv", path.display()),
+    };
+    write_whole(frame, format, &local_path(path))
+        .map_err(|why| polars_err!(ComputeError: "cannot write `{}`: {why}", path.display()))?;
+    Ok(Exported { guarded_values: guarded.load(Ordering::Relaxed) })
+}
+
+fn write_whole(frame: LazyFrame, format: FileWriteFormat, path: &Path) -> PolarsResult<()> {
+    let path = std::path::absolute(path)?;
+    let folder = path.parent().unwrap_or(&path);
+    std::fs::create_dir_all(folder)?;
+    let draft = tempfile::Builder::new().permissions(PermissionsExt::from_mode(0o666)).tempfile_in(folder)?;
+    let target = SinkTarget::Path(PlRefPath::try_from_path(draft.path())?);
+    collect(frame.sink(SinkDestination::File { target }, format, UnifiedSinkArgs::default())?)?;
+    draft.as_file().sync_all()?;
+    draft.persist(path).map_err(|failed| failed.error)?;
+    Ok(())
+}
+
+fn column_at(index: usize) -> Expr {
+    nth(index as i64).as_expr()
+}
+
+/// Spark refuses Parquet timestamps in nanoseconds.
+fn in_microseconds(mut frame: LazyFrame) -> PolarsResult<LazyFrame> {
+    fn coarser(dtype: &DataType) -> DataType {
+        match dtype {
+            DataType::Datetime(TimeUnit::Nanoseconds, zone) => DataType::Datetime(TimeUnit::Microseconds, zone.clone()),
+            DataType::List(item) => DataType::List(Box::new(coarser(item))),
+            DataType::Struct(fields) => {
+                DataType::Struct(fields.iter().map(|field| Field::new(field.name.clone(), coarser(&field.dtype))).collect())
+            }
+            other => other.clone(),
+        }
+    }
+    let schema = frame.collect_schema()?;
+    let changed = schema.iter_values().enumerate().filter(|(_, dtype)| coarser(dtype) != **dtype);
+    Ok(frame.with_columns(changed.map(|(index, dtype)| column_at(index).cast(coarser(dtype))).collect::<Vec<_>>()))
+}
+
+fn guard_formulas(mut frame: LazyFrame, count: &Arc<AtomicUsize>) -> PolarsResult<LazyFrame> {
+    fn guard<'a>(text: &'a str, count: &AtomicUsize) -> std::borrow::Cow<'a, str> {
+        if !text.starts_with(['=', '+', '-', '@', '\t', '\r']) || text.len() == 1 || text.parse::<f64>().is_ok_and(f64::is_finite) {
+            return text.into();
+        }
+        count.fetch_add(1, Ordering::Relaxed);
+        format!("'{text}").into()
+    }
+    let schema = frame.collect_schema()?;
+    let columns = schema.iter().enumerate().map(|(index, (name, dtype))| {
+        polars_ensure!(!dtype.is_nested(), ComputeError: "CSV cannot hold `{name}`, which is a {dtype}. Export to .parquet");
+        let (header, count) = (guard(name, count), count.clone());
+        let mut column = column_at(index);
+        if dtype.is_string() || dtype.is_categorical() || dtype.is_enum() {
+            let guard_all = move |texts: Column| Ok(texts.str()?.apply_values(|text| guard(text, &count)).into_column());
+            column = column.cast(DataType::String).map(guard_all, |_, field| Ok(field.clone()));
+        }
+        Ok(column.alias(&*header))
+    });
+    Ok(frame.select(columns.collect::<PolarsResult<Vec<_>>>()?))
+}
