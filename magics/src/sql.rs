@@ -61,7 +61,8 @@ pub(crate) fn parse(after_magic: &str, first_line: usize) -> Result<SqlCell, Usa
         }
     }
     for (flag, value) in chart_options {
-        let needs_chart = || UsageError(format!("`{flag}` describes a chart. Add `--chart TYPE`, such as `--chart bar`."));
+        let needs_chart =
+            || UsageError(format!("`{flag}` describes a chart. Add `--chart TYPE`, such as `--chart bar`."));
         set_chart_option(cell.chart.as_mut().ok_or_else(needs_chart)?, flag, value)?;
     }
     cell.text = after_magic[line_end - words.rest.trim_start().len()..].to_owned();

@@ -1,0 +1,34 @@
+//! The library that notebook cells link to, and the service that runs them in the worker.
+//!
+//! What [`prelude`] names is the public API. The hidden items serve the code that the kernel generates.
+
+mod display;
+mod frames;
+mod queries;
+mod worker;
+
+pub use polars;
+
+/// In scope in every cell.
+pub mod prelude {
+    pub use oxbook_chart::{Aggregate, Plot, Plots, Plotting};
+    pub use oxbook_data::{read_parquet, taxi};
+    pub use polars::prelude::*;
+
+    pub use crate::display::{Displayable, display};
+    pub use crate::frames::Frame;
+    pub use crate::queries::{expr, sql};
+    pub use crate::worker::channel::input;
+}
+
+/// Lets rustc name the types that polars hands out but does not export, so that variables of them can be kept.
+#[doc(hidden)]
+pub mod __crates {
+    pub use {chrono, foldhash, hashbrown, indexmap, polars_arrow, polars_buffer, polars_core, polars_error, polars_plan, polars_schema};
+}
+
+#[doc(hidden)]
+pub mod __cell {
+    pub use crate::display::last_expression::*;
+    pub use crate::worker::variables::{Cell, Stop};
+}

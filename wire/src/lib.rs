@@ -24,10 +24,18 @@ pub const KERNEL_ID_VARIABLE: &str = "OXBOOK_KERNEL_ID";
 pub enum Request {
     Sql(Box<SqlCell>),
     /// Run a compiled cell and, if it succeeds, forget the variables in `discard`.
-    Cell { library: PathBuf, discard: Vec<String> },
-    Forget { variables: Vec<String> },
+    Cell {
+        library: PathBuf,
+        discard: Vec<String>,
+    },
+    Forget {
+        variables: Vec<String>,
+    },
     /// Draw a result that is on show. It comes from a page, so it can name nothing but a result and a spec.
-    Chart { result: String, spec: Value },
+    Chart {
+        result: String,
+        spec: Value,
+    },
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -44,8 +52,14 @@ pub type Resume = Result<String, String>;
 pub enum Output {
     /// The value of a cell's last expression.
     Value(Bundle),
-    Display { bundle: Bundle, id: Option<String> },
-    Update { bundle: Bundle, id: String },
+    Display {
+        bundle: Bundle,
+        id: Option<String>,
+    },
+    Update {
+        bundle: Bundle,
+        id: String,
+    },
 }
 
 /// One output in each of its MIME types.

@@ -19,7 +19,7 @@ const MOVE_WHILE_BORROWED: &str = "E0505";
 
 pub struct Attempts<'a> {
     pub compiler: &'a mut Compiler,
-    pub scope: &'a Scope,
+    pub scope: &'a mut Scope,
     pub cell: &'a Cell,
     pub loads: &'a [(String, Variable)],
     pub optimise: bool,
@@ -44,7 +44,14 @@ impl Attempts<'_> {
             let map = SourceMap::new(self.cell, &program, &build.generated);
             if let Ok(library) = build.library {
                 let types = probed_types(&build.diagnostics, &map);
-                return Ok(Accepted { library, program, generated: build.generated, remark: build.remark, types, rejected });
+                return Ok(Accepted {
+                    library,
+                    program,
+                    generated: build.generated,
+                    remark: build.remark,
+                    types,
+                    rejected,
+                });
             }
             let Some(failure) = map.failure(&build.diagnostics, self.scope) else {
                 return Err(Failure::new("CompileError", build.library.err().unwrap_or_default().trim()));
@@ -59,7 +66,10 @@ impl Attempts<'_> {
                 if let (Hook::Keep(name), Gone::Moved) = (&hook, why) {
                     rejected.insert(Hook::Release(name.clone()), why);
                 }
-                rejected.insert(hook, why);
+                if let Hook::Load(name) = &hook {
+self.scope.remove(name, why);
+}
+rejected.insert(hook, why);
             }
             if rejected.len() == before {
                 return Err(failure);
@@ -70,7 +80,8 @@ impl Attempts<'_> {
     fn build(&mut self, options: Options, wanted: impl Fn(&Hook) -> bool) -> Result<(Program, Build), Failure> {
         let program = Program::write(self.cell, self.loads, wanted);
         let items = self.cell.items.iter().map(|item| &self.cell.source[item.range.clone()]);
-        let parts: Vec<_> = self.cell.commands.iter().map(String::as_str).chain(items).chain([&*program.text]).collect();
+        let parts: Vec<_> =
+            self.cell.commands.iter().map(String::as_str).chain(items).chain([&*program.text]).collect();
         let build = self.compiler.build(parts.join("\n"), options)?;
         Ok((program, build))
     }
@@ -78,8 +89,11 @@ impl Attempts<'_> {
     /// Fails with the user's own errors, worded as rustc would for their code alone.
     fn check_bare_cell(&mut self, rejected: &BTreeMap<Hook, Gone>) -> Result<(), Failure> {
         let options = Options { check_only: true, ..Options::default() };
-        let (program, build) = self.build(options, |hook| matches!(hook, Hook::Load(_)) && !rejected.contains_key(hook))?;
-        SourceMap::new(self.cell, &program, &build.generated).failure(&build.diagnostics, self.scope).map_or(Ok(()), Err)
+        let (program, build) =
+            self.build(options, |hook| matches!(hook, Hook::Load(_)) && !rejected.contains_key(hook))?;
+        SourceMap::new(self.cell, &program, &build.generated)
+            .failure(&build.diagnostics, self.scope)
+            .map_or(Ok(()), Err)
     }
 
     /// For an error that only our hooks cause but that points at none: gives up the variables that may hold a borrow.
@@ -98,7 +112,9 @@ impl Attempts<'_> {
 fn blame(diagnostics: &[Diagnostic], map: &SourceMap) -> Vec<(Hook, Gone)> {
     let (mut blamed, mut lenders) = (Vec::new(), Vec::new());
     for error in diagnostics.iter().filter(|diagnostic| diagnostic.is_error()) {
-        let hooks = |primary| error.spans.iter().filter(move |span| span.is_primary == primary).filter_map(|span| map.hook_at(span));
+        let hooks = |primary| {
+            error.spans.iter().filter(move |span| span.is_primary == primary).filter_map(|span| map.hook_at(span))
+        };
         let mut keepers: BTreeSet<_> = hooks(false).filter(|hook| matches!(hook, Hook::Keep(_))).collect();
         match (error.code(), hooks(true).next()) {
             (_, Some(load @ Hook::Load(_))) => blamed.push((load.clone(), Gone::Unnameable)),

@@ -16,6 +16,8 @@ use crate::installation::{self, Installation, RUSTC_VERSION};
 use crate::interrupt::Interrupt;
 use crate::role::Role;
 
+/// Set for evcxr, and not to be inherited by cells.
+pub const EVCXR_VARIABLES: [&str; 2] = ["EVCXR_TMPDIR", "RUST_SRC_PATH"];
 const STACK_BYTES: usize = 256 << 20;
 const PRELUDE: &str = "use oxbook::polars; use oxbook::prelude::*;";
 
@@ -47,8 +49,14 @@ impl Compiler {
     /// Must be called while the process has one thread.
     pub fn start(installation: Installation, scratch: &Path, interrupt: Interrupt) -> Result<Self> {
         let folder = scratch.join("cells");
-        // SAFETY: no other thread runs yet. evcxr takes its folder from nowhere else.
-        unsafe { std::env::set_var("EVCXR_TMPDIR", &folder) };
+        // rustc names the variables' types, so evcxr's analyzer needs no standard library. Given an empty one, it starts
+        // seconds sooner and does not try to download the real one.
+        let empty_library = scratch.join("library");
+        std::fs::create_dir_all(empty_library.join("core"))?;
+        for (name, value) in EVCXR_VARIABLES.into_iter().zip([&folder, &empty_library]) {
+            // SAFETY: no other thread runs yet. evcxr takes these from nowhere else.
+            unsafe { std::env::set_var(name, value) };
+        }
         let mailbox = Mailbox(scratch.into());
         let (jobs, queue) = channel::<Job>();
         let (warm, warming) = channel();

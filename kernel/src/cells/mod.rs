@@ -17,6 +17,7 @@ use oxbook_wire::Failure;
 
 use self::attempt::{Accepted, Attempts};
 use self::compiler::Compiler;
+pub use self::compiler::EVCXR_VARIABLES;
 use self::program::{Hook, Program};
 use self::report::SourceMap;
 use self::scope::{Gone, Scope, Variable};
@@ -75,7 +76,8 @@ impl Cells {
         let needed = self.scope.variables().filter(|(name, _)| is_needed(name));
         let loads: Vec<_> = needed.map(|(name, variable)| (name.clone(), variable.clone())).collect();
         let optimise = self.may_compute(&cell, &mentioned, &loads);
-        let attempts = Attempts { compiler: &mut self.compiler, scope: &self.scope, cell: &cell, loads: &loads, optimise };
+        let attempts =
+            Attempts { compiler: &mut self.compiler, scope: &mut self.scope, cell: &cell, loads: &loads, optimise };
         let accepted = attempts.run()?;
         if let Some(remark) = &accepted.remark {
             audience.print(Stdio::Stdout, format!("{}\n", remark.trim_end()));
@@ -132,7 +134,8 @@ fn changes(cell: &Cell, loads: &[(String, Variable)], accepted: &Accepted) -> BT
     }
     for statement in &cell.statements {
         for binding in &statement.bindings {
-            let type_name = accepted.types.get(&binding.name).filter(|name| !name.contains('{') && !name.contains("impl "));
+            let type_name =
+                accepted.types.get(&binding.name).filter(|name| !name.contains('{') && !name.contains("impl "));
             let variable = type_name.map(|name| Variable { type_name: name.clone(), mutable: binding.mutable });
             let change = match (variable, accepted.rejected.get(&Hook::Keep(binding.name.clone()))) {
                 (Some(frame), _) if frame.is_lent() && statement.initialises => Ok(frame),

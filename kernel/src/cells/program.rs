@@ -50,7 +50,8 @@ impl Program {
              pub fn {CELL_ENTRY}(__cell: &mut ::oxbook::__cell::Cell) {{\n"
         );
         for (name, variable) in loads {
-            let (mutable, method) = (if variable.mutable { "mut " } else { "" }, if variable.is_lent() { "lend" } else { "take" });
+            let (mutable, method) =
+                (if variable.mutable { "mut " } else { "" }, if variable.is_lent() { "lend" } else { "take" });
             let code = format!("let {mutable}{name}: {} = __cell.{method}({:?});", variable.type_name, bare(name));
             program.hook(Hook::Load(name.clone()), &code, &wanted);
         }
@@ -65,7 +66,9 @@ impl Program {
             }
         }
         program.text += "::std::result::Result::Ok(()) }));\n";
-        for (name, _) in loads.iter().filter(|(name, variable)| !variable.is_lent() && wanted(&Hook::Load(name.clone()))) {
+        for (name, _) in
+            loads.iter().filter(|(name, variable)| !variable.is_lent() && wanted(&Hook::Load(name.clone())))
+        {
             program.hook(Hook::Restore(name.clone()), &format!("__cell.restore({:?}, {name});", bare(name)), &wanted);
         }
         program.text += "}";
@@ -73,14 +76,20 @@ impl Program {
     }
 
     fn write_statements(&mut self, cell: &Cell, loads: &[(String, Variable)], wanted: &impl Fn(&Hook) -> bool) {
-        let mut mutable: BTreeSet<_> = loads.iter().filter(|(_, variable)| variable.mutable).map(|(name, _)| name).collect();
+        let mut mutable: BTreeSet<_> =
+            loads.iter().filter(|(_, variable)| variable.mutable).map(|(name, _)| name).collect();
         let mut uninitialised = BTreeSet::new();
         for (index, statement) in cell.statements.iter().enumerate() {
             self.user(cell, &statement.range);
             let mentioned = words(&cell.source[statement.range.clone()]);
-            let mut changed: BTreeSet<_> = mutable.iter().copied().filter(|name| mentioned.contains(bare(name))).collect();
+            let mut changed: BTreeSet<_> =
+                mutable.iter().copied().filter(|name| mentioned.contains(bare(name))).collect();
             for Binding { name, mutable: is_mutable } in &statement.bindings {
-                if *is_mutable { mutable.insert(name) } else { mutable.remove(name) };
+                if *is_mutable {
+                    mutable.insert(name)
+                } else {
+                    mutable.remove(name)
+                };
                 if statement.initialises {
                     changed.insert(name);
                     uninitialised.remove(name);

@@ -17,7 +17,10 @@ impl Variable {
     /// methods do, therefore takes away neither the variable nor its table.
     pub fn is_lent(&self) -> bool {
         let (path, name) = self.type_name.rsplit_once("::").unwrap_or_default();
-        !self.mutable && path.starts_with("oxbook::") && !path.contains('<') && matches!(name, "DataFrame" | "LazyFrame")
+        !self.mutable
+            && path.starts_with("oxbook::")
+            && !path.contains('<')
+            && matches!(name, "DataFrame" | "LazyFrame")
     }
 }
 
@@ -35,7 +38,9 @@ impl Gone {
     pub fn explain(self, name: &str) -> String {
         let why = match self {
             Self::Moved => "it was moved or dropped in an earlier cell",
-            Self::Borrowed => "it borrowed from another value, so it lasted only for its cell. Clone or collect it to keep it",
+            Self::Borrowed => {
+                "it borrowed from another value, so it lasted only for its cell. Clone or collect it to keep it"
+            }
             Self::Unnameable => {
                 "its type has no name, as with closures and iterators, so it lasted only for its cell. \
                  Write a `fn`, or put it in a `Box<dyn …>`, to keep it"

@@ -80,7 +80,10 @@ impl Worker {
             .stdout(Stdio::piped())
             .stderr(Stdio::piped())
             .process_group(0);
-        // SAFETY: the closure makes only async-signal-safe calls.
+        for name in crate::cells::EVCXR_VARIABLES {
+command.env_remove(name);
+}
+// SAFETY: the closure makes only async-signal-safe calls.
         unsafe { command.pre_exec(move || prepare_child(inherited)) };
         let mut process = command.spawn()?;
         let pipes = process.stdout.take().zip(process.stderr.take()).ok_or(io::ErrorKind::BrokenPipe)?;

@@ -38,7 +38,8 @@ pub fn run() -> Result<ExitCode> {
         ensure!(!entry.is_null(), "the runtime is from another build. Run install/setup again");
         std::mem::transmute::<*mut c_void, extern "C" fn(RawFd)>(entry)
     };
-    let service = std::thread::Builder::new().name("cell".into()).stack_size(STACK_BYTES).spawn(move || serve(channel))?;
+    let service =
+        std::thread::Builder::new().name("cell".into()).stack_size(STACK_BYTES).spawn(move || serve(channel))?;
     service.join().map_err(|_| anyhow!("the runtime panicked"))?;
     // The service returns only when the kernel has gone, which leaves the watcher to tidy up.
     let _ = watcher.join();

@@ -28,7 +28,11 @@ pub enum Table {
     /// Read anew at each use, so that new files are seen.
     Parquet(String),
     /// Planned anew at each use, so that it follows the tables it names.
-    Query { sql: String, columns: Vec<String>, parameters: Parameters },
+    Query {
+        sql: String,
+        columns: Vec<String>,
+        parameters: Parameters,
+    },
 }
 
 #[derive(Clone)]
@@ -83,7 +87,13 @@ impl Catalog {
     pub fn table(&self, name: &str) -> Option<&Table> {
         let mut matching = self.entries.iter().rev().filter(|entry| same_name(&entry.name, name));
         let latest = matching.clone().next()?;
-        Some(&matching.find(|entry| !entry.is_variable || entry.name == name).filter(|entry| entry.is_variable).unwrap_or(latest).table)
+        Some(
+            &matching
+                .find(|entry| !entry.is_variable || entry.name == name)
+                .filter(|entry| entry.is_variable)
+                .unwrap_or(latest)
+                .table,
+        )
     }
 
     pub fn names(&self) -> Vec<&str> {

@@ -29,7 +29,9 @@ fn blame_file(plan: &DslPlan, why: &PolarsError) -> Option<PolarsError> {
     let files: Vec<&Path> = plan
         .into_iter()
         .filter_map(|step| match step {
-            DslPlan::Scan { sources, scan_type, .. } if matches!(**scan_type, FileScanDsl::Parquet { .. }) => sources.as_paths(),
+            DslPlan::Scan { sources, scan_type, .. } if matches!(**scan_type, FileScanDsl::Parquet { .. }) => {
+                sources.as_paths()
+            }
             _ => None,
         })
         .flatten()

@@ -21,7 +21,9 @@ pub fn export(frame: LazyFrame, path: &Path) -> PolarsResult<Exported> {
     let (frame, format) = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
         Some("parquet") => (in_microseconds(frame)?, FileWriteFormat::Parquet(Arc::default())),
         Some("csv") => (guard_formulas(frame, &guarded)?, FileWriteFormat::Csv(CsvWriterOptions::default())),
-        _ => polars_bail!(ComputeError: "cannot tell the format of `{}`. End its name in .parquet or .csv", path.display()),
+        _ => {
+            polars_bail!(ComputeError: "cannot tell the format of `{}`. End its name in .parquet or .csv", path.display())
+        }
     };
     write_whole(frame, format, &local_path(path))
         .map_err(|why| polars_err!(ComputeError: "cannot write `{}`: {why}", path.display()))?;
@@ -50,9 +52,9 @@ fn in_microseconds(mut frame: LazyFrame) -> PolarsResult<LazyFrame> {
         match dtype {
             DataType::Datetime(TimeUnit::Nanoseconds, zone) => DataType::Datetime(TimeUnit::Microseconds, zone.clone()),
             DataType::List(item) => DataType::List(Box::new(coarser(item))),
-            DataType::Struct(fields) => {
-                DataType::Struct(fields.iter().map(|field| Field::new(field.name.clone(), coarser(&field.dtype))).collect())
-            }
+            DataType::Struct(fields) => DataType::Struct(
+                fields.iter().map(|field| Field::new(field.name.clone(), coarser(&field.dtype))).collect(),
+            ),
             other => other.clone(),
         }
     }
@@ -63,7 +65,10 @@ fn in_microseconds(mut frame: LazyFrame) -> PolarsResult<LazyFrame> {
 
 fn guard_formulas(mut frame: LazyFrame, count: &Arc<AtomicUsize>) -> PolarsResult<LazyFrame> {
     fn guard<'a>(text: &'a str, count: &AtomicUsize) -> std::borrow::Cow<'a, str> {
-        if !text.starts_with(['=', '+', '-', '@', '\t', '\r']) || text.len() == 1 || text.parse::<f64>().is_ok_and(f64::is_finite) {
+        if !text.starts_with(['=', '+', '-', '@', '\t', '\r'])
+            || text.len() == 1
+            || text.parse::<f64>().is_ok_and(f64::is_finite)
+        {
             return text.into();
         }
         count.fetch_add(1, Ordering::Relaxed);

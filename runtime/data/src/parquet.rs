@@ -37,7 +37,9 @@ pub(crate) fn scan_remote(remote: Remote) -> PolarsResult<LazyFrame> {
 
 /// Scans `files`, with a column for each partition key below `root`.
 pub(crate) fn scan_files(root: &Path, files: &[PathBuf]) -> PolarsResult<LazyFrame> {
-    let Some(first) = files.first() else { polars_bail!(ComputeError: "there are no data files in `{}`", root.display()) };
+    let Some(first) = files.first() else {
+        polars_bail!(ComputeError: "there are no data files in `{}`", root.display())
+    };
     let paths = files.iter().map(|file| absolute(file)).collect::<PolarsResult<Vec<_>>>()?;
     let below_root: Vec<_> = partitions(first.strip_prefix(root).unwrap_or(first)).map(|(key, _)| key).collect();
     // polars takes keys from the whole path, those above the root too.

@@ -1,0 +1,33 @@
+//! Spark SQL (ANSI mode off, UTC) on polars.
+//!
+//! `parse` reads text into a tree. `resolve` gives its names and types their meaning, and has `lower` and `function`
+//! build each step from polars expressions. `value` holds Spark's types and their rules.
+
+mod deferred;
+mod error;
+mod function;
+mod lower;
+mod parse;
+mod resolve;
+mod statement;
+mod value;
+
+pub use deferred::expression;
+pub use error::Error;
+use oxbook_data::catalog::Catalog;
+use polars::prelude::LazyFrame;
+
+/// Runs each statement, and gives the plan of the last if it has a result. A syntax error anywhere runs none.
+pub fn execute(text: &str, catalog: &mut Catalog) -> Result<Option<LazyFrame>, Error> {
+    let mut result = None;
+    for statement in parse::statements(text)? {
+        result = statement::run(statement, catalog)?;
+    }
+    Ok(result)
+}
+
+/// Plans `SELECT select_list FROM frame`.
+pub fn select(frame: LazyFrame, select_list: &str, catalog: &Catalog) -> Result<LazyFrame, Error> {
+    let select = parse::select_list(select_list)?;
+    Ok(resolve::Planner::new(catalog, catalog.parameters()).select_from_frame(frame, &select)?.into_frame())
+}

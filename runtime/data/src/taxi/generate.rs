@@ -11,8 +11,10 @@ use rand_xoshiro::Xoshiro256PlusPlus as Random;
 const TRIPS_A_MONTH: usize = 13_000;
 const DEMAND_BY_HOUR: [u32; 24] =
     [35, 25, 18, 13, 10, 10, 22, 37, 45, 46, 45, 47, 49, 49, 51, 50, 46, 54, 63, 62, 57, 57, 55, 46];
-const MPH_BY_HOUR: [f64; 24] =
-    [15., 16., 16., 17., 19., 21., 17., 13., 10., 10., 10., 10., 10., 10., 10., 10., 10., 10., 10., 11., 13., 13., 14., 15.];
+const MPH_BY_HOUR: [f64; 24] = [
+    15., 16., 16., 17., 19., 21., 17., 13., 10., 10., 10., 10., 10., 10., 10., 10., 10., 10., 10., 11., 13., 13., 14.,
+    15.,
+];
 const PARTY_SIZES: [u32; 7] = [5, 710, 145, 42, 20, 48, 30];
 const MIDTOWN: (f64, f64) = (-73.98, 40.752);
 const AIRPORT: (f64, f64) = (-73.783, 40.646);
@@ -38,7 +40,8 @@ struct Trip {
 }
 
 pub fn month(year: i32, month: i32) -> PolarsResult<DataFrame> {
-    let first_day = NaiveDate::from_ymd_opt(year, month as u32, 1).ok_or_else(|| polars_err!(ComputeError: "no such month"))?;
+    let first_day =
+        NaiveDate::from_ymd_opt(year, month as u32, 1).ok_or_else(|| polars_err!(ComputeError: "no such month"))?;
     let days = (first_day + Months::new(1) - first_day).num_days();
     let mut random = Random::seed_from_u64((year * 100 + month) as u64);
     let mut trips: Vec<_> = (0..TRIPS_A_MONTH)
@@ -75,7 +78,8 @@ fn trip(day: NaiveDate, random: &mut Random) -> Trip {
     let to = if to_airport {
         (AIRPORT.0 + normal(random, 0.003), AIRPORT.1 + normal(random, 0.002))
     } else {
-        let (reach, heading) = ((0.28 + normal(random, 0.85)).exp().min(24.0), random.gen_range(0.0..std::f64::consts::TAU));
+        let (reach, heading) =
+            ((0.28 + normal(random, 0.85)).exp().min(24.0), random.gen_range(0.0..std::f64::consts::TAU));
         (from.0 + reach * heading.sin() / MILES_A_DEGREE.0, from.1 + reach * heading.cos() / MILES_A_DEGREE.1)
     };
     let straight = ((to.0 - from.0) * MILES_A_DEGREE.0).hypot((to.1 - from.1) * MILES_A_DEGREE.1);
@@ -83,7 +87,13 @@ fn trip(day: NaiveDate, random: &mut Random) -> Trip {
     let mph = MPH_BY_HOUR[hour] * if is_weekend { 1.15 } else { 1.0 } * (miles / 2.0).max(0.3).powf(0.28);
     let minutes = 1.0 + 60.0 * miles / mph * normal(random, 0.28).exp();
     let waiting = (minutes - 2.4 * miles).max(0.0) * random.gen_range(0.55..0.85);
-    let rate_code = if to_airport { 2 } else if random.gen_bool(0.003) { 5 } else { 1 };
+    let rate_code = if to_airport {
+        2
+    } else if random.gen_bool(0.003) {
+        5
+    } else {
+        1
+    };
     let metered = 2.5 + (5.0 * miles + waiting).floor() / 2.0;
     let fare = match rate_code {
         2 => AIRPORT_FARE,
@@ -130,8 +140,10 @@ fn frame(trips: &[Trip], has_coordinates: bool) -> PolarsResult<DataFrame> {
     fn each<T>(trips: &[Trip], field: impl Fn(&Trip) -> T) -> Vec<T> {
         trips.iter().map(field).collect()
     }
-    let coordinate = |pick: fn(&Trip) -> f64| each(trips, |trip| has_coordinates.then(|| (pick(trip) * 1e6).round() / 1e6));
-    let zone_of = |(lon, lat): (f64, f64)| (((lon * 80.0) as i64 * 17 + (lat * 80.0) as i64).rem_euclid(263) + 1).to_string();
+    let coordinate =
+        |pick: fn(&Trip) -> f64| each(trips, |trip| has_coordinates.then(|| (pick(trip) * 1e6).round() / 1e6));
+    let zone_of =
+        |(lon, lat): (f64, f64)| (((lon * 80.0) as i64 * 17 + (lat * 80.0) as i64).rem_euclid(263) + 1).to_string();
     let zone = |pick: fn(&Trip) -> (f64, f64)| each(trips, |trip| (!has_coordinates).then(|| zone_of(pick(trip))));
     df!(
         "vendorID" => each(trips, |trip| trip.vendor),
@@ -157,6 +169,10 @@ fn frame(trips: &[Trip], has_coordinates: bool) -> PolarsResult<DataFrame> {
         "totalAmount" => each(trips, |trip| cents(trip.fare + trip.extra + 0.8 + trip.tip + trip.tolls)),
     )?
     .lazy()
-    .with_column(cols(["tpepPickupDateTime", "tpepDropoffDateTime"]).as_expr().cast(DataType::Datetime(TimeUnit::Microseconds, None)))
+    .with_column(
+        cols(["tpepPickupDateTime", "tpepDropoffDateTime"])
+            .as_expr()
+            .cast(DataType::Datetime(TimeUnit::Microseconds, None)),
+    )
     .collect()
 }

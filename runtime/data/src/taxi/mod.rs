@@ -55,9 +55,12 @@ pub fn trips(source: &str, first: &str, last: &str) -> PolarsResult<LazyFrame> {
     let months = index(start)..=index(end);
     let frame = match Location::parse(source)? {
         Location::Local(root) => local_months(&root, months)?,
-        Location::Remote(remote) => remote_months(&remote, months).map_err(|why| unreadable(printable(source), &why))?,
+        Location::Remote(remote) => {
+            remote_months(&remote, months).map_err(|why| unreadable(printable(source), &why))?
+        }
     };
-    let none = || polars_err!(ComputeError: "`{}` has no puYear=/puMonth= folder from {first} to {last}", printable(source));
+    let none =
+        || polars_err!(ComputeError: "`{}` has no puYear=/puMonth= folder from {first} to {last}", printable(source));
     Ok(frame.ok_or_else(none)?.filter(col(PICKUP).gt_eq(lit(start)).and(col(PICKUP).lt_eq(lit(end)))))
 }
 

@@ -1,0 +1,153 @@
+//! The relational steps, built from polars' own. They know nothing of SQL's syntax or names.
+
+pub mod aggregate;
+pub mod frames;
+pub mod join;
+pub mod set;
+pub mod subquery;
+pub mod window;
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use polars::prelude::*;
+
+use crate::error::Result;
+use crate::value::{Type, Typed, distinct_names, strict, text};
+
+/// A column as SQL sees it.
+#[derive(Clone)]
+pub struct Attribute {
+    pub name: String,
+    /// The table or alias that may qualify it.
+    pub table: Option<String>,
+    /// Its name in the polars frame, which is unique in the whole query.
+    pub id: PlSmallStr,
+    pub value: Typed,
+    /// Left out of `*`, and reachable only when qualified: a column that `USING` merged.
+    pub is_hidden: bool,
+}
+
+impl Attribute {
+    pub fn new(name: &str, ty: Type) -> Self {
+        let id = fresh_id(name);
+        Self { name: name.into(), table: None, value: Typed::column(&id, ty), id, is_hidden: false }
+    }
+
+    /// Computes this column from `value`.
+    pub fn from(&self, value: &Typed) -> Expr {
+        value.expr.clone().alias(self.id.clone())
+    }
+}
+
+pub fn fresh_id(hint: &str) -> PlSmallStr {
+    static NEXT: AtomicU64 = AtomicU64::new(0);
+    format!("{}#{}", &hint[..hint.floor_char_boundary(24)], NEXT.fetch_add(1, Ordering::Relaxed)).into()
+}
+
+pub fn exprs(columns: &[Attribute]) -> Vec<Expr> {
+    columns.iter().map(|column| Expr::Column(column.id.clone())).collect()
+}
+
+/// The frame may hold more columns than are listed.
+#[derive(Clone)]
+pub struct Relation {
+    pub frame: LazyFrame,
+    pub columns: Vec<Attribute>,
+}
+
+impl Relation {
+    /// One row and no column: what a `SELECT` without `FROM` reads.
+    pub fn unit() -> Result<Self> {
+        Ok(Self { frame: df!(fresh_id("unit") => [true])?.lazy(), columns: Vec::new() })
+    }
+
+    pub fn scan(frame: LazyFrame) -> Result<Self> {
+        let schema = frame.clone().collect_schema()?;
+        let (mut columns, mut renames) = (Vec::new(), Vec::new());
+        for (name, dtype) in schema.iter() {
+            let mut column = Attribute::new(name, Type::of(dtype));
+            renames.push(Expr::Column(name.clone()).alias(column.id.clone()));
+            // The cast stays in the expression, where it cannot keep a filter from reaching the scan.
+            if column.value.ty.dtype() != *dtype {
+                column.value.stored = Some(Box::new((column.value.expr.clone(), dtype.clone())));
+                column.value.expr = column.value.expr.cast(column.value.ty.dtype());
+            }
+            columns.push(column);
+        }
+        Ok(Self { frame: frame.select(renames), columns })
+    }
+
+    /// Keeps just these values, as new columns.
+    pub fn project<'a>(frame: LazyFrame, values: impl IntoIterator<Item = (&'a str, &'a Typed)>) -> Self {
+        let (columns, computed): (Vec<_>, Vec<_>) = values
+            .into_iter()
+            .map(|(name, value)| {
+                let column = Attribute::new(name, value.ty.clone());
+                let computed = column.from(value);
+                (column, computed)
+            })
+            .unzip();
+        // Adding before selecting keeps the row count when every value is a constant.
+        Self { frame: frame.with_columns(computed).select(exprs(&columns)), columns }
+    }
+
+    pub fn visible(&self) -> impl Iterator<Item = &Attribute> {
+        self.columns.iter().filter(|column| !column.is_hidden)
+    }
+
+    /// The same rows under new ids, so that a relation can be joined with itself.
+    pub fn copy(&self) -> Self {
+        Self::project(self.frame.clone(), self.visible().map(|column| (column.name.as_str(), &column.value)))
+    }
+
+    /// The result under its SQL names.
+    pub fn into_frame(self) -> LazyFrame {
+        let names = distinct_names(self.columns.iter().map(|column| column.name.as_str()));
+        let columns = self.columns.iter().zip(names).map(|(column, name)| {
+            let ty = column.value.ty.clone();
+            // polars has no type for months, and a bare count would mislead.
+            let as_text = move |row: &[_]| text::format(&row[0], &ty).into();
+            let spelt = column
+                .value
+                .ty
+                .counts_months()
+                .then(|| strict(std::slice::from_ref(&column.value), Type::String, as_text));
+            spelt.and_then(Result::ok).unwrap_or_else(|| column.value.clone()).expr.alias(name)
+        });
+        self.frame.select(columns.collect::<Vec<_>>())
+    }
+}
+
+#[derive(Clone)]
+pub struct SortKey {
+    pub value: Typed,
+    pub descending: bool,
+    pub nulls_last: bool,
+}
+
+pub fn sort(frame: LazyFrame, keys: &[SortKey]) -> LazyFrame {
+    let keys: Vec<_> = keys.iter().filter(|key| !key.value.expr.clone().meta().root_names().is_empty()).collect();
+    if keys.is_empty() {
+        return frame;
+    }
+    let options = SortMultipleOptions::default()
+        .with_order_descending_multi(keys.iter().map(|key| key.descending))
+        .with_nulls_last_multi(keys.iter().map(|key| key.nulls_last))
+        .with_maintain_order(true);
+    frame.sort_by_exprs(keys.iter().map(|key| key.value.expr.clone()).collect::<Vec<_>>(), options)
+}
+
+pub fn distinct(frame: LazyFrame, columns: &[Attribute]) -> LazyFrame {
+    frame.select(exprs(columns)).unique(None, UniqueKeepStrategy::Any)
+}
+
+/// Makes a row of each element of `list`. With `outer`, an empty or NULL list gives one row of NULL.
+pub fn explode(frame: LazyFrame, list: &Typed, into: &Attribute, outer: bool) -> LazyFrame {
+    let options = ExplodeOptions { empty_as_null: outer, keep_nulls: outer };
+    frame.with_column(into.from(list)).explode(by_name([into.id.clone()], true, false), options)
+}
+
+/// 0, 1, 2 and so on, for the frame's rows.
+pub fn row_positions() -> Expr {
+    int_range(lit(0), len(), 1, DataType::Int64)
+}

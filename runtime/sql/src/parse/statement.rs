@@ -1,0 +1,119 @@
+//! The statements that are not queries.
+
+use oxbook_data::suggestion;
+use sqlparser::ast::{Ident, Query};
+use sqlparser::keywords::Keyword;
+use sqlparser::parser::Parser;
+use sqlparser::tokenizer::{Location, Token, TokenWithSpan};
+
+use crate::error::{Error, Result};
+
+pub enum Statement {
+    Query(Box<Query>),
+    CreateView { name: Ident, replace: bool, columns: Vec<String>, source: ViewSource },
+    DropView { name: Ident, if_exists: bool },
+    ShowTables { pattern: Option<String> },
+    Describe(Box<Query>),
+}
+
+pub enum ViewSource {
+    Query { query: Box<Query>, sql: String },
+    Files { format: Ident, options: Vec<(Ident, String)> },
+}
+
+const FIRST_WORDS: &[&str] = &["SELECT", "WITH", "VALUES", "CREATE", "DROP", "SHOW", "DESCRIBE"];
+
+/// Reads one statement. `tokens` are its own, and their places refer to `text`.
+pub fn parse(parser: &mut Parser, text: &str, tokens: &[TokenWithSpan]) -> Result<Statement> {
+    let first = parser.next_token();
+    match first.to_string().to_ascii_uppercase().as_str() {
+        "SELECT" | "WITH" | "VALUES" | "(" => {
+            parser.prev_token();
+            Ok(Statement::Query(parser.parse_query()?))
+        }
+        "TABLE" => Ok(Statement::Query(all_of(parser)?)),
+        "CREATE" => create(parser, text, tokens),
+        "DROP" => {
+            parser.expect_one_of_keywords(&[Keyword::VIEW, Keyword::TABLE])?;
+            let if_exists = parser.parse_keywords(&[Keyword::IF, Keyword::EXISTS]);
+            Ok(Statement::DropView { name: parser.parse_identifier()?, if_exists })
+        }
+        "SHOW" => {
+            parser.expect_one_of_keywords(&[Keyword::TABLES, Keyword::VIEWS])?;
+            Ok(Statement::ShowTables { pattern: pattern(parser)? })
+        }
+        "DESCRIBE" | "DESC" => {
+            let is_query = parser.parse_keyword(Keyword::QUERY)
+                || parser.peek_keyword(Keyword::SELECT)
+                || parser.peek_keyword(Keyword::WITH);
+            let _ = parser.parse_keyword(Keyword::TABLE);
+            Ok(Statement::Describe(if is_query { parser.parse_query()? } else { all_of(parser)? }))
+        }
+        word @ ("INSERT" | "UPDATE" | "DELETE" | "MERGE" | "ALTER" | "TRUNCATE" | "SET" | "USE" | "EXPLAIN"
+        | "CACHE") => Err(Error::unsupported(word).at(first.span)),
+        word => {
+            let hint = suggestion(word, FIRST_WORDS.iter().copied());
+            Err(Error::new(format!("Syntax error: no statement starts with `{first}`.{hint}")).at(first.span))
+        }
+    }
+}
+
+/// `SELECT * FROM` the table that is named next.
+fn all_of(parser: &mut Parser) -> Result<Box<Query>> {
+    let mut tokens =
+        [Token::make_keyword("SELECT"), Token::Mul, Token::make_keyword("FROM")].map(TokenWithSpan::wrap).to_vec();
+    tokens.extend(std::iter::repeat_with(|| parser.next_token()).take_while(|token| token.token != Token::EOF));
+    super::whole(tokens, |parser| Ok(parser.parse_query()?))
+}
+
+fn pattern(parser: &mut Parser) -> Result<Option<String>> {
+    let has_pattern = parser.parse_keyword(Keyword::LIKE) || parser.peek_token_ref().token != Token::EOF;
+    Ok(has_pattern.then(|| parser.parse_literal_string()).transpose()?)
+}
+
+fn create(parser: &mut Parser, text: &str, tokens: &[TokenWithSpan]) -> Result<Statement> {
+    let replace = parser.parse_keywords(&[Keyword::OR, Keyword::REPLACE]);
+    if parser.parse_one_of_keywords(&[Keyword::TEMP, Keyword::TEMPORARY]).is_none() {
+        let next = parser.peek_token();
+        return Err(Error::new(format!("CREATE {next} is not supported. Use CREATE TEMP VIEW.")).at(next.span));
+    }
+    parser.expect_keyword_is(Keyword::VIEW)?;
+    let name = parser.parse_identifier()?;
+    if parser.parse_keyword(Keyword::USING) {
+        let source = ViewSource::Files { format: parser.parse_identifier()?, options: options(parser)? };
+        return Ok(Statement::CreateView { name, replace, columns: Vec::new(), source });
+    }
+    let columns = parser.parse_parenthesized_column_list(sqlparser::parser::IsOptional::Optional, false)?;
+    parser.expect_keyword_is(Keyword::AS)?;
+    let start = parser.peek_token_ref().span.start;
+    let end = tokens.iter().map(|token| token.span.end).max().unwrap_or(start);
+    let source = ViewSource::Query {
+        query: parser.parse_query()?,
+        sql: text[offset(text, start)..offset(text, end)].to_owned(),
+    };
+    Ok(Statement::CreateView {
+        name,
+        replace,
+        columns: columns.into_iter().map(|column| column.value).collect(),
+        source,
+    })
+}
+
+fn options(parser: &mut Parser) -> Result<Vec<(Ident, String)>> {
+    parser.expect_keyword_is(Keyword::OPTIONS)?;
+    parser.expect_token(&Token::LParen)?;
+    let options = parser.parse_comma_separated(|parser| {
+        let key = parser.parse_identifier()?;
+        let _ = parser.consume_token(&Token::Eq);
+        let value = parser.parse_value()?.value;
+        Ok((key, value.clone().into_string().unwrap_or_else(|| value.to_string())))
+    })?;
+    parser.expect_token(&Token::RParen)?;
+    Ok(options)
+}
+
+fn offset(text: &str, place: Location) -> usize {
+    let line_start: usize = text.split_inclusive('\n').take(place.line.saturating_sub(1) as usize).map(str::len).sum();
+    let column = text[line_start..].char_indices().nth(place.column.saturating_sub(1) as usize);
+    column.map_or(text.len(), |(at, _)| line_start + at)
+}

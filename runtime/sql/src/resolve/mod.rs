@@ -1,0 +1,184 @@
+//! Gives a query's names and types their meaning, and has each step built.
+
+mod call;
+mod expression;
+mod from;
+mod grouping;
+mod literal;
+mod names;
+mod naming;
+mod pivot;
+mod query;
+mod select;
+mod subquery;
+mod window;
+
+use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use oxbook_data::catalog::{Catalog, Parameters};
+use polars::prelude::LazyFrame;
+use sqlparser::ast::{Ident, NamedWindowDefinition};
+
+pub use self::from::unknown_table;
+use crate::error::{Error, Result};
+use crate::function::generator::Generated;
+use crate::lower::aggregate::Reducer;
+use crate::lower::window::Window;
+use crate::lower::{Attribute, Relation};
+use crate::value::Typed;
+
+/// How deeply expressions, queries and views may nest in all. `a + b + c` is two deep.
+const MAX_DEPTH: usize = 2_000;
+
+/// Resolves the queries of one statement.
+pub struct Planner<'a> {
+    catalog: &'a Catalog,
+    parameters: &'a Parameters,
+    /// The common table expressions in scope, innermost last.
+    ctes: Vec<(String, Relation)>,
+    /// The queries around the present subquery, innermost last.
+    enclosing: Vec<subquery::Enclosing>,
+    /// The views being expanded.
+    views: Vec<String>,
+    depth: usize,
+}
+
+impl<'a> Planner<'a> {
+    pub fn new(catalog: &'a Catalog, parameters: &'a Parameters) -> Self {
+        crate::function::datetime::start_statement();
+        Self { catalog, parameters, ctes: Vec::new(), enclosing: Vec::new(), views: Vec::new(), depth: 0 }
+    }
+
+    fn descend(&mut self) -> Result<()> {
+        self.depth += 1;
+        if self.depth > MAX_DEPTH {
+            return Err(Error::new(format!(
+                "A query may be {MAX_DEPTH} operators deep. Use IN for a long list, or split it."
+            )));
+        }
+        Ok(())
+    }
+}
+
+/// An expression, with what the rules of SQL need to know about it.
+#[derive(Clone)]
+struct Resolved {
+    value: Typed,
+    /// The column name that Spark gives it.
+    name: String,
+    /// Equal for expressions that mean the same, however their columns are spelt.
+    key: u64,
+    /// A column in it that is neither grouped nor aggregated.
+    loose: Option<Ident>,
+    has_aggregate: bool,
+    has_window: bool,
+}
+
+impl Resolved {
+    /// `operation` must tell apart all that is not in `parts`.
+    fn new(operation: impl Hash, name: String, parts: &[Resolved], value: Typed) -> Self {
+        let mut hasher = DefaultHasher::new();
+        operation.hash(&mut hasher);
+        parts.iter().for_each(|part| part.key.hash(&mut hasher));
+        Self {
+            value,
+            name,
+            key: hasher.finish(),
+            loose: parts.iter().find_map(|part| part.loose.clone()),
+            has_aggregate: parts.iter().any(|part| part.has_aggregate),
+            has_window: parts.iter().any(|part| part.has_window),
+        }
+    }
+}
+
+fn values(parts: &[Resolved]) -> Vec<Typed> {
+    parts.iter().map(|part| part.value.clone()).collect()
+}
+
+fn joined_names(parts: &[Resolved]) -> String {
+    parts.iter().map(|part| part.name.as_str()).collect::<Vec<_>>().join(", ")
+}
+
+/// Adds a column that an expression needs, but cannot compute from its own row.
+type Step = Box<dyn FnOnce(&mut Planner, LazyFrame) -> Result<LazyFrame>>;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Clause {
+    /// Evaluated on input rows, before any grouping. The text names the place.
+    Early(&'static str),
+    Select,
+    Having,
+    OrderBy,
+}
+
+/// Resolves the expressions of one `SELECT`, and gathers the steps that they need.
+struct Resolver<'p, 'a> {
+    planner: &'p mut Planner<'a>,
+    clause: Clause,
+    columns: Vec<Attribute>,
+    /// The outer values that a correlated subquery reads, which it holds as columns of its own.
+    carried: Vec<Attribute>,
+    /// The select list so far.
+    aliases: Vec<(String, Resolved)>,
+    lambda_parameters: Vec<Attribute>,
+    named_windows: Vec<NamedWindowDefinition>,
+    grouping: grouping::Grouping,
+    reducer: Reducer,
+    /// Applies to every aggregate, as `PIVOT` needs.
+    aggregate_filter: Option<Resolved>,
+    known_aggregates: HashMap<u64, Typed>,
+    early_steps: Vec<Step>,
+    /// Run after grouping.
+    late_steps: Vec<Step>,
+    windows: Vec<(u64, Window)>,
+    /// The select items that make rows, each with the column for its elements.
+    generators: Vec<(Generated, Attribute)>,
+}
+
+impl<'p, 'a> Resolver<'p, 'a> {
+    fn new(planner: &'p mut Planner<'a>, columns: Vec<Attribute>, place: &'static str) -> Self {
+        Self {
+            planner,
+            clause: Clause::Early(place),
+            columns,
+            carried: Vec::new(),
+            aliases: Vec::new(),
+            lambda_parameters: Vec::new(),
+            named_windows: Vec::new(),
+            grouping: grouping::Grouping::default(),
+            reducer: Reducer::default(),
+            aggregate_filter: None,
+            known_aggregates: HashMap::new(),
+            early_steps: Vec::new(),
+            late_steps: Vec::new(),
+            windows: Vec::new(),
+            generators: Vec::new(),
+        }
+    }
+
+    fn within<T>(&mut self, clause: Clause, resolve: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.clause, clause);
+        let resolved = resolve(self);
+        self.clause = outer;
+        resolved
+    }
+
+    fn add_step(&mut self, step: impl FnOnce(&mut Planner, LazyFrame) -> Result<LazyFrame> + 'static) {
+        let steps = if matches!(self.clause, Clause::Early(_)) { &mut self.early_steps } else { &mut self.late_steps };
+        steps.push(Box::new(step));
+    }
+
+    fn run_early_steps(&mut self, frame: LazyFrame) -> Result<LazyFrame> {
+        self.early_steps.drain(..).try_fold(frame, |frame, step| step(self.planner, frame))
+    }
+
+    fn run_late_steps(&mut self, frame: LazyFrame) -> Result<LazyFrame> {
+        self.late_steps.drain(..).try_fold(frame, |frame, step| step(self.planner, frame))
+    }
+}
+
+/// Refuses the first construct that is present.
+fn refuse(constructs: &[(bool, &str)]) -> Result<()> {
+    constructs.iter().find(|(is_present, _)| *is_present).map_or(Ok(()), |(_, name)| Err(Error::unsupported(name)))
+}

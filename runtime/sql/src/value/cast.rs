@@ -1,0 +1,144 @@
+//! `CAST`, which gives NULL for what it cannot read and wraps what overflows.
+
+use polars::chunked_array::cast::CastOptions;
+
+use super::time::{DAY, SECOND};
+use super::{Datum, Type, Typed, decimal, strict, text};
+use crate::error::{Result, bail};
+
+impl Typed {
+    pub fn cast(&self, to: &Type) -> Result<Typed> {
+        let from = &self.ty;
+        if from == to {
+            return Ok(self.clone());
+        }
+        if !is_possible(from, to) {
+            bail!("Cannot cast {from} to {to}.");
+        }
+        if *from == Type::Null && self.constant.is_some() {
+            return Ok(Typed::null(to.clone()));
+        }
+        if self.constant.is_none() && polars_agrees(from, to) {
+            return Ok(Typed::new(
+                self.expr.clone().cast_with_options(to.dtype(), CastOptions::Overflowing),
+                to.clone(),
+            ));
+        }
+        let (from, target) = (from.clone(), to.clone());
+        strict(std::slice::from_ref(self), to.clone(), move |row| convert(&row[0], &from, &target))
+    }
+
+    /// `TRY_CAST`, which gives NULL for what overflows too, and reads no fraction as an integer.
+    pub fn try_cast(&self, to: &Type) -> Result<Typed> {
+        let lenient = self.cast(to)?;
+        if !to.is_integer() || !self.ty.is_numeric() && self.ty != Type::String {
+            return Ok(lenient);
+        }
+        let from = self.ty.clone();
+        strict(&[self.clone(), lenient], to.clone(), move |row| {
+            let is_faithful = match (&row[0], &from) {
+                (Datum::Text(text), _) => !text.contains('.'),
+                (Datum::Float(value), _) => value.trunc() == row[1].int() as f64,
+                (Datum::Decimal(value), Type::Decimal(_, scale)) => {
+                    value / 10_i128.pow((*scale).into()) == row[1].unscaled()
+                }
+                (value, _) => *value == row[1],
+            };
+            is_faithful.then_some(&row[1]).into()
+        })
+    }
+}
+
+fn is_possible(from: &Type, to: &Type) -> bool {
+    let is_number_like = |ty: &Type| ty.is_numeric() || matches!(ty, Type::Boolean | Type::Timestamp | Type::Date);
+    let is_exact = |ty: &Type| ty.as_decimal().is_some();
+    match (from, to) {
+        _ if from == to => true,
+        (Type::Foreign(_), _) => *to == Type::String,
+        (Type::Null, _) | (_, Type::String) => true,
+        (Type::String, _) => !to.is_nested() && *to != Type::Null,
+        (Type::Array(from), Type::Array(to)) => is_possible(from, to),
+        (Type::Map(..), Type::Map(..)) => is_possible(&from.item(), &to.item()),
+        (Type::Struct(from), Type::Struct(to)) => {
+            from.len() == to.len() && from.iter().zip(to).all(|(from, to)| is_possible(&from.1, &to.1))
+        }
+        (Type::Interval(..), Type::Interval(..)) => from.counts_months() == to.counts_months(),
+        (Type::Interval(..), other) | (other, Type::Interval(..)) => is_exact(other),
+        (_, Type::Date) => *from == Type::Timestamp,
+        (_, Type::Binary) => from.is_integer(),
+        _ => is_number_like(from) && is_number_like(to),
+    }
+}
+
+fn polars_agrees(from: &Type, to: &Type) -> bool {
+    match (from, to) {
+        (Type::Foreign(_), _) | (Type::String, Type::Binary) | (Type::Date, Type::Timestamp) => true,
+        (Type::Boolean, _) => to.is_integer() || to.is_float() || *to == Type::String,
+        (Type::Float | Type::Double, _) => to.is_float() || matches!(to, Type::Int | Type::Long),
+        _ => from.is_integer() && (to.is_integer() || to.is_float() || *to == Type::String),
+    }
+}
+
+pub fn convert(value: &Datum, from: &Type, to: &Type) -> Datum {
+    match (value, from, to) {
+        (Datum::Null | Datum::Fault(_), ..) => value.clone(),
+        _ if from == to => value.clone(),
+        (_, _, Type::String) => text::format(value, from).into(),
+        (Datum::Text(_), _, Type::Binary) => value.bytes().to_vec().into(),
+        (Datum::Text(text), ..) => text::parse(text, to),
+        (Datum::List(values), Type::Struct(from), Type::Struct(to)) => {
+            values.iter().zip(from.iter().zip(to)).map(|(value, (from, to))| convert(value, &from.1, &to.1)).collect()
+        }
+        (Datum::List(items), ..) => {
+            let (from, to) = (from.item(), to.item());
+            items.iter().map(|item| convert(item, &from, &to)).collect()
+        }
+        (Datum::Bool(value), _, Type::Timestamp) => i64::from(*value).into(),
+        (Datum::Bool(value), ..) => of_exact((*value).into(), 0, to),
+        (Datum::Int(days), Type::Date, Type::Timestamp) => days.checked_mul(DAY).into(),
+        (_, Type::Date, _) => Datum::Null,
+        (Datum::Int(micros), Type::Timestamp, Type::Date) => micros.div_euclid(DAY).into(),
+        (Datum::Int(micros), Type::Timestamp, _) if to.is_integer() => {
+            Some(micros.div_euclid(SECOND)).filter(|seconds| to.wrap(*seconds) == *seconds).into()
+        }
+        (Datum::Int(micros), Type::Timestamp, _) => of_exact((*micros).into(), 6, to),
+        (Datum::Int(count), Type::Interval(..), Type::Interval(_, last)) => {
+            (count - count % if last.size() == SECOND { 1 } else { last.size() }).into()
+        }
+        (Datum::Int(count), Type::Interval(_, last), _) if last.size() == SECOND => of_exact((*count).into(), 6, to),
+        (Datum::Int(count), Type::Interval(_, last), _) => of_exact((count / last.size()).into(), 0, to),
+        (Datum::Int(value), _, Type::Binary) => {
+            let width = [Type::Byte, Type::Short, Type::Int].iter().position(|ty| ty == from).map_or(8, |log| 1 << log);
+            value.to_be_bytes()[8 - width..].to_vec().into()
+        }
+        (Datum::Float(value), ..) => of_float(*value, to),
+        (_, Type::Decimal(_, scale), _) => of_exact(value.unscaled(), *scale, to),
+        _ => of_exact(value.unscaled(), 0, to),
+    }
+}
+
+fn of_exact(unscaled: i128, scale: u8, to: &Type) -> Datum {
+    let one = 10_i128.pow(scale.into());
+    let times = |size: i64| i64::try_from(unscaled.checked_mul(size.into())? / one).ok();
+    match to {
+        Type::Boolean => (unscaled != 0).into(),
+        Type::Float | Type::Double => decimal::to_float(unscaled.into(), scale.into()).into(),
+        Type::Decimal(precision, to_scale) => decimal::fit(unscaled, scale.into(), (*precision, *to_scale)),
+        Type::Timestamp => times(SECOND).into(),
+        Type::Interval(_, last) => times(last.size()).into(),
+        _ => to.wrap((unscaled / one) as i64).into(),
+    }
+}
+
+fn of_float(value: f64, to: &Type) -> Datum {
+    match to {
+        Type::Boolean => (value != 0.0).into(),
+        Type::Float | Type::Double => value.into(),
+        Type::Decimal(precision, scale) => {
+            decimal::of_float(value).map(|(digits, from)| decimal::fit(digits, from, (*precision, *scale))).into()
+        }
+        Type::Timestamp => value.is_finite().then(|| (value * SECOND as f64) as i64).into(),
+        Type::Long => (value as i64).into(),
+        _ => to.wrap((value as i32).into()).into(),
+    }
+}

@@ -1,0 +1,143 @@
+//! Shows values in a cell's output.
+
+use oxbook_chart::Plot;
+use oxbook_wire::{Bundle, Failure, Output};
+use polars::prelude::*;
+
+use crate::worker::{channel, failure, results};
+
+/// What [`display`] can show.
+pub trait Displayable {
+    #[doc(hidden)]
+    fn output(&self) -> Result<Output, Failure>;
+}
+
+/// Shows a frame in the result view, or draws a plot. If that fails, the cell stops with the reason.
+pub fn display(value: impl Displayable) {
+    show(&value);
+}
+
+fn show(value: &dyn Displayable) {
+    match value.output() {
+        Ok(output) => channel::show(output),
+        Err(why) => failure::stop(why),
+    }
+}
+
+impl<T: Displayable + ?Sized> Displayable for &T {
+    fn output(&self) -> Result<Output, Failure> {
+        (**self).output()
+    }
+}
+
+impl<T: Displayable> Displayable for PolarsResult<T> {
+    fn output(&self) -> Result<Output, Failure> {
+        self.as_ref().map_err(|why| failure::of_data(why.clone()))?.output()
+    }
+}
+
+impl Displayable for DataFrame {
+    fn output(&self) -> Result<Output, Failure> {
+        results::Computed::whole(self.clone()).into_view(None)
+    }
+}
+
+impl Displayable for LazyFrame {
+    fn output(&self) -> Result<Output, Failure> {
+        results::Computed::from_plan(self.clone())?.into_view(None)
+    }
+}
+
+impl Displayable for Plot {
+    fn output(&self) -> Result<Output, Failure> {
+        let picture = self.draw().map_err(failure::of_chart)?;
+        Ok(Output::Display { bundle: results::on_wire(oxbook_view::picture(&picture)), id: None })
+    }
+}
+
+/// Chooses how to show a last expression by its type. Method lookup tries each trait in turn as it adds references.
+pub mod last_expression {
+    use std::fmt::Debug;
+
+    use super::*;
+
+    #[doc(hidden)]
+    #[macro_export]
+    macro_rules! __show {
+        ($value:ident) => {{
+            use $crate::__cell::{AsDebug, AsNothing, AsRich, AsTypeName, WithoutEvcxrDisplay};
+            if $crate::__cell::is_absent(&$value.evcxr_display()) {
+                (&&&&$crate::__cell::Last($value)).__show();
+            }
+        }};
+    }
+
+    pub struct Last<'a, T: ?Sized>(pub &'a T);
+    pub struct Absent;
+
+    pub trait WithoutEvcxrDisplay {
+        fn evcxr_display(&self) -> Absent {
+            Absent
+        }
+    }
+
+    impl<T: ?Sized> WithoutEvcxrDisplay for &T {}
+
+    pub fn is_absent<T>(_: &T) -> bool {
+        typeid::of::<T>() == typeid::of::<Absent>()
+    }
+
+    pub trait AsNothing {
+        fn __show(&self) {}
+    }
+
+    impl AsNothing for &&&Last<'_, ()> {}
+
+    pub trait AsRich {
+        fn __show(&self);
+    }
+
+    impl<T: Displayable> AsRich for &&Last<'_, T> {
+        fn __show(&self) {
+            show(self.0);
+        }
+    }
+
+    pub trait AsDebug {
+        fn __show(&self);
+    }
+
+    impl<T: Debug + ?Sized> AsDebug for &Last<'_, T> {
+        fn __show(&self) {
+            show_text(&self.0);
+        }
+    }
+
+    pub trait AsTypeName {
+        fn __show(&self);
+    }
+
+    impl<T: ?Sized> AsTypeName for Last<'_, T> {
+        fn __show(&self) {
+            show_text(&format_args!("<{}, which does not implement Debug>", std::any::type_name::<T>()));
+        }
+    }
+
+    const MAX_TEXT_BYTES: usize = 1 << 20;
+
+    fn show_text(value: &dyn Debug) {
+        struct Limited(String);
+        impl std::fmt::Write for Limited {
+            fn write_str(&mut self, text: &str) -> std::fmt::Result {
+                let room = MAX_TEXT_BYTES - self.0.len();
+                self.0.push_str(&text[..text.floor_char_boundary(room)]);
+                if text.len() > room { Err(std::fmt::Error) } else { Ok(()) }
+            }
+        }
+        let mut text = Limited(String::new());
+        if std::fmt::write(&mut text, format_args!("{value:?}")).is_err() {
+            text.0 += "… [Cut here: a value may show 1 MiB.]";
+        }
+        channel::show(Output::Value(Bundle::text(text.0)));
+    }
+}

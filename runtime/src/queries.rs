@@ -1,0 +1,26 @@
+//! SQL from Rust.
+
+use polars::prelude::*;
+
+use crate::worker::catalog;
+
+/// Runs Spark SQL over the notebook's tables, and gives the last statement's result.
+pub fn sql(text: impl AsRef<str>) -> PolarsResult<DataFrame> {
+    run(text.as_ref())
+}
+
+fn run(text: &str) -> PolarsResult<DataFrame> {
+    let result = oxbook_sql::execute(text, &mut catalog()).map_err(|error| error.into_polars(text))?;
+    result.map_or_else(|| Ok(DataFrame::empty()), oxbook_data::collect)
+}
+
+/// A SQL expression, such as `tip > 0` or `hour(pickup) AS hour`, for use wherever polars takes one.
+///
+/// As with `col`, a mistake in it is reported when the frame is computed.
+pub fn expr(text: impl AsRef<str>) -> Expr {
+    expression(text.as_ref())
+}
+
+fn expression(text: &str) -> Expr {
+    oxbook_sql::expression(text, catalog().parameters())
+}

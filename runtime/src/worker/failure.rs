@@ -1,0 +1,67 @@
+//! Turns errors, panics and interrupts into failures that the kernel can report.
+
+use std::any::Any;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Mutex;
+
+use oxbook_chart::ChartError;
+use oxbook_wire::{CELL_FILE, Failure};
+use polars::prelude::PolarsError;
+use polars_error::abort::{QueryAborted, catch_polars_abort, register_polars_abort_mechanism};
+
+use super::locked;
+
+/// Where in a cell's own code the last panic began.
+static PANIC_LOCATION: Mutex<Option<(usize, usize)>> = Mutex::new(None);
+
+pub fn install_hooks() {
+    let service = std::thread::current().id();
+    panic::set_hook(Box::new(move |panic| {
+        let in_cell = panic.location().filter(|location| location.file() == CELL_FILE);
+        *locked(&PANIC_LOCATION) = in_cell.map(|location| (location.line() as usize, location.column() as usize));
+        // polars hands its threads' panics to the service, but nothing need ever join a cell's own thread.
+        if in_cell.is_some() && std::thread::current().id() != service {
+            eprintln!("A thread panicked: {}", message(panic.payload()));
+        }
+    }));
+    register_polars_abort_mechanism();
+}
+
+/// Ends the request with `failure`, from where no error can be returned.
+pub fn stop(failure: Failure) -> ! {
+    panic::resume_unwind(Box::new(failure))
+}
+
+pub fn catch<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
+    match panic::catch_unwind(AssertUnwindSafe(|| catch_polars_abort(AssertUnwindSafe(work)))) {
+        Ok(Ok(outcome)) => outcome,
+        Ok(Err(QueryAborted::KeyboardInterrupt)) => Err(Failure::interrupted()),
+        Ok(Err(QueryAborted::OocOutOfDisk)) => {
+            Err(Failure::new("Error", "the disk filled up while a query spilled to it"))
+        }
+        Err(payload) => Err(match payload.downcast::<Failure>() {
+            Ok(failure) => *failure,
+            Err(payload) => {
+                Failure { location: locked(&PANIC_LOCATION).take(), ..Failure::new("Panic", message(&*payload)) }
+            }
+        }),
+    }
+}
+
+fn message(payload: &(dyn Any + Send)) -> &str {
+    let text = payload.downcast_ref::<String>().map(String::as_str);
+    text.or_else(|| payload.downcast_ref::<&str>().copied()).unwrap_or("the cell panicked")
+}
+
+pub fn of_data(error: PolarsError) -> Failure {
+    Failure::new("Error", without_plan(&error.to_string()))
+}
+
+pub fn of_chart(error: ChartError) -> Failure {
+    Failure::new("ChartError", without_plan(&error.to_string()))
+}
+
+/// polars appends its whole plan to an error, file paths and all, which buries the cause.
+pub fn without_plan(message: &str) -> &str {
+    message.split("\n\nResolved plan until failure").next().unwrap_or(message).trim_end()
+}

@@ -1,0 +1,83 @@
+//! The results on show, kept so that their views can be charted.
+
+use std::collections::VecDeque;
+use std::sync::Mutex;
+
+use oxbook_chart::Spec;
+use oxbook_view::{Address, HEAD_ROWS, Shown};
+use oxbook_wire::{Bundle, Failure, KERNEL_ID_VARIABLE, Output};
+use polars::prelude::*;
+
+use super::{channel, failure, locked};
+
+/// A longer result is kept as its plan, and computed again for each chart.
+const MAX_HELD_ROWS: usize = 1_000_000;
+/// The oldest results are let go past either limit.
+const BUDGET_BYTES: usize = 2 << 30;
+const MAX_RESULTS: usize = 1_000;
+
+static ON_SHOW: Mutex<VecDeque<(String, Computed)>> = Mutex::new(VecDeque::new());
+
+#[derive(Clone)]
+pub struct Computed {
+    shown: Arc<Shown>,
+    bytes: usize,
+}
+
+impl Computed {
+    pub fn whole(frame: DataFrame) -> Self {
+        let (head, rows, bytes) = (frame.head(Some(HEAD_ROWS)), frame.height(), frame.estimated_size());
+        Self { shown: Arc::new(Shown { frame: frame.lazy(), head, rows }), bytes }
+    }
+
+    pub fn from_plan(plan: LazyFrame) -> Result<Self, Failure> {
+        let start = oxbook_data::collect(plan.clone().limit(MAX_HELD_ROWS as IdxSize + 1)).map_err(failure::of_data)?;
+        if start.height() <= MAX_HELD_ROWS {
+            return Ok(Self::whole(start));
+        }
+        let rows = oxbook_data::count_rows(plan.clone()).map_err(failure::of_data)?;
+        Ok(Self {
+            shown: Arc::new(Shown { frame: plan, head: start.head(Some(HEAD_ROWS)), rows }),
+            bytes: start.estimated_size(),
+        })
+    }
+
+    /// All the rows.
+    pub fn frame(&self) -> LazyFrame {
+        self.shown.frame.clone()
+    }
+
+    pub fn into_view(self, chart: Option<&Spec>) -> Result<Output, Failure> {
+        // Unique across workers, so that a saved view can never be answered with another result.
+        let id = uuid::Uuid::new_v4().simple().to_string();
+        let bundle = self.render(&id, chart)?;
+        let mut on_show = locked(&ON_SHOW);
+        on_show.push_back((id.clone(), self));
+        let bytes =
+            |results: &VecDeque<(String, Computed)>| results.iter().map(|(_, result)| result.bytes).sum::<usize>();
+        while on_show.len() > MAX_RESULTS || on_show.len() > 1 && bytes(&on_show) > BUDGET_BYTES {
+            on_show.pop_front();
+        }
+        Ok(Output::Display { bundle, id: Some(id) })
+    }
+
+    fn render(&self, id: &str, chart: Option<&Spec>) -> Result<Bundle, Failure> {
+        let kernel_id = std::env::var(KERNEL_ID_VARIABLE).ok().filter(|id| !id.is_empty());
+        let address = Address { kernel_id, result_id: id.into() };
+        oxbook_view::render(&self.shown, &address, chart).map(on_wire).map_err(failure::of_chart)
+    }
+}
+
+pub fn redraw(id: &str, spec: serde_json::Value) -> Result<(), Failure> {
+    let refusal = |why: String| Failure::new("ChartError", why);
+    let spec: Spec =
+        serde_json::from_value(spec).map_err(|why| refusal(format!("The choice makes no sense: {why}.")))?;
+    let result = locked(&ON_SHOW).iter().find(|(shown, _)| shown == id).map(|(_, result)| result.clone());
+    let result = result.ok_or_else(|| refusal("The kernel no longer holds this result: run the cell again.".into()))?;
+    channel::show(Output::Update { bundle: result.render(id, Some(&spec))?, id: id.into() });
+    Ok(())
+}
+
+pub fn on_wire(bundle: oxbook_view::Bundle) -> Bundle {
+    Bundle { data: bundle.data, metadata: bundle.metadata }
+}

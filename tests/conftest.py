@@ -1,0 +1,34 @@
+import os
+import subprocess
+
+import pytest
+from frontend import Kernel
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_jupyter(tmp_path_factory):
+    """Registers the kernel where only these tests see it, and keeps the user's own files and settings out."""
+    binary = os.environ.get("OXBOOK_BINARY") or pytest.fail("Run these tests through tests/run")
+    home = tmp_path_factory.mktemp("jupyter")
+    with pytest.MonkeyPatch.context() as patch:
+        for variable in ["JUPYTER_DATA_DIR", "JUPYTER_CONFIG_DIR", "JUPYTERLAB_WORKSPACES_DIR", "XDG_CACHE_HOME"]:
+            patch.setenv(variable, str(home / variable.lower()))
+        patch.setenv("JUPYTER_PREFER_ENV_PATH", "0")
+        patch.delenv("TAXI_SOURCE", raising=False)
+        subprocess.run([binary, "install"], check=True)
+        yield
+
+
+@pytest.fixture(scope="module")
+def kernel(tmp_path_factory):
+    """Shared by a file's tests, which therefore use names of their own."""
+    shared = Kernel(tmp_path_factory.mktemp("kernel"))
+    yield shared
+    shared.close()
+
+
+@pytest.fixture
+def own_kernel(tmp_path):
+    own = Kernel(tmp_path)
+    yield own
+    own.close()

@@ -1,0 +1,91 @@
+"""A front end for tests: drives a kernel through Jupyter's own client."""
+
+import re
+import threading
+from dataclasses import dataclass, field
+
+import psutil
+from jupyter_client.manager import start_new_kernel
+
+PATIENCE = 120
+
+
+@dataclass
+class Reply:
+    content: dict = field(default_factory=dict)
+    messages: list = field(default_factory=list)
+
+    def of(self, kind):
+        return [message["content"] for message in self.messages if message["msg_type"] == kind]
+
+    @property
+    def printed(self):
+        return "".join(stream["text"] for stream in self.of("stream"))
+
+    @property
+    def value(self):
+        return "".join(result["data"]["text/plain"] for result in self.of("execute_result"))
+
+    @property
+    def displays(self):
+        return [display["data"] for display in self.of("display_data")]
+
+    @property
+    def error(self):
+        return re.sub(r"\x1b\[[0-9;]*m", "", "\n".join(self.content.get("traceback", [])))
+
+    @property
+    def rows(self):
+        """The last table's cells, as its plain text gives them."""
+        lines = self.displays[-1]["text/plain"].splitlines()
+        return [line.split() for line in lines[3:-1]]
+
+
+class Kernel:
+    def __init__(self, folder, **options):
+        self.folder = folder
+        self.manager, self.client = start_new_kernel(kernel_name="oxbook", cwd=str(folder), **options)
+
+    def close(self):
+        self.client.stop_channels()
+        self.manager.shutdown_kernel()
+
+    @property
+    def process(self):
+        return psutil.Process(self.manager.provisioner.pid)
+
+    def attempt(self, code, interrupt_on=None, **options):
+        """Runs a cell. With `interrupt_on`, interrupts it shortly after it first sends that kind of message."""
+        reply = Reply()
+        timer = threading.Timer(0.5, self.manager.interrupt_kernel)
+
+        def collect(message):
+            if message["msg_type"] == interrupt_on and not reply.of(interrupt_on):
+                timer.start()
+            reply.messages.append(message)
+
+        options = {"stop_on_error": False} | options
+        reply.content = self.client.execute_interactive(code, timeout=PATIENCE, output_hook=collect, **options)["content"]
+        timer.cancel()
+        return reply
+
+    def run(self, code, **options):
+        reply = self.attempt(code, **options)
+        assert reply.content["status"] == "ok", reply.error
+        return reply
+
+    def fail(self, code, **options):
+        reply = self.attempt(code, **options)
+        assert reply.content["status"] == "error", reply.messages
+        return reply.error
+
+    def send(self, kind, content):
+        """Sends any message on the shell channel, and gathers what is published about it."""
+        request = self.client.session.msg(kind, content)
+        self.client.shell_channel.send(request)
+        reply = Reply()
+        while {"execution_state": "idle"} not in reply.of("status"):
+            message = self.client.get_iopub_msg(timeout=PATIENCE)
+            if message["parent_header"].get("msg_id") == request["header"]["msg_id"]:
+                reply.messages.append(message)
+        return reply
