@@ -65,7 +65,9 @@ class Kernel:
             reply.messages.append(message)
 
         options = {"stop_on_error": False} | options
-        reply.content = self.client.execute_interactive(code, timeout=PATIENCE, output_hook=collect, **options)["content"]
+        reply.content = self.client.execute_interactive(code, timeout=PATIENCE, output_hook=collect, **options)[
+            "content"
+        ]
         timer.cancel()
         return reply
 

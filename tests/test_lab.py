@@ -44,7 +44,9 @@ def browser():
 def lab(browser, tmp_path):
     """A page that shows a notebook of one query, from a server with a token and a base URL."""
     spec = {"kernelspec": {"name": "oxbook", "display_name": "oxbook"}}
-    nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(QUERY)], metadata=spec), tmp_path / "q.ipynb")
+    nbformat.write(
+        nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(QUERY)], metadata=spec), tmp_path / "q.ipynb"
+    )
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     token = secrets.token_hex()

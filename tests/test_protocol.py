@@ -54,7 +54,9 @@ def test_an_error_stops_the_cells_queued_behind_it(kernel, stop_on_error, second
 def test_a_wrong_signature_is_dropped(kernel):
     with zmq.Context.instance().socket(zmq.DEALER) as socket:
         socket.connect(f"tcp://127.0.0.1:{kernel.manager.shell_port}")
-        Session(key=b"not the key").send(socket, "execute_request", {"code": "%sql CREATE TEMP VIEW forged AS SELECT 1"})
+        Session(key=b"not the key").send(
+            socket, "execute_request", {"code": "%sql CREATE TEMP VIEW forged AS SELECT 1"}
+        )
         socket.send_multipart([b"not", b"a message"])
         signed = kernel.client.session.clone()
         signed.send(socket, "kernel_info_request", {})

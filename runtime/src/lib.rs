@@ -1,6 +1,6 @@
 //! The library that notebook cells link to, and the service that runs them in the worker.
 //!
-//! What [`prelude`] names is the public API. The hidden items serve the code that the kernel generates.
+//! What [`prelude`] names is the public API. The items that start with `__` serve the code that the kernel generates.
 
 mod display;
 mod frames;
@@ -22,7 +22,7 @@ pub mod prelude {
 }
 
 /// Lets rustc name the types that polars hands out but does not export, so that variables of them can be kept.
-#[doc(hidden)]
+/// It is no part of the API, but cannot be hidden: rustc would then name their private paths.
 pub mod __crates {
     pub use {chrono, foldhash, hashbrown, indexmap, polars_arrow, polars_buffer, polars_core, polars_error, polars_plan, polars_schema};
 }
