@@ -1,13 +1,13 @@
 //! Writes a whole result to a file, all or nothing.
 
-use std::os::unix::fs::PermissionsExt;
+
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use polars::prelude::*;
 
+use crate::atomic::replace_file;
 use crate::collect;
-use crate::location::local_path;
 
 #[derive(Debug)]
 pub struct Exported {
@@ -25,21 +25,11 @@ pub fn export(frame: LazyFrame, path: &Path) -> PolarsResult<Exported> {
             polars_bail!(ComputeError: "cannot tell the format of `{}`. End its name in .parquet or .csv", path.display())
         }
     };
-    write_whole(frame, format, &local_path(path))
-        .map_err(|why| polars_err!(ComputeError: "cannot write `{}`: {why}", path.display()))?;
+    replace_file(path, |draft| {
+        let target = SinkTarget::Path(PlRefPath::try_from_path(draft.path())?);
+        collect(frame.sink(SinkDestination::File { target }, format, UnifiedSinkArgs::default())?).map(drop)
+    })?;
     Ok(Exported { guarded_values: guarded.load(Ordering::Relaxed) })
-}
-
-fn write_whole(frame: LazyFrame, format: FileWriteFormat, path: &Path) -> PolarsResult<()> {
-    let path = std::path::absolute(path)?;
-    let folder = path.parent().unwrap_or(&path);
-    std::fs::create_dir_all(folder)?;
-    let draft = tempfile::Builder::new().permissions(PermissionsExt::from_mode(0o666)).tempfile_in(folder)?;
-    let target = SinkTarget::Path(PlRefPath::try_from_path(draft.path())?);
-    collect(frame.sink(SinkDestination::File { target }, format, UnifiedSinkArgs::default())?)?;
-    draft.as_file().sync_all()?;
-    draft.persist(path).map_err(|failed| failed.error)?;
-    Ok(())
 }
 
 fn column_at(index: usize) -> Expr {

@@ -1,6 +1,8 @@
 //! Where frames come from and go to: files, stores, and the catalog of named tables.
 
+mod atomic;
 pub mod catalog;
+mod frame;
 mod engine;
 mod export;
 mod location;
@@ -9,6 +11,9 @@ mod sample;
 mod suggest;
 pub mod taxi;
 
+pub use atomic::write_file;
+pub use frame::AsFrame;
+pub use location::local_path;
 pub use engine::{collect, count_rows};
 pub use export::{Exported, export};
 pub use parquet::read_parquet;
