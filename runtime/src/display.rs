@@ -1,6 +1,7 @@
 //! Shows values in a cell's output.
 
 use oxbook_chart::Plot;
+use oxbook_ml::prelude::Model;
 use oxbook_wire::{Bundle, Failure, Output};
 use polars::prelude::*;
 
@@ -52,6 +53,14 @@ impl Displayable for Plot {
     fn output(&self) -> Result<Output, Failure> {
         let picture = self.draw().map_err(failure::of_chart)?;
         Ok(Output::Display { bundle: results::on_wire(oxbook_view::picture(&picture)), id: None })
+    }
+}
+
+/// Its stages as text, and then its summary as a table.
+impl Displayable for Model {
+    fn output(&self) -> Result<Output, Failure> {
+        channel::show(Output::Display { bundle: Bundle::text(format!("{self:?}")), id: None });
+        self.summary().output()
     }
 }
 

@@ -1,43 +1,82 @@
 //! What oxbook adds to polars' frames.
 
+use std::path::Path;
+
+use oxbook_data::catalog::Table;
+use oxbook_data::{AsFrame, SaveMode};
 use polars::prelude::*;
 
-mod sealed {
-    use super::*;
-
-    pub trait Lazily {
-        fn lazily(&self) -> LazyFrame;
-    }
-
-    impl Lazily for DataFrame {
-        fn lazily(&self) -> LazyFrame {
-            self.clone().lazy()
-        }
-    }
-
-    impl Lazily for LazyFrame {
-        fn lazily(&self) -> LazyFrame {
-            self.clone()
-        }
-    }
-}
+use crate::worker::catalog;
 
 /// Methods of both `DataFrame` and `LazyFrame`. None of them moves the frame.
-pub trait Frame: sealed::Lazily {
+// These bodies are compiled into each cell that calls them, so they only pass the work on.
+pub trait Frame: AsFrame + Sized {
     /// Chooses and computes columns from a SQL select list, such as `fare, hour(pickup) AS hour`.
     fn select_sql(&self, select_list: &str) -> PolarsResult<LazyFrame> {
-        select_sql(self.lazily(), select_list)
+        select_sql(self, select_list)
     }
 
-    /// A seeded sample without replacement, at the fraction that leaves about `rows` rows. A smaller frame is kept whole.
+    /// Prints the first rows as text.
+    fn show(&self, rows: usize) -> PolarsResult<()> {
+        show(self, rows)
+    }
+
+    /// A row for each column, with its count, mean, standard deviation, minimum and maximum.
+    fn describe(&self) -> PolarsResult<DataFrame> {
+        oxbook_data::describe(self.as_plan())
+    }
+
+    /// A seeded sample without replacement, which keeps each row with the chance `fraction`.
+    fn sample(&self, fraction: f64, seed: u64) -> PolarsResult<DataFrame> {
+        oxbook_data::sample(self.as_plan(), fraction, seed)
+    }
+
+    /// A seeded sample, at the fraction that leaves about `rows` rows. A smaller frame is kept whole.
     fn sample_to(&self, rows: usize, seed: u64) -> PolarsResult<DataFrame> {
-        oxbook_data::sample_to(self.lazily(), rows, seed)
+        oxbook_data::sample_to(self.as_plan(), rows, seed)
+    }
+
+    /// Deals each row to one part, with seeded chances in proportion to `weights`.
+    fn random_split<const PARTS: usize>(&self, weights: [f64; PARTS], seed: u64) -> PolarsResult<[DataFrame; PARTS]> {
+        let mut parts = oxbook_data::random_split(&self.as_rows()?, &weights, seed)?;
+        Ok(std::array::from_fn(|_| parts.remove(0)))
+    }
+
+    /// Writes one Parquet file. A failure leaves any earlier file as it was.
+    fn write_parquet(&self, path: impl AsRef<Path>) -> PolarsResult<()> {
+        oxbook_data::write_parquet(self.as_plan(), path.as_ref())
+    }
+
+    /// Makes the frame a temporary view, in place of any view of that name.
+    fn create_view(&self, name: &str) {
+        create_view(self, name);
+    }
+
+    /// Saves the rows as a permanent table, which later kernels find.
+    fn save_table(&self, name: &str, mode: SaveMode) -> PolarsResult<()> {
+        save_table(self, name, mode)
     }
 }
 
 impl Frame for DataFrame {}
 impl Frame for LazyFrame {}
 
-fn select_sql(frame: LazyFrame, select_list: &str) -> PolarsResult<LazyFrame> {
-    oxbook_sql::select(frame, select_list, &crate::worker::catalog()).map_err(|error| error.into_polars(select_list))
+fn select_sql(frame: &dyn AsFrame, select_list: &str) -> PolarsResult<LazyFrame> {
+    oxbook_sql::select(frame.as_plan(), select_list, &catalog()).map_err(|error| error.into_polars(select_list))
+}
+
+fn show(frame: &dyn AsFrame, rows: usize) -> PolarsResult<()> {
+    let head = oxbook_data::collect(frame.as_plan().limit(rows.try_into().unwrap_or(IdxSize::MAX)))?;
+    let total = if head.height() < rows { head.height() } else { oxbook_data::count_rows(frame.as_plan())? };
+    println!("{}", oxbook_view::text_table(&head, total, rows));
+    Ok(())
+}
+
+fn create_view(frame: &dyn AsFrame, name: &str) {
+    catalog().create_view(name, Table::Frame(Box::new(frame.as_plan())));
+}
+
+fn save_table(frame: &dyn AsFrame, name: &str, mode: SaveMode) -> PolarsResult<()> {
+    let warehouse = catalog().warehouse().clone();
+    warehouse.save(name, frame.as_plan(), mode)
 }

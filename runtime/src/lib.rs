@@ -12,12 +12,13 @@ pub use polars;
 /// In scope in every cell.
 pub mod prelude {
     pub use oxbook_chart::{Aggregate, Plot, Plots, Plotting};
-    pub use oxbook_data::{read_parquet, taxi};
+    pub use oxbook_data::{AsFrame, SaveMode, read_parquet, taxi};
+pub use oxbook_ml::prelude::*;
     pub use polars::prelude::*;
 
     pub use crate::display::{Displayable, display};
     pub use crate::frames::Frame;
-    pub use crate::queries::{expr, sql};
+    pub use crate::queries::{expr, sql, table};
     pub use crate::worker::channel::input;
 }
 

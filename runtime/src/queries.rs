@@ -14,6 +14,11 @@ fn run(text: &str) -> PolarsResult<DataFrame> {
     result.map_or_else(|| Ok(DataFrame::empty()), oxbook_data::collect)
 }
 
+/// The rows of a permanent table, a view or a frame variable.
+pub fn table(name: &str) -> PolarsResult<DataFrame> {
+    run(&format!("TABLE `{}`", name.replace('`', "``")))
+}
+
 /// A SQL expression, such as `tip > 0` or `hour(pickup) AS hour`, for use wherever polars takes one.
 ///
 /// As with `col`, a mistake in it is reported when the frame is computed.

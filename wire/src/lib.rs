@@ -42,7 +42,9 @@ pub enum Request {
 pub enum Event {
     Output(Output),
     Input { prompt: String, password: bool },
-    Done(Result<(), Failure>),
+    /// The request has dealt with an interrupt and goes on, so it must not be stopped by force.
+InterruptHandled,
+Done(Result<(), Failure>),
 }
 
 /// Lets the worker go on. It carries the user's answer to an [`Event::Input`], or why there is none.

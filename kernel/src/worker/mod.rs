@@ -41,7 +41,7 @@ pub struct Supervisor {
 
 impl Supervisor {
     pub fn start(installation: Installation, scratch: &Path, kernel_id: Option<&str>, interrupt: Interrupt) -> Self {
-        let worker = Worker::spawn(&installation, scratch, kernel_id);
+        let worker = Worker::spawn(&installation, scratch, kernel_id, &interrupt);
         Self { installation, scratch: scratch.into(), kernel_id: kernel_id.map(Into::into), interrupt, worker }
     }
 
@@ -51,7 +51,7 @@ impl Supervisor {
             Err(why) => Err(Failure::new("WorkerDied", format!("the worker could not start: {why}"))),
         };
         answer.map_err(|failure| {
-            self.worker = Worker::spawn(&self.installation, &self.scratch, self.kernel_id.as_deref());
+            self.worker = Worker::spawn(&self.installation, &self.scratch, self.kernel_id.as_deref(), &self.interrupt);
             Death(failure.with_detail("A new worker has started. Functions and types remain; temporary views do not."))
         })
     }
@@ -66,7 +66,7 @@ struct Worker {
 }
 
 impl Worker {
-    fn spawn(installation: &Installation, scratch: &Path, kernel_id: Option<&str>) -> io::Result<Self> {
+    fn spawn(installation: &Installation, scratch: &Path, kernel_id: Option<&str>, interrupt: &Interrupt) -> io::Result<Self> {
         let (channel, their_channel) = UnixStream::pair()?;
         let (their_lifeline, lifeline) = io::pipe()?;
         let inherited = [their_channel.as_raw_fd(), their_lifeline.as_raw_fd()];
@@ -87,7 +87,7 @@ command.env_remove(name);
         unsafe { command.pre_exec(move || prepare_child(inherited)) };
         let mut process = command.spawn()?;
         let pipes = process.stdout.take().zip(process.stderr.take()).ok_or(io::ErrorKind::BrokenPipe)?;
-        let pump = Pump::start(channel.try_clone()?, [pipes.0.into(), pipes.1.into()])?;
+        let pump = Pump::start(channel.try_clone()?, [pipes.0.into(), pipes.1.into()], interrupt.clone())?;
         Ok(Self { process, channel, pump, _lifeline: lifeline })
     }
 
@@ -101,13 +101,21 @@ command.env_remove(name);
         self.pump.address(audience);
         // If the worker is dead, the pump reports it.
         let _ = oxbook_wire::send(&self.channel, request);
-        let mut answer = interrupt.wait_for(&self.pump.outcomes);
-        let deadline = Instant::now() + grace(request);
-        while matches!(answer, Err(RecvTimeoutError::Timeout)) && Instant::now() < deadline {
-            // Repeated, because the worker ignores the signal until it has begun on the request.
-            self.signal(libc::SIGINT);
-            answer = self.pump.outcomes.recv_timeout(POLL);
-        }
+        let mut deadline = None;
+        let answer = loop {
+            if !interrupt.is_raised() {
+                deadline = None;
+            } else if Instant::now() < *deadline.get_or_insert_with(|| Instant::now() + grace(request)) {
+                // Repeated, because the worker ignores the signal until it has begun on the request.
+                self.signal(libc::SIGINT);
+            } else {
+                break Err(RecvTimeoutError::Timeout);
+            }
+            match self.pump.outcomes.recv_timeout(POLL) {
+                Err(RecvTimeoutError::Timeout) => {}
+                answer => break answer,
+            }
+        };
         answer.map_err(|silence| {
             self.signal(libc::SIGKILL);
             let status = self.process.wait();

@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 use oxbook_wire::{Event, Failure, Resume};
 
 use super::printed::Printed;
+use crate::interrupt::{Interrupt, POLL};
 use crate::jupyter::{Audience, Stdio};
 
 /// Text is gathered for this long, so that a chatty cell does not swamp the front end with messages.
@@ -27,7 +28,7 @@ pub struct Pump {
 }
 
 impl Pump {
-    pub fn start(channel_to_worker: UnixStream, [stdout, stderr]: [OwnedFd; 2]) -> io::Result<Self> {
+    pub fn start(channel_to_worker: UnixStream, [stdout, stderr]: [OwnedFd; 2], interrupt: Interrupt) -> io::Result<Self> {
         let (report, outcomes) = channel();
         let next_audience = NextAudience::default();
         let mut state = Pumping {
@@ -37,6 +38,7 @@ impl Pump {
             next_audience: next_audience.clone(),
             audience: Arc::new(Log),
             due: None,
+interrupt,
         };
         std::thread::Builder::new().name("pump".into()).spawn(move || {
             let _ = state.run(&report);
@@ -73,6 +75,7 @@ struct Pumping {
     audience: Arc<dyn Audience>,
     /// When the text gathered so far must be sent.
     due: Option<Instant>,
+interrupt: Interrupt,
 }
 
 impl Pumping {
@@ -97,7 +100,13 @@ impl Pumping {
                     self.audience.show(output);
                     Ok(String::new())
                 }
-                Event::Input { prompt, password } => self.audience.ask(prompt, password),
+                Event::InterruptHandled => {
+self.interrupt.clear();
+// Outlasts a signal that was about to be sent.
+std::thread::sleep(2 * POLL);
+Ok(String::new())
+}
+Event::Input { prompt, password } => self.audience.ask(prompt, password),
             };
             oxbook_wire::send(&self.channel, &resume)?;
         }

@@ -1,8 +1,10 @@
-//! The one set of names that SQL sees: Rust variables and temporary views.
+//! The one set of names that SQL sees: Rust variables, temporary views and permanent tables.
 
 use std::collections::BTreeMap;
 
 use polars::prelude::LazyFrame;
+
+use crate::Warehouse;
 
 /// A Rust value that SQL can use as `:name`.
 #[derive(Clone, Debug, PartialEq)]
@@ -46,7 +48,8 @@ struct Entry {
 pub struct Catalog {
     /// Oldest first. Of a view and a variable with one name, the later counts.
     entries: Vec<Entry>,
-    parameters: Parameters,
+parameters: Parameters,
+warehouse: Warehouse,
 }
 
 pub fn same_name(a: &str, b: &str) -> bool {
@@ -54,9 +57,14 @@ pub fn same_name(a: &str, b: &str) -> bool {
 }
 
 impl Catalog {
-    pub const fn new() -> Self {
-        Self { entries: Vec::new(), parameters: Parameters::new() }
-    }
+    pub fn new(warehouse: Warehouse) -> Self {
+Self { warehouse, ..Self::default() }
+}
+
+/// The permanent tables, which a view or variable of the same name hides.
+pub fn warehouse(&self) -> &Warehouse {
+&self.warehouse
+}
 
     /// Follows a Rust variable. `None` means that it is gone, or is now something that SQL cannot use.
     pub fn set_variable(&mut self, name: &str, variable: Option<Variable>) {

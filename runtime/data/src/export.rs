@@ -18,18 +18,23 @@ pub struct Exported {
 /// Writes Parquet or CSV, by the file's extension.
 pub fn export(frame: LazyFrame, path: &Path) -> PolarsResult<Exported> {
     let guarded = Arc::new(AtomicUsize::new(0));
-    let (frame, format) = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-        Some("parquet") => (in_microseconds(frame)?, FileWriteFormat::Parquet(Arc::default())),
-        Some("csv") => (guard_formulas(frame, &guarded)?, FileWriteFormat::Csv(CsvWriterOptions::default())),
-        _ => {
-            polars_bail!(ComputeError: "cannot tell the format of `{}`. End its name in .parquet or .csv", path.display())
-        }
-    };
+    match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        Some("parquet") => write_parquet(frame, path)?,
+        Some("csv") => write(guard_formulas(frame, &guarded)?, FileWriteFormat::Csv(CsvWriterOptions::default()), path)?,
+        _ => polars_bail!(ComputeError: "cannot tell the format of `{}`. End its name in .parquet or .csv", path.display()),
+    }
+    Ok(Exported { guarded_values: guarded.load(Ordering::Relaxed) })
+}
+
+pub fn write_parquet(frame: LazyFrame, path: &Path) -> PolarsResult<()> {
+    write(in_microseconds(frame)?, FileWriteFormat::Parquet(Arc::default()), path)
+}
+
+fn write(frame: LazyFrame, format: FileWriteFormat, path: &Path) -> PolarsResult<()> {
     replace_file(path, |draft| {
         let target = SinkTarget::Path(PlRefPath::try_from_path(draft.path())?);
         collect(frame.sink(SinkDestination::File { target }, format, UnifiedSinkArgs::default())?).map(drop)
-    })?;
-    Ok(Exported { guarded_values: guarded.load(Ordering::Relaxed) })
+    })
 }
 
 fn column_at(index: usize) -> Expr {

@@ -1,7 +1,7 @@
 use std::path::Path;
 
 use oxbook_data::catalog::{Catalog, Table, Variable};
-use oxbook_data::{collect, count_rows, export, keep_share, nearest, read_parquet, sample_to, taxi};
+use oxbook_data::{SaveMode, Warehouse, describe, collect, count_rows, export, keep_share, nearest, read_parquet, sample_to, taxi};
 use polars::prelude::*;
 use proptest::prelude::{ProptestConfig, prop_assert_eq, proptest};
 use proptest::test_runner::RngSeed;
@@ -87,7 +87,7 @@ fn the_later_of_a_view_and_a_variable_counts() {
         Some(Table::Frame(frame)) => count_rows((**frame).clone()).ok(),
         _ => None,
     };
-    let mut catalog = Catalog::new();
+    let mut catalog = Catalog::default();
     catalog.set_variable("t", Some(Variable::Frame(numbers(1).into())));
     catalog.set_variable("T", Some(Variable::Frame(numbers(2).into())));
     assert_eq!((rows(&catalog, "t"), rows(&catalog, "T")), (Some(1), Some(2)));
@@ -114,4 +114,39 @@ proptest! {
         let joined = concat(parts, UnionArgs::default()).unwrap().sort(["n"], Default::default());
         prop_assert_eq!(collect(joined).unwrap(), collect(numbers(rows)).unwrap());
     }
+}
+
+#[test]
+fn a_table_is_replaced_whole_and_stays_in_its_folder() {
+    let scratch = tempfile::tempdir().unwrap();
+    let warehouse = Warehouse::at(&scratch.path().join("warehouse"));
+    let rows = || count_rows(warehouse.read("TRIPS").unwrap().unwrap()).unwrap();
+    warehouse.save("Trips", numbers(5), SaveMode::Error).unwrap();
+    assert!(warehouse.save("trips", numbers(1), SaveMode::Error).is_err());
+    warehouse.save("trips", numbers(1), SaveMode::Ignore).unwrap();
+    assert_eq!(rows(), 5);
+    warehouse.save("trips", warehouse.read("trips").unwrap().unwrap().limit(2), SaveMode::Overwrite).unwrap();
+    assert_eq!(rows(), 2);
+    assert!(warehouse.save("../outside", numbers(1), SaveMode::Overwrite).is_err());
+    assert_eq!(warehouse.names().unwrap(), ["trips"]);
+    assert!(warehouse.remove("trips").unwrap() && warehouse.read("trips").unwrap().is_none());
+    std::fs::write(scratch.path().join("warehouse/_format"), "2").unwrap();
+    assert!(warehouse.names().unwrap_err().to_string().contains("format 2"));
+}
+
+#[test]
+fn tables_of_format_1_open() {
+    let warehouse = Warehouse::at(Path::new("tests/warehouse-1"));
+    let rows = collect(warehouse.read("fares").unwrap().unwrap()).unwrap();
+    assert_eq!(rows, df!("id" => [1, 2], "name" => ["a", "b"]).unwrap());
+}
+
+#[test]
+fn describe_measures_what_each_type_allows() {
+    let frame = df!("n" => [Some(1), None, Some(3), Some(5)], "s" => ["b", "a", "c", "c"]).unwrap();
+    let expected = df!(
+        "column" => ["n", "s"], "count" => [3_i64, 4], "mean" => [Some(3.0), None], "stddev" => [Some(2.0), None],
+        "min" => ["1", "a"], "max" => ["5", "c"],
+    );
+    assert!(describe(frame.lazy()).unwrap().equals_missing(&expected.unwrap()));
 }

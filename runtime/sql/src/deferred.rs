@@ -46,7 +46,7 @@ impl Deferred {
     }
 
     fn plan(&self, frame: DataFrame) -> PolarsResult<LazyFrame> {
-        let relation = Planner::new(&Catalog::new(), &self.parameters).select_from_frame(frame.lazy(), &self.select);
+        let relation = Planner::new(&Catalog::default(), &self.parameters).select_from_frame(frame.lazy(), &self.select);
         Ok(relation.map_err(|error| error.into_polars(&self.text))?.into_frame())
     }
 

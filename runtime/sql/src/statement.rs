@@ -7,10 +7,10 @@ use sqlparser::ast::Ident;
 
 use crate::error::{Error, Result};
 use crate::parse::{Statement, ViewSource};
-use crate::resolve::{Planner, unknown_table};
+use crate::resolve::Planner;
 
 pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<LazyFrame>> {
-    let mut planner = Planner::new(catalog, catalog.parameters());
+    let mut planner = planner_for(catalog);
     match statement {
         Statement::Query(query) => return Ok(Some(planner.query(&query)?.into_frame())),
         Statement::Describe(query) => {
@@ -21,9 +21,16 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<LazyFra
             return Ok(Some(df!("col_name" => names, "data_type" => types, "comment" => comments)?.lazy()));
         }
         Statement::ShowTables { pattern } => {
-            let names = matching(catalog.names(), pattern.as_deref());
-            let (namespaces, temporary) = (vec![""; names.len()], vec![true; names.len()]);
+            let stored = catalog.warehouse().names()?;
+            let stored = matching(stored.iter().map(String::as_str).collect(), pattern.as_deref());
+            let names = [&stored[..], &matching(catalog.names(), pattern.as_deref())].concat();
+            let temporary: Vec<_> = (0..names.len()).map(|place| place >= stored.len()).collect();
+            let namespaces: Vec<_> = temporary.iter().map(|is_temporary| if *is_temporary { "" } else { "default" }).collect();
             return Ok(Some(df!("namespace" => namespaces, "tableName" => names, "isTemporary" => temporary)?.lazy()));
+        }
+        Statement::CreateTable { name, mode, query } => {
+            let rows = planner.query(&query)?.into_frame();
+            catalog.warehouse().save(&name.value, rows, mode).map_err(|error| Error::from(error).at(name.span))?;
         }
         Statement::CreateView { name, replace, columns, source } => {
             if !replace && catalog.table(&name.value).is_some() {
@@ -39,15 +46,23 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<LazyFra
             };
             catalog.create_view(&name.value, table);
         }
-        Statement::DropView { name, .. } if catalog.drop_view(&name.value) => {}
-        Statement::DropView { name, .. } if catalog.table(&name.value).is_some() => {
+        Statement::Drop { name, .. } if catalog.drop_view(&name.value) => {}
+        Statement::Drop { name, views_only: false, .. } if catalog.warehouse().remove(&name.value)? => {}
+        Statement::Drop { name, .. } if catalog.table(&name.value).is_some() => {
             let message = format!("`{0}` is a Rust variable. Run `drop({0});` in a Rust cell.", name.value);
             return Err(Error::new(message).at(name.span));
         }
-        Statement::DropView { if_exists: true, .. } => {}
-        Statement::DropView { name, .. } => return Err(unknown_table(&name, catalog.names())),
+        Statement::Drop { name, .. } if catalog.warehouse().read(&name.value)?.is_some() => {
+            return Err(Error::new(format!("`{}` is a table. Use DROP TABLE.", name.value)).at(name.span));
+        }
+        Statement::Drop { if_exists: true, .. } => {}
+        Statement::Drop { name, .. } => return Err(planner_for(catalog).unknown_table(&name)),
     }
     Ok(None)
+}
+
+fn planner_for(catalog: &Catalog) -> Planner<'_> {
+Planner::new(catalog, catalog.parameters())
 }
 
 fn files(format: &Ident, options: Vec<(Ident, String)>) -> Result<Table> {

@@ -47,6 +47,11 @@ pub fn show(output: Output) {
     let _ = exchange(&Event::Output(output));
 }
 
+/// When this returns, the kernel has stopped repeating the interrupt.
+pub fn interrupt_handled() {
+let _ = exchange(&Event::InterruptHandled);
+}
+
 /// Asks the user for a line of text.
 pub fn input(prompt: &str) -> io::Result<String> {
     exchange(&Event::Input { prompt: prompt.into(), password: false })

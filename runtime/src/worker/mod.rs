@@ -2,19 +2,24 @@
 
 pub mod channel;
 pub mod failure;
+mod progress;
 pub mod results;
 mod sql_cell;
 pub mod variables;
 
 use std::os::fd::RawFd;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
+use oxbook_data::Warehouse;
 use oxbook_data::catalog::Catalog;
 use oxbook_wire::Request;
 
 use self::variables::Variables;
 
-static CATALOG: Mutex<Catalog> = Mutex::new(Catalog::new());
+static CATALOG: LazyLock<Mutex<Catalog>> = LazyLock::new(|| {
+    let folder = std::env::var_os("OXBOOK_WAREHOUSE").filter(|folder| !folder.is_empty());
+    Mutex::new(Catalog::new(Warehouse::at(folder.unwrap_or("oxbook-warehouse".into()).as_ref())))
+});
 
 pub fn catalog() -> MutexGuard<'static, Catalog> {
     locked(&CATALOG)
@@ -34,6 +39,9 @@ pub unsafe extern "C" fn oxbook_serve(socket: RawFd) {
     // SAFETY: as the caller promises.
     unsafe { channel::open(socket) };
     failure::install_hooks();
+// Now, so that a cell that changes the current folder does not move the warehouse.
+LazyLock::force(&CATALOG);
+oxbook_ml::set_host(progress::open);
     let mut variables = Variables::default();
     while let Some(request) = channel::next_request() {
         let outcome = failure::catch(|| match request {

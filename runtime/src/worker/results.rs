@@ -48,17 +48,22 @@ impl Computed {
     }
 
     pub fn into_view(self, chart: Option<&Spec>) -> Result<Output, Failure> {
-        // Unique across workers, so that a saved view can never be answered with another result.
-        let id = uuid::Uuid::new_v4().simple().to_string();
-        let bundle = self.render(&id, chart)?;
+        let id = new_id();
+        Ok(Output::Display { bundle: self.show_as(&id, chart)?, id: Some(id) })
+    }
+
+    /// Renders the result, and keeps it in place of any other with this id.
+    pub fn show_as(self, id: &str, chart: Option<&Spec>) -> Result<Bundle, Failure> {
+        let bundle = self.render(id, chart)?;
         let mut on_show = locked(&ON_SHOW);
-        on_show.push_back((id.clone(), self));
+        on_show.retain(|(shown, _)| shown != id);
+        on_show.push_back((id.into(), self));
         let bytes =
             |results: &VecDeque<(String, Computed)>| results.iter().map(|(_, result)| result.bytes).sum::<usize>();
         while on_show.len() > MAX_RESULTS || on_show.len() > 1 && bytes(&on_show) > BUDGET_BYTES {
             on_show.pop_front();
         }
-        Ok(Output::Display { bundle, id: Some(id) })
+        Ok(bundle)
     }
 
     fn render(&self, id: &str, chart: Option<&Spec>) -> Result<Bundle, Failure> {
@@ -66,6 +71,11 @@ impl Computed {
         let address = Address { kernel_id, result_id: id.into() };
         oxbook_view::render(&self.shown, &address, chart).map(on_wire).map_err(failure::of_chart)
     }
+}
+
+/// Unique across workers, so that a saved view can never be answered with another result.
+pub fn new_id() -> String {
+uuid::Uuid::new_v4().simple().to_string()
 }
 
 pub fn redraw(id: &str, spec: serde_json::Value) -> Result<(), Failure> {

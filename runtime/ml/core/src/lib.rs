@@ -7,6 +7,7 @@ mod formula;
 mod label;
 pub mod metrics;
 mod model;
+pub mod progress;
 
 pub use design::Design;
 pub use formula::Terms;

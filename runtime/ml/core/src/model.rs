@@ -107,3 +107,10 @@ impl fmt::Debug for Model {
         f.write_str(&lines.collect::<Vec<_>>().join("\n"))
     }
 }
+
+/// In a pipeline, a fitted model is a step that has nothing more to learn.
+impl Estimator for Model {
+    fn learn(&self, _: &DataFrame) -> PolarsResult<Model> {
+        Ok(self.clone())
+    }
+}

@@ -20,8 +20,8 @@ use std::sync::LazyLock;
 use oxbook_data::suggestion;
 
 use crate::error::{Error, Result, bail};
-use crate::lower::window::Call;
-use crate::value::{Datum, Type, Typed, strict};
+
+use crate::value::{Datum, Typed, strict};
 
 pub struct Function {
     /// Its name, then its aliases, with spaces between.
@@ -38,8 +38,8 @@ pub enum Body {
     /// Builds an expression, and chooses its type.
     Plan(fn(&[Typed]) -> Result<Typed>),
     Aggregate(fn(&mut aggregate::Aggregation, &[Typed]) -> Result<Typed>),
-    /// Also told whether to ignore NULLs.
-    Window(fn(&[Typed], bool) -> Result<(Call, Type)>),
+    
+    Window(window::Builder),
     Generator(fn(&[Typed]) -> Result<generator::Generated>),
     Lambda(lambda::LambdaBuilder),
     /// Also given each row's position.

@@ -5,10 +5,13 @@ use crate::error::{Result, bail};
 use crate::lower::window::Call;
 use crate::value::{Type, Typed, coerce};
 
+/// Given the arguments, and whether to ignore NULLs.
+pub type Builder = fn(&[Typed], bool) -> Result<(Call, Type)>;
+
 const fn window(
     names: &'static str,
     parameters: &'static str,
-    build: fn(&[Typed], bool) -> Result<(Call, Type)>,
+    build: Builder,
 ) -> Function {
     Function { names, parameters, body: Body::Window(build) }
 }

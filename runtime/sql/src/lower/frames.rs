@@ -149,11 +149,11 @@ impl Picker {
         self.counted.as_ref().map_or(place, |rows| rows[place])
     }
 
-    pub fn from_start(&self, range: Range<usize>, skip: usize) -> Option<usize> {
+    pub fn counting_on(&self, range: Range<usize>, skip: usize) -> Option<usize> {
         self.counted(range).nth(skip).map(|place| self.row(place))
     }
 
-    pub fn from_end(&self, range: Range<usize>, skip: usize) -> Option<usize> {
+    pub fn counting_back(&self, range: Range<usize>, skip: usize) -> Option<usize> {
         self.counted(range).nth_back(skip).map(|place| self.row(place))
     }
 }
@@ -195,7 +195,7 @@ pub fn reduce(reduction: &Reduction, inputs: &[Series], ranges: &[Range<usize>])
             inputs[0].take(&indices(slide(&rows, None, better, ranges).into_iter()))?
         }
         Kind::First { skip_nulls } | Kind::Last { skip_nulls } => {
-            let pick = if matches!(reduction.kind, Kind::First { .. }) { Picker::from_start } else { Picker::from_end };
+            let pick = if matches!(reduction.kind, Kind::First { .. }) { Picker::counting_on } else { Picker::counting_back };
             let picker = Picker::new(&inputs[0], skip_nulls);
             inputs[0].take(&indices(ranges.iter().map(|range| pick(&picker, range.clone(), 0))))?
         }

@@ -152,15 +152,15 @@ impl Call {
                 let step = (by.unsigned_abs() as usize).saturating_sub(1);
                 let rows = frames::indices(places.map(|at| match by {
                     0 => Some(at.row),
-                    1.. => picker.from_start(at.row + 1..at.partition.end, step),
-                    ..0 => picker.from_end(at.partition.start..at.row, step),
+                    1.. => picker.counting_on(at.row + 1..at.partition.end, step),
+                    ..0 => picker.counting_back(at.partition.start..at.row, step),
                 }));
                 arguments[0].take(&rows)?.zip_with(&rows.is_not_null(), &arguments[1])?
             }
             Self::Nth { place, skip_nulls, .. } => {
                 let picker = frames::Picker::new(&arguments[0], *skip_nulls);
                 arguments[0]
-                    .take(&frames::indices(ranges()?.into_iter().map(|range| picker.from_start(range, *place))))?
+                    .take(&frames::indices(ranges()?.into_iter().map(|range| picker.counting_on(range, *place))))?
             }
             Self::Reduce(reduction) => frames::reduce(reduction, arguments, &ranges()?)?,
         })

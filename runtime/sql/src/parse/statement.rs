@@ -1,6 +1,6 @@
 //! The statements that are not queries.
 
-use oxbook_data::suggestion;
+use oxbook_data::{SaveMode, suggestion};
 use sqlparser::ast::{Ident, Query};
 use sqlparser::keywords::Keyword;
 use sqlparser::parser::Parser;
@@ -11,7 +11,8 @@ use crate::error::{Error, Result};
 pub enum Statement {
     Query(Box<Query>),
     CreateView { name: Ident, replace: bool, columns: Vec<String>, source: ViewSource },
-    DropView { name: Ident, if_exists: bool },
+    CreateTable { name: Ident, mode: SaveMode, query: Box<Query> },
+Drop { name: Ident, if_exists: bool, views_only: bool },
     ShowTables { pattern: Option<String> },
     Describe(Box<Query>),
 }
@@ -34,9 +35,9 @@ pub fn parse(parser: &mut Parser, text: &str, tokens: &[TokenWithSpan]) -> Resul
         "TABLE" => Ok(Statement::Query(all_of(parser)?)),
         "CREATE" => create(parser, text, tokens),
         "DROP" => {
-            parser.expect_one_of_keywords(&[Keyword::VIEW, Keyword::TABLE])?;
+            let views_only = parser.expect_one_of_keywords(&[Keyword::VIEW, Keyword::TABLE])? == Keyword::VIEW;
             let if_exists = parser.parse_keywords(&[Keyword::IF, Keyword::EXISTS]);
-            Ok(Statement::DropView { name: parser.parse_identifier()?, if_exists })
+            Ok(Statement::Drop { name: parser.parse_identifier()?, if_exists, views_only })
         }
         "SHOW" => {
             parser.expect_one_of_keywords(&[Keyword::TABLES, Keyword::VIEWS])?;
@@ -73,9 +74,12 @@ fn pattern(parser: &mut Parser) -> Result<Option<String>> {
 
 fn create(parser: &mut Parser, text: &str, tokens: &[TokenWithSpan]) -> Result<Statement> {
     let replace = parser.parse_keywords(&[Keyword::OR, Keyword::REPLACE]);
-    if parser.parse_one_of_keywords(&[Keyword::TEMP, Keyword::TEMPORARY]).is_none() {
+    if parser.parse_keyword(Keyword::TABLE) {
+return create_table(parser, replace);
+}
+if parser.parse_one_of_keywords(&[Keyword::TEMP, Keyword::TEMPORARY]).is_none() {
         let next = parser.peek_token();
-        return Err(Error::new(format!("CREATE {next} is not supported. Use CREATE TEMP VIEW.")).at(next.span));
+        return Err(Error::new(format!("CREATE {next} is not supported. Use CREATE TEMP VIEW or CREATE TABLE.")).at(next.span));
     }
     parser.expect_keyword_is(Keyword::VIEW)?;
     let name = parser.parse_identifier()?;
@@ -97,6 +101,20 @@ fn create(parser: &mut Parser, text: &str, tokens: &[TokenWithSpan]) -> Result<S
         columns: columns.into_iter().map(|column| column.value).collect(),
         source,
     })
+}
+
+fn create_table(parser: &mut Parser, replace: bool) -> Result<Statement> {
+    let mode = match replace {
+        true => SaveMode::Overwrite,
+        false if parser.parse_keywords(&[Keyword::IF, Keyword::NOT, Keyword::EXISTS]) => SaveMode::Ignore,
+        false => SaveMode::Error,
+    };
+    let name = parser.parse_identifier()?;
+    if parser.parse_keyword(Keyword::USING) {
+        parser.expect_keyword_is(Keyword::PARQUET)?;
+    }
+    parser.expect_keyword_is(Keyword::AS)?;
+    Ok(Statement::CreateTable { name, mode, query: parser.parse_query()? })
 }
 
 fn options(parser: &mut Parser) -> Result<Vec<(Ident, String)>> {

@@ -16,15 +16,6 @@ use crate::value::{Type, Typed, compare};
 
 const MAX_VIEW_DEPTH: usize = 100;
 
-pub fn unknown_table(name: &Ident, known: Vec<&str>) -> Error {
-    let hint = if known.is_empty() {
-        " There are none yet: bind a frame in Rust, or read parquet.`path`.".into()
-    } else {
-        suggestion(&name.value, known)
-    };
-    Error::new(format!("Unknown table `{}`.{hint}", name.value)).at(name.span)
-}
-
 pub fn column_aliases(alias: &TableAlias) -> Vec<String> {
     alias.columns.iter().map(|column| column.name.value.clone()).collect()
 }
@@ -122,7 +113,8 @@ impl Planner<'_> {
                 bail!("The format `{}` is not supported. Use parquet.`{}`.", format.value, path.value)
             }
             [name] => name,
-            _ => return Err(unknown_table(&Ident::new(name.to_string()), self.catalog.names())),
+            [database, name] if same_name(&database.value, "default") => return self.stored_table(name),
+_ => return Err(self.unknown_table(&Ident::new(name.to_string()))),
         };
         let cte = self.ctes.iter().rfind(|(cte, _)| same_name(cte, &name.value));
         let relation = match (cte, self.catalog.table(&name.value)) {
@@ -135,12 +127,24 @@ impl Planner<'_> {
                 let expanded = crate::parse::query(sql).and_then(|query| planner.view(name, &query, columns));
                 expanded.map_err(|error| error.within(&format!("the view `{}`", name.value)))?
             }
-            (None, None) => {
-                let ctes = self.ctes.iter().map(|(cte, _)| cte.as_str());
-                return Err(unknown_table(name, ctes.chain(self.catalog.names()).collect()));
-            }
+            (None, None) => return self.stored_table(name),
         };
         Ok(qualified(relation, &name.value))
+    }
+
+    fn stored_table(&self, name: &Ident) -> Result<Relation> {
+        let rows = self.catalog.warehouse().read(&name.value)?.ok_or_else(|| self.unknown_table(name))?;
+        Ok(qualified(Relation::scan(rows)?, &name.value))
+    }
+
+    pub fn unknown_table(&self, name: &Ident) -> Error {
+        let stored = self.catalog.warehouse().names().unwrap_or_default();
+        let others = self.ctes.iter().map(|(cte, _)| cte).chain(&stored).map(String::as_str);
+        let hint = match suggestion(&name.value, others.chain(self.catalog.names())) {
+            none if none.is_empty() => " There are none yet: bind a frame in Rust, or read parquet.`path`.".into(),
+            nearest => nearest,
+        };
+        Error::new(format!("Unknown table `{}`.{hint}", name.value)).at(name.span)
     }
 
     pub fn view(&mut self, name: &Ident, query: &Query, columns: &[String]) -> Result<Relation> {

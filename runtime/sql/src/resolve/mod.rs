@@ -20,7 +20,7 @@ use oxbook_data::catalog::{Catalog, Parameters};
 use polars::prelude::LazyFrame;
 use sqlparser::ast::{Ident, NamedWindowDefinition};
 
-pub use self::from::unknown_table;
+
 use crate::error::{Error, Result};
 use crate::function::generator::Generated;
 use crate::lower::aggregate::Reducer;

@@ -137,7 +137,7 @@ fn of_float(value: f64, to: &Type) -> Datum {
         Type::Decimal(precision, scale) => {
             decimal::of_float(value).map(|(digits, from)| decimal::fit(digits, from, (*precision, *scale))).into()
         }
-        Type::Timestamp => value.is_finite().then(|| (value * SECOND as f64) as i64).into(),
+        Type::Timestamp => value.is_finite().then_some((value * SECOND as f64) as i64).into(),
         Type::Long => (value as i64).into(),
         _ => to.wrap((value as i32).into()).into(),
     }
