@@ -27,11 +27,11 @@ pub fn largest(symmetric: &Array2<f64>, count: usize) -> PolarsResult<(Vec<f64>,
 }
 
 /// Corrects the vectors by Jacobi rotations, and gives their eigenvalues. linfa's last rotation in each block suffers
-/// cancellation, which spoils the vectors of features that are nearly uncorrelated or differ greatly in scale.
+/// cancellation, which loses the small loadings of features that are nearly uncorrelated or differ greatly in scale.
 fn polish(symmetric: &Array2<f64>, vectors: &mut Array2<f64>) -> Vec<f64> {
     check_interrupt();
     let mut rotated = vectors.t().dot(symmetric).dot(&*vectors);
-    let noise = f64::EPSILON.powi(2) * rotated.diag().sum().abs();
+    let noise = 4.0 * f64::EPSILON * rotated.diag().sum().abs();
     for _ in 0..MAX_SWEEPS {
         let mut is_diagonal = true;
         for second in 1..rotated.nrows() {
@@ -39,7 +39,8 @@ fn polish(symmetric: &Array2<f64>, vectors: &mut Array2<f64>) -> Vec<f64> {
             for first in 0..second {
                 let (upper, lower, coupling) =
                     (rotated[[first, first]], rotated[[second, second]], rotated[[first, second]]);
-                if coupling.abs() <= noise.max(1e-13 * upper.abs().sqrt() * lower.abs().sqrt()) {
+                let is_noise = [upper, lower, coupling].iter().all(|value| value.abs() <= noise);
+                if is_noise || coupling.abs() <= 1e-13 * upper.abs().sqrt() * lower.abs().sqrt() {
                     continue;
                 }
                 is_diagonal = false;

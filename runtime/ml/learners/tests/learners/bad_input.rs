@@ -95,6 +95,13 @@ fn a_constant_feature_does_not_spoil_naive_bayes() {
 }
 
 #[test]
+fn a_tiny_loading_is_not_lost() {
+    // The Gram matrix is [[1, 1e-9], [1e-9, 2]].
+    let frame = df!("x" => [1.0, 0.0, 0.0], "y" => [1e-9, 1.0, 1.0]).unwrap();
+    assert_close(&summarised(&Svd::new(".", 1).fit(&frame).unwrap(), "loading"), &[1e-9, 1.0], 1e-15);
+}
+
+#[test]
 fn the_vocabulary_obeys_its_settings() {
     let words = apply(Tokenizer::new("text", "words").trim_punctuation(true).stop_words(&["THE"]), &awkward());
     let terms = |counter: CountVectorizer| texts(&counter.fit(&words).unwrap().summary().unwrap(), "term");
