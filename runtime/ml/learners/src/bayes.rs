@@ -19,7 +19,7 @@ const VARIANCE_FLOOR: f64 = 1e-9;
 /// Stands in for no smoothing, under which a row could be impossible in every class.
 const LEAST_SMOOTHING: f64 = 1e-10;
 
-/// A classifier that takes the features to be independent within a class. Its model adds `probability` and `prediction`.
+/// Classifies as if the features were independent within a class. Its model adds `probability` and `prediction`.
 #[derive(Clone, Debug)]
 pub struct NaiveBayes {
     formula: String,

@@ -1,6 +1,6 @@
 //! A mixture of Gaussians with full covariances, fitted by expectation-maximisation.
 //!
-//! linfa's is not used: its densities underflow to NaN on an outlying row, and it discards a fit that has not converged.
+//! linfa's is not used: its densities underflow to NaN on an outlying row, and it drops a fit that has not converged.
 
 use std::f64::consts::TAU;
 
@@ -20,7 +20,7 @@ const MAX_FEATURES: usize = 500;
 /// The share of a feature's variance that is added to each cluster's, so that no covariance is singular.
 const RIDGE: f64 = 1e-9;
 
-/// Groups rows into Gaussian clusters. Its model adds the vector `probability`, and the likeliest cluster as `prediction`.
+/// Finds Gaussian clusters. Its model adds the vector `probability`, and the likeliest cluster as `prediction`.
 #[derive(Clone, Debug)]
 pub struct GaussianMixture {
     formula: String,

@@ -21,7 +21,7 @@ const PER_DOCUMENT: Stopping = Stopping { max_iterations: 100, tolerance: 1e-3 }
 /// Keeps a term that no topic explains from causing a division by zero.
 const LEAST_LIKELIHOOD: f64 = 1e-100;
 
-/// Finds topics in term counts. Its model adds the vector `topics`, each topic's share, and the largest as `prediction`.
+/// Finds topics in term counts. Its model adds their shares as the vector `topics`, and the largest as `prediction`.
 #[derive(Clone, Debug)]
 pub struct Lda {
     input: String,

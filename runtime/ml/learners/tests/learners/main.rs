@@ -14,7 +14,7 @@ use serde_json::Value;
 
 static RECORDED: LazyLock<Value> = LazyLock::new(|| serde_json::from_str(include_str!("recorded.json")).unwrap());
 
-/// Three groups of rows, with a `label`, measures `x y z`, counts `a b c`, flags `p q r`, and a `text` and its `counts`.
+/// Three groups, with a `label`, measures `x y z`, counts `a b c`, flags `p q r`, and a `text` and its `counts`.
 fn data() -> DataFrame {
     let column = |(name, values): (&String, &Value)| match serde_json::from_value::<Vec<String>>(values.clone()) {
         Ok(texts) => Column::new(name.into(), texts),
