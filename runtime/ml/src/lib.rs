@@ -2,8 +2,10 @@
 
 pub mod metrics;
 mod pipeline;
+mod search;
 mod transform;
 mod validation;
+mod workspace;
 
 use std::path::Path;
 
@@ -13,12 +15,17 @@ use polars::prelude::*;
 
 /// What cells see.
 pub mod prelude {
+    pub use oxbook_ml_auto::{AutoMl, Metric};
     pub use oxbook_ml_core::{Estimator, Model};
+    pub use oxbook_ml_learners::stats::Correlation;
+    pub use oxbook_ml_learners::{CountVectorizer, GaussianMixture, KMeans, Lda, NaiveBayes, Pca, Svd, Tokenizer, stats};
+    pub use oxbook_ml_trees::{BoostedTrees, DecisionTree, RandomForest};
     pub use oxbook_ml_linear::{LinearRegression, LogisticRegression};
 
     pub use crate::pipeline::Pipeline;
     pub use crate::transform::{Formula, ImputeWith, Imputer, OneHotEncoder, StandardScaler, StringIndexer};
     pub use crate::validation::cross_validate;
+    pub use crate::workspace::{DatasetVersion, Experiment, ModelVersion, Run, Submission, Workspace};
     pub use crate::{load_model, metrics};
 }
 
@@ -34,7 +41,7 @@ fn load(path: &Path) -> PolarsResult<Model> {
 }
 
 fn read_model(bytes: &[u8], name: &str) -> PolarsResult<Model> {
-    let loaders = [transform::LOADERS, oxbook_ml_linear::LOADERS];
+    let loaders = [transform::LOADERS, oxbook_ml_auto::LOADERS, oxbook_ml_learners::LOADERS, oxbook_ml_linear::LOADERS, oxbook_ml_trees::LOADERS];
     file::read(bytes, &loaders.concat()).map_err(|why| unloadable(name, &why))
 }
 
