@@ -10,7 +10,7 @@ const FOREST_BYTES: usize = 40 << 20;
 const HISTOGRAM_CELLS: usize = 8 << 20;
 const MAX_ROUNDS: usize = 3000;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Family {
     Linear,
     BoostedTrees,
@@ -26,7 +26,7 @@ impl Family {
         match self {
             Self::Linear => 1,
             Self::RandomForest | Self::ExtraTrees => 3,
-            Self::BoostedTrees => 7,
+            Self::BoostedTrees => 8,
         }
     }
 }
@@ -44,16 +44,17 @@ pub struct Shape {
 #[derive(Clone, Copy, Debug)]
 pub struct Candidate {
     pub family: Family,
-    pub point: [f64; 7],
+    pub point: [f64; 8],
 }
 
-/// Tried first: each family once, cheapest first, then slower and finer boosting.
-pub const OPENINGS: [Candidate; 5] = [
-    Candidate { family: Family::Linear, point: [0.5; 7] },
-    Candidate { family: Family::BoostedTrees, point: [0.9, 0.4, 0.5, 0.4, 1.0, 0.8, 0.6] },
-    Candidate { family: Family::ExtraTrees, point: [0.7, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0] },
-    Candidate { family: Family::RandomForest, point: [0.4, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0] },
-    Candidate { family: Family::BoostedTrees, point: [0.55, 0.7, 0.3, 0.5, 0.8, 0.4, 1.0] },
+/// Tried first: each family once, cheapest first, then slower and finer boosting, without and with a cap on errors.
+pub const OPENINGS: [Candidate; 6] = [
+    Candidate { family: Family::Linear, point: [0.5; 8] },
+    Candidate { family: Family::BoostedTrees, point: [0.9, 0.4, 0.5, 0.4, 1.0, 0.8, 0.6, 1.0] },
+    Candidate { family: Family::ExtraTrees, point: [0.7, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0] },
+    Candidate { family: Family::RandomForest, point: [0.4, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0] },
+    Candidate { family: Family::BoostedTrees, point: [0.55, 0.7, 0.3, 0.5, 0.8, 0.4, 1.0, 1.0] },
+    Candidate { family: Family::BoostedTrees, point: [0.55, 0.7, 0.3, 0.5, 0.8, 0.4, 1.0, 0.4] },
 ];
 
 /// To two significant digits, so that what is recorded is both short and exact.
@@ -79,7 +80,7 @@ impl Candidate {
     }
 
     fn boosting(&self, shape: Shape, seed: u64) -> Boosting {
-        let [rate, leaves, weight, penalty, rows, features, bins] = self.point;
+        let [rate, leaves, weight, penalty, rows, features, bins, cap] = self.point;
         let leaves = by_ratio(leaves, 3.0, (shape.rows / 20).clamp(8, 255) as f64) as usize;
         // A row of a classification weighs at most a quarter, and far less once it is predicted well.
         let row_weight = if shape.outputs == 1 { 1.0 } else { 0.05 };
@@ -96,6 +97,7 @@ impl Candidate {
                 .min(HISTOGRAM_CELLS / (shape.features * leaves))
                 .min(shape.rows / 4)
                 .max(16),
+            error_cap: (shape.outputs == 1 && cap < 0.8).then(|| by_ratio(cap, 0.2, 8.0)),
             seed,
         }
     }

@@ -52,9 +52,11 @@ impl Learner {
                 ("row_share", boosting.row_share),
                 ("feature_share", boosting.feature_share),
                 ("bins", boosting.bins as f64),
+                ("error_cap", boosting.error_cap.unwrap_or(f64::INFINITY)),
             ],
         };
-        parameters.into_iter().map(|(name, value)| (name.into(), value.to_string())).collect()
+        let limited = parameters.into_iter().filter(|(_, value)| value.is_finite());
+        limited.map(|(name, value)| (name.into(), value.to_string())).collect()
     }
 }
 

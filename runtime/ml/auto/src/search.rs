@@ -15,6 +15,8 @@ use crate::{AutoMl, Found, Observer, Trial, refit};
 /// Early stopping comes after this many trials in a row fail to cut the loss by `WORTHWHILE_GAIN` of itself.
 const PATIENCE: usize = 30;
 const WORTHWHILE_GAIN: f64 = 0.001;
+/// How often a proposal is drawn again because its settings have been tried.
+const REDRAWS: usize = 20;
 /// The least and the most of the time limit that is kept for the final ensemble.
 const RESERVE: (f64, f64) = (0.05, 0.4);
 
@@ -74,11 +76,17 @@ impl Search<'_> {
 
     fn explore(&mut self, folds: &Folds, random: &mut impl Rng) -> PolarsResult<Shortlist> {
         let (settings, target) = (self.settings, &self.problem.target);
-        let (mut shortlist, mut last_error) = (Shortlist::default(), None);
+        let (mut shortlist, mut tried, mut last_error) = (Shortlist::default(), PlHashSet::default(), None);
         let (mut loss_to_beat, mut last_gain) = (f64::INFINITY, 0);
         while !self.clock.poll(self.observer) && settings.max_trials != Some(self.trials) {
             let (clock, start, last_call) = (&self.clock, self.clock.now(), self.last_call(&shortlist));
-            let candidate = shortlist.propose(self.trials, random);
+            let mut candidate = shortlist.propose(self.trials, random);
+            for _ in 0..REDRAWS {
+                if tried.insert((candidate.family, candidate.learner(folds.shape(), 0).parameters())) {
+                    break;
+                }
+                candidate = shortlist.propose(self.trials, random);
+            }
             // A trial that would be cut off before it is half done is not worth starting.
             let like_it = shortlist.leaders().find(|leader| leader.candidate.family == candidate.family);
             let is_late = start + like_it.map_or(0.0, |leader| leader.seconds / 2.0) >= last_call;

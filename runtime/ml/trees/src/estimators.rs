@@ -166,6 +166,7 @@ impl BoostedTrees {
             row_share: 1.0,
             feature_share: 1.0,
             bins: 256,
+            error_cap: None,
             seed: 0,
         };
         Self { task, settings }

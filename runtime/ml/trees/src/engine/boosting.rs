@@ -7,7 +7,7 @@ use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 
 use hessboost::config::GrowPolicy;
-use hessboost::objective::Multiclass;
+use hessboost::objective::{CustomLoss, GradPair, Multiclass};
 use hessboost::prelude::{DMatrix, HessboostError, Objective, RegLoss, Trainer, TrainingParams, TreeMethod};
 use hessboost::tree::RegTree;
 use ndarray::ArrayView2;
@@ -71,13 +71,25 @@ pub struct Boosting {
     pub row_share: f64,
     pub feature_share: f64,
     pub bins: usize,
+    /// In a regression, an error counts as at most this many standard deviations of the label (Huber's loss).
+    pub error_cap: Option<f64>,
     pub seed: u64,
+}
+
+/// Its curvature is taken as 1 throughout, since Newton steps on the true one overshoot.
+fn huber(cap: f64) -> Objective {
+    let cap = cap as f32;
+    Objective::Custom(Arc::new(CustomLoss::new("huber", 1, move |margins, labels, _, gradients| {
+        for ((gradient, margin), label) in gradients.iter_mut().zip(margins).zip(labels) {
+            *gradient = GradPair::new((margin - label).clamp(-cap, cap), 1.0);
+        }
+    })))
 }
 
 impl Boosting {
     fn parameters(&self, classes: usize, threads: usize) -> Result<TrainingParams, HessboostError> {
         let objective = match classes {
-            1 => Objective::SquaredError(RegLoss::default()),
+            1 => self.error_cap.map_or(Objective::SquaredError(RegLoss::default()), huber),
             2 => Objective::BinaryLogistic(RegLoss::default()),
             _ => Objective::Softprob(Multiclass::new(classes)?),
         };

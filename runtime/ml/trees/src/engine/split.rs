@@ -90,9 +90,14 @@ impl Splitter {
 
     /// The cut after `low`, if it leaves enough rows on each side.
     pub fn cut_at(&mut self, rows: &[Row], low: u32) -> Option<Cut> {
-        for (row, _) in rows.iter().zip(&self.ranks).filter(|(_, rank)| **rank <= low) {
-            add(&mut self.sweep.left, row, self.offset);
+        // Tallying both sides avoids a branch that could not be predicted.
+        let stride = self.sweep.node.len();
+        self.histogram.clear();
+        self.histogram.resize(2 * stride, 0.0);
+        for (row, rank) in rows.iter().zip(&self.ranks) {
+            add(&mut self.histogram[usize::from(*rank > low) * stride..], row, self.offset);
         }
+        self.sweep.left.copy_from_slice(&self.histogram[..stride]);
         self.sweep.consider(low, low + 1);
         self.sweep.best
     }
