@@ -46,3 +46,19 @@ def test_explore(tmp_path):
     assert kept["day_of_week"].to_pylist() == pc.day_of_week(pickups, count_from_zero=False, week_start=7).to_pylist()
     assert len(sample) == pytest.approx(12_000, rel=0.03)
     assert count_plots(notebook) == 5
+
+
+def test_classify(tmp_path):
+    notebook, (kept, scored) = replay("02-classify.ipynb", tmp_path, ["featurised", "predictions"])
+    assert len(scored) / len(kept) == pytest.approx(0.3, abs=0.04)
+    assert pc.mean(pc.equal(scored["tipped"], scored["prediction"])).as_py() > 0.9
+    assert len(pq.read_table(tmp_path / "nytaxi.parquet")) == pytest.approx(2_500, rel=0.05)
+    assert count_plots(notebook) == 4
+
+
+def test_automl(tmp_path):
+    notebook, (scored, runs) = replay("03-automl.ipynb", tmp_path, ["predictions", "runs"])
+    error = pc.subtract(scored["fareAmount"], scored["prediction"])
+    assert pc.mean(pc.power(error, 2)).as_py() < 0.1 * pc.variance(scored["fareAmount"]).as_py()
+    assert len(pc.unique(runs["model"].drop_null())) > 2
+    assert count_plots(notebook) == 2

@@ -190,7 +190,7 @@ def test_a_search_records_each_trial_and_its_model(kernels, server):
     """)
     assert "not fully recorded" not in submitted.printed and "another column" not in submitted.printed
     searches = kernel.run("%sql SELECT status, team, error LIKE '%absent%' FROM runs WHERE parent_run IS NULL").rows
-    assert searches == [["finished", "blue", "null"], ["failed", "blue", "true"]]
+    assert searches == [["finished", "blue", "NULL"], ["failed", "blue", "true"]]
     [[recorded, tried]] = kernel.run("""%%sql
         SELECT count(r.run_id), count(*) FROM trials t
         LEFT JOIN runs r ON r.trial = t.trial AND r.model = t.model AND r.score <=> t.score AND r.team = 'blue'

@@ -9,8 +9,8 @@ mod workspace;
 
 use std::path::Path;
 
-use oxbook_ml_core::{Model, file};
 pub use oxbook_ml_core::progress::{Progress, set_host};
+use oxbook_ml_core::{Model, file};
 use polars::prelude::*;
 
 /// What cells see.
@@ -18,9 +18,11 @@ pub mod prelude {
     pub use oxbook_ml_auto::{AutoMl, Metric};
     pub use oxbook_ml_core::{Estimator, Model};
     pub use oxbook_ml_learners::stats::Correlation;
-    pub use oxbook_ml_learners::{CountVectorizer, GaussianMixture, KMeans, Lda, NaiveBayes, Pca, Svd, Tokenizer, stats};
-    pub use oxbook_ml_trees::{BoostedTrees, DecisionTree, RandomForest};
+    pub use oxbook_ml_learners::{
+        CountVectorizer, GaussianMixture, KMeans, Lda, NaiveBayes, Pca, Svd, Tokenizer, stats,
+    };
     pub use oxbook_ml_linear::{LinearRegression, LogisticRegression};
+    pub use oxbook_ml_trees::{BoostedTrees, DecisionTree, RandomForest};
 
     pub use crate::pipeline::Pipeline;
     pub use crate::transform::{Formula, ImputeWith, Imputer, OneHotEncoder, StandardScaler, StringIndexer};
@@ -41,7 +43,13 @@ fn load(path: &Path) -> PolarsResult<Model> {
 }
 
 fn read_model(bytes: &[u8], name: &str) -> PolarsResult<Model> {
-    let loaders = [transform::LOADERS, oxbook_ml_auto::LOADERS, oxbook_ml_learners::LOADERS, oxbook_ml_linear::LOADERS, oxbook_ml_trees::LOADERS];
+    let loaders = [
+        transform::LOADERS,
+        oxbook_ml_auto::LOADERS,
+        oxbook_ml_learners::LOADERS,
+        oxbook_ml_linear::LOADERS,
+        oxbook_ml_trees::LOADERS,
+    ];
     file::read(bytes, &loaders.concat()).map_err(|why| unloadable(name, &why))
 }
 

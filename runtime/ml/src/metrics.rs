@@ -9,12 +9,17 @@ use polars::prelude::*;
 const MAX_CLASSES: usize = 1_000;
 
 fn rows(predictions: &dyn AsFrame) -> PolarsResult<DataFrame> {
-    Some(predictions.as_rows()?).filter(|rows| rows.height() > 0).ok_or_else(|| polars_err!(ComputeError: "there are no rows to score"))
+    Some(predictions.as_rows()?)
+        .filter(|rows| rows.height() > 0)
+        .ok_or_else(|| polars_err!(ComputeError: "there are no rows to score"))
 }
 
 fn of_numbers(predictions: &dyn AsFrame, label: &str, metric: fn(&[f64], &[f64]) -> f64) -> PolarsResult<f64> {
     let frame = rows(predictions)?;
-    Ok(metric(&columns::numbers(columns::find(&frame, label)?)?, &columns::numbers(columns::find(&frame, "prediction")?)?))
+    Ok(metric(
+        &columns::numbers(columns::find(&frame, label)?)?,
+        &columns::numbers(columns::find(&frame, "prediction")?)?,
+    ))
 }
 
 /// The root of the mean squared error.
@@ -58,7 +63,12 @@ fn confusion(predictions: &dyn AsFrame, label: &str) -> PolarsResult<(Series, Ar
     let names = columns::texts(&classes)?;
     let places: PlHashMap<&str, usize> = names.iter().flatten().zip(0..).collect();
     let mut counts = Array2::zeros((classes.len(), classes.len()));
-    pairs.0.iter().flatten().zip(pairs.1.iter().flatten()).for_each(|(actual, predicted)| counts[[places[actual], places[predicted]]] += 1.0);
+    pairs
+        .0
+        .iter()
+        .flatten()
+        .zip(pairs.1.iter().flatten())
+        .for_each(|(actual, predicted)| counts[[places[actual], places[predicted]]] += 1.0);
     Ok((classes, counts))
 }
 
@@ -66,7 +76,9 @@ fn confusion(predictions: &dyn AsFrame, label: &str) -> PolarsResult<(Series, Ar
 pub fn confusion_matrix(predictions: &dyn AsFrame, label: &str) -> PolarsResult<DataFrame> {
     let (classes, counts) = confusion(predictions, label)?;
     let names = columns::texts(&classes)?;
-    let column = |(name, counts): (&str, ndarray::ArrayView1<f64>)| Column::new(format!("predicted_{name}").into(), counts.mapv(|count| count as i64).to_vec());
+    let column = |(name, counts): (&str, ndarray::ArrayView1<f64>)| {
+        Column::new(format!("predicted_{name}").into(), counts.mapv(|count| count as i64).to_vec())
+    };
     let columns = names.iter().flatten().zip(counts.columns()).map(column);
     DataFrame::new_infer_height([classes.with_name("actual".into()).into()].into_iter().chain(columns).collect())
 }
@@ -100,7 +112,10 @@ fn binary(frame: &DataFrame, label: &str) -> PolarsResult<(Vec<bool>, Vec<f64>)>
     let sortable = if columns::is_number(actual.dtype()) { actual.clone() } else { texts.clone().into_series() };
     let classes = columns::texts(&sortable.unique()?.sort(SortOptions::default())?)?;
     polars_ensure!(classes.len() == 2, ComputeError: "this metric needs two classes, and `{label}` has {}", classes.len());
-    Ok((texts.iter().map(|text| text == classes.get(1)).collect(), columns::numbers(columns::find(frame, "probability")?)?))
+    Ok((
+        texts.iter().map(|text| text == classes.get(1)).collect(),
+        columns::numbers(columns::find(frame, "probability")?)?,
+    ))
 }
 
 /// The mean of minus the logarithm of the probability given to each row's own class.
@@ -113,16 +128,26 @@ pub fn log_loss(predictions: &dyn AsFrame, label: &str) -> PolarsResult<f64> {
                 let place = parts.iter().position(|part| part.name() == class);
                 place.ok_or_else(|| polars_err!(ComputeError: "`{label}` holds {class:?}, which has no probability"))
             };
-            let places = columns::texts(columns::find(&frame, label)?)?.iter().flatten().map(place).collect::<PolarsResult<Vec<_>>>()?;
+            let places = columns::texts(columns::find(&frame, label)?)?
+                .iter()
+                .flatten()
+                .map(place)
+                .collect::<PolarsResult<Vec<_>>>()?;
             (places, parts.iter().map(columns::numbers).collect::<PolarsResult<Vec<_>>>()?)
         }
         Err(_) => {
             let (is_positive, scores) = binary(&frame, label)?;
-            (is_positive.into_iter().map(usize::from).collect(), vec![scores.iter().map(|score| 1.0 - score).collect(), scores])
+            (
+                is_positive.into_iter().map(usize::from).collect(),
+                vec![scores.iter().map(|score| 1.0 - score).collect(), scores],
+            )
         }
     };
     polars_ensure!(parts.iter().flatten().all(|share| (0.0..=1.0).contains(share)), ComputeError: "`probability` must be from 0 to 1");
-    Ok(metrics::log_loss(&places, Array2::from_shape_fn((frame.height(), parts.len()), |(row, class)| parts[class][row]).view()))
+    Ok(metrics::log_loss(
+        &places,
+        Array2::from_shape_fn((frame.height(), parts.len()), |(row, class)| parts[class][row]).view(),
+    ))
 }
 
 /// The area under the ROC curve. A tie between a positive and a negative row counts half.
@@ -145,7 +170,8 @@ fn curves(predictions: &dyn AsFrame, label: &str) -> PolarsResult<Curves> {
     let mut precision = each(&|cut| cut.true_positives / (cut.true_positives + cut.false_positives));
     // Taking nothing has no precision. Spark starts the curve level with its first point.
     precision[0] = precision[1];
-    let (false_positive_rate, recall) = (each(&|cut| cut.false_positives / all.false_positives), each(&|cut| cut.true_positives / all.true_positives));
+    let (false_positive_rate, recall) =
+        (each(&|cut| cut.false_positives / all.false_positives), each(&|cut| cut.true_positives / all.true_positives));
     Ok(Curves { thresholds: each(&|cut| cut.threshold), false_positive_rate, recall, precision })
 }
 
@@ -163,7 +189,11 @@ pub fn pr_curve(predictions: &dyn AsFrame, label: &str) -> PolarsResult<DataFram
 
 fn under_precision(predictions: &dyn AsFrame, label: &str, height: fn(&[f64]) -> f64) -> PolarsResult<f64> {
     let Curves { recall, precision, .. } = curves(predictions, label)?;
-    Ok(recall.windows(2).zip(precision.windows(2)).map(|(recall, precision)| (recall[1] - recall[0]) * height(precision)).sum())
+    Ok(recall
+        .windows(2)
+        .zip(precision.windows(2))
+        .map(|(recall, precision)| (recall[1] - recall[0]) * height(precision))
+        .sum())
 }
 
 /// The area under the precision–recall curve by trapezoids, as in Spark.
@@ -188,12 +218,15 @@ pub fn silhouette(predictions: &dyn AsFrame, features: &str) -> PolarsResult<f64
     polars_ensure!((2..=MAX_CLASSES).contains(&members.len()), ComputeError: "a silhouette needs 2 to {MAX_CLASSES} clusters, and `prediction` has {}", members.len());
     // A point's mean squared distance to a cluster is its squared distance to the centre, plus the cluster's spread.
     let shapes = members.values().map(|rows| points.select(Axis(0), rows));
-    let shapes: Vec<_> = shapes.map(|own| (own.sum_axis(Axis(0)) / own.nrows() as f64, own.var_axis(Axis(0), 0.0).sum())).collect();
+    let shapes: Vec<_> =
+        shapes.map(|own| (own.sum_axis(Axis(0)) / own.nrows() as f64, own.var_axis(Axis(0), 0.0).sum())).collect();
     let mut total = 0.0;
     for (own, rows) in members.values().enumerate().filter(|(_, rows)| rows.len() > 1) {
         for point in rows.iter().map(|row| points.row(*row)) {
             oxbook_ml_core::check_interrupt();
-            let distance = |cluster: usize| point.iter().zip(&shapes[cluster].0).map(|(a, b)| (a - b).powi(2)).sum::<f64>() + shapes[cluster].1;
+            let distance = |cluster: usize| {
+                point.iter().zip(&shapes[cluster].0).map(|(a, b)| (a - b).powi(2)).sum::<f64>() + shapes[cluster].1
+            };
             let within = distance(own) * rows.len() as f64 / (rows.len() - 1) as f64;
             let nearest = (0..shapes.len()).filter(|other| *other != own).map(distance).fold(f64::INFINITY, f64::min);
             total += if within == nearest { 0.0 } else { (nearest - within) / within.max(nearest) };

@@ -28,7 +28,9 @@ impl Pipeline {
 
 impl Estimator for Pipeline {
     fn learn(&self, frame: &DataFrame) -> PolarsResult<Model> {
-        let Some((last, earlier)) = self.steps.split_last() else { polars_bail!(ComputeError: "the pipeline has no steps") };
+        let Some((last, earlier)) = self.steps.split_last() else {
+            polars_bail!(ComputeError: "the pipeline has no steps")
+        };
         let (mut frame, mut stages) = (frame.clone(), Vec::new());
         for step in earlier {
             let model = step.learn(&frame)?;

@@ -24,15 +24,3 @@ impl Observer for Watcher<'_> {
         self.shown.should_stop()
     }
 }
-
-pub fn table(trials: &[Trial]) -> PolarsResult<DataFrame> {
-    let table = df!(
-        "trial" => trials.iter().map(|trial| trial.number as u64).collect::<Vec<_>>(),
-        "model" => trials.iter().map(|trial| trial.model.as_str()).collect::<Vec<_>>(),
-        "seconds" => trials.iter().map(|trial| (trial.seconds * 100.0).round() / 100.0).collect::<Vec<_>>(),
-        "score" => trials.iter().map(|trial| trial.score).collect::<Vec<_>>(),
-        "best_so_far" => trials.iter().map(|trial| trial.best_so_far).collect::<Vec<_>>(),
-        "error" => trials.iter().map(|trial| trial.error.as_deref()).collect::<Vec<_>>(),
-    )?;
-    if trials.iter().any(|trial| trial.error.is_some()) { Ok(table) } else { table.drop("error") }
-}

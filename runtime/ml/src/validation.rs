@@ -14,7 +14,13 @@ pub fn cross_validate(
     validate(estimator, frame, folds, seed, &score)
 }
 
-fn validate(estimator: &dyn Estimator, frame: &dyn AsFrame, folds: usize, seed: u64, score: &dyn Fn(&DataFrame) -> PolarsResult<f64>) -> PolarsResult<DataFrame> {
+fn validate(
+    estimator: &dyn Estimator,
+    frame: &dyn AsFrame,
+    folds: usize,
+    seed: u64,
+    score: &dyn Fn(&DataFrame) -> PolarsResult<f64>,
+) -> PolarsResult<DataFrame> {
     let frame = frame.as_rows()?;
     let rows = frame.height();
     polars_ensure!((2..=rows).contains(&folds), ComputeError: "cannot make {folds} fold(s) of {rows} row(s). Ask for 2 or more, and no more than there are rows");

@@ -117,3 +117,39 @@ proptest! {
         }
     }
 }
+
+/// A stage of every kind that this crate and the linear one store, and the tree and blend stages after them.
+fn every_stage() -> Pipeline {
+    Pipeline::new()
+        .then(Imputer::new("gap", "filled"))
+        .then(StringIndexer::new("kind", "index"))
+        .then(OneHotEncoder::new("index", "indicators"))
+        .then(StandardScaler::new("x + filled", "scaled").with_mean())
+        .then(Formula::new("answer ~ scaled + indicators + x:kind"))
+        .then(LinearRegression::new("y ~ features").regularization(0.1))
+        .then(StandardScaler::new("prediction", "line"))
+        .then(RandomForest::regression("y ~ line + x").trees(3))
+        .then(StandardScaler::new("prediction", "forest"))
+        .then(AutoMl::regression("y").folds(2).max_trials(3))
+        .then(LogisticRegression::new("answer ~ line + forest + prediction").regularization(0.1))
+}
+
+fn probabilities(model: &Model) -> Vec<f64> {
+    model.transform(&data()).unwrap()["probability"].f64().unwrap().iter().flatten().collect()
+}
+
+#[test]
+fn a_loaded_pipeline_predicts_the_same() {
+    let scratch = tempfile::tempdir().unwrap();
+    let model = every_stage().fit(&data()).unwrap();
+    model.save(scratch.path().join("all.model")).unwrap();
+    let loaded = load_model(scratch.path().join("all.model")).unwrap();
+    assert_eq!((probabilities(&loaded), format!("{loaded:?}")), (probabilities(&model), format!("{model:?}")));
+}
+
+#[test]
+fn a_model_of_format_1_predicts_as_it_did() {
+    let recorded: Vec<f64> = serde_json::from_str(include_str!("fixtures/format-1.json")).unwrap();
+    let now = probabilities(&load_model("tests/fixtures/format-1.model").unwrap());
+    assert!(now.len() == recorded.len() && now.iter().zip(&recorded).all(|(a, b)| (a - b).abs() < 1e-12), "{now:?}");
+}

@@ -7,7 +7,8 @@ use oxbook_ml::prelude::*;
 use polars::prelude::*;
 use serde_json::Value;
 
-static RECORD: LazyLock<Value> = LazyLock::new(|| serde_json::from_str(include_str!("fixtures/reference.json")).unwrap());
+static RECORD: LazyLock<Value> =
+    LazyLock::new(|| serde_json::from_str(include_str!("fixtures/reference.json")).unwrap());
 
 fn data() -> DataFrame {
     JsonReader::new(Cursor::new(RECORD["data"].to_string())).finish().unwrap()
@@ -22,7 +23,11 @@ fn flat(value: &Value) -> Vec<f64> {
 }
 
 fn numbers(columns: &[Column]) -> Vec<f64> {
-    columns.iter().flat_map(|column| column.cast(&DataType::Float64).unwrap().f64().unwrap().to_vec()).flatten().collect()
+    columns
+        .iter()
+        .flat_map(|column| column.cast(&DataType::Float64).unwrap().f64().unwrap().to_vec())
+        .flatten()
+        .collect()
 }
 
 /// The first rows of a vector column, row by row.

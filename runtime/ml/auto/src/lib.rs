@@ -22,7 +22,7 @@ use oxbook_ml_core::file;
 pub use automl::AutoMl;
 pub use metric::Metric;
 #[doc(hidden)]
-pub use trial::{Found, LiveTable, Observer, Trial};
+pub use trial::{Found, LiveTable, Observer, Trial, trial_table};
 
 /// Restores this crate's stages from a model file.
 pub const LOADERS: &[file::Loader] = &[(blend::KIND, file::decode::<blend::Blend>)];

@@ -44,7 +44,8 @@ impl LiveTable {
     }
 }
 
-fn table(trials: &[Trial]) -> PolarsResult<DataFrame> {
+/// A row for each trial.
+pub fn trial_table(trials: &[Trial]) -> PolarsResult<DataFrame> {
     let table = df!(
         "trial" => trials.iter().map(|trial| trial.number as u64).collect::<Vec<_>>(),
         "model" => trials.iter().map(|trial| trial.model.as_str()).collect::<Vec<_>>(),
@@ -60,7 +61,7 @@ impl Observer for LiveTable {
     fn trial(&mut self, trial: &Trial) {
         let Some(progress) = &mut self.progress else { return };
         self.trials.push(trial.clone());
-        if let Ok(table) = table(&self.trials) {
+        if let Ok(table) = trial_table(&self.trials) {
             progress.show(table);
         }
     }

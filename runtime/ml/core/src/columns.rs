@@ -8,9 +8,13 @@ use polars::prelude::*;
 /// The column of this exact name or, failing that, of this name in any case.
 pub fn find<'a>(frame: &'a DataFrame, name: &str) -> PolarsResult<&'a Series> {
     let columns = || frame.columns().iter();
-    let found = columns().find(|column| column.name() == name).or_else(|| columns().find(|column| same_name(column.name(), name)));
+    let found = columns()
+        .find(|column| column.name() == name)
+        .or_else(|| columns().find(|column| same_name(column.name(), name)));
     let hint = || suggestion(name, columns().map(|column| column.name().as_str()));
-    found.map(Column::as_materialized_series).ok_or_else(|| polars_err!(ComputeError: "the frame has no column `{name}`.{}", hint()))
+    found
+        .map(Column::as_materialized_series)
+        .ok_or_else(|| polars_err!(ComputeError: "the frame has no column `{name}`.{}", hint()))
 }
 
 pub fn is_number(dtype: &DataType) -> bool {
@@ -33,7 +37,9 @@ pub fn numbers(column: &Series) -> PolarsResult<Vec<f64>> {
     let values = numbers_or_nan(column)?;
     match values.iter().filter(|value| !value.is_finite()).count() {
         0 => Ok(values),
-        count => polars_bail!(ComputeError: "`{}` is NULL, NaN or infinite in {count} row(s). Filter them out, or fill them with an Imputer", column.name()),
+        count => {
+            polars_bail!(ComputeError: "`{}` is NULL, NaN or infinite in {count} row(s). Filter them out, or fill them with an Imputer", column.name())
+        }
     }
 }
 
@@ -69,7 +75,8 @@ pub fn parts(column: &Series) -> PolarsResult<Vec<Series>> {
 
 /// A vector column, with a part for each column of `values`.
 pub fn vector(name: &str, part_names: &[String], values: ArrayView2<f64>) -> PolarsResult<Column> {
-    let parts: Vec<_> = part_names.iter().zip(values.columns()).map(|(name, part)| Series::new(name.into(), part.to_vec())).collect();
+    let parts: Vec<_> =
+        part_names.iter().zip(values.columns()).map(|(name, part)| Series::new(name.into(), part.to_vec())).collect();
     Ok(StructChunked::from_series(name.into(), values.nrows(), parts.iter())?.into_column())
 }
 

@@ -25,9 +25,14 @@ struct Factor {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 enum Encoding {
     Number,
-    Vector { parts: Vec<String> },
+    Vector {
+        parts: Vec<String>,
+    },
     /// The first `used` levels get an indicator each.
-    Levels { levels: Vec<String>, used: usize },
+    Levels {
+        levels: Vec<String>,
+        used: usize,
+    },
 }
 
 impl Design {
@@ -40,20 +45,34 @@ impl Design {
             let column = columns::find(frame, name)?;
             let encoding = match column.dtype() {
                 dtype if columns::is_number(dtype) => Encoding::Number,
-                dtype if dtype.is_nested() => Encoding::Vector { parts: columns::parts(column)?.iter().map(|part| part.name().to_string()).collect() },
+                dtype if dtype.is_nested() => Encoding::Vector {
+                    parts: columns::parts(column)?.iter().map(|part| part.name().to_string()).collect(),
+                },
                 dtype if columns::is_text(dtype) => {
                     let levels = columns::levels(&columns::texts(column)?);
                     let keeps_all = !is_alone || std::mem::take(&mut stands_in_for_intercept);
                     Encoding::Levels { used: levels.len().saturating_sub((!keeps_all).into()), levels }
                 }
-                dtype => polars_bail!(ComputeError: "`{name}` holds {dtype}, which cannot be a feature. Derive numbers from it, or leave it out with `- {name}`"),
+                dtype => {
+                    polars_bail!(ComputeError: "`{name}` holds {dtype}, which cannot be a feature. Derive numbers from it, or leave it out with `- {name}`")
+                }
             };
             Ok(Factor { column: name.clone(), encoding })
         };
         let terms = terms.iter().map(|term| term.iter().map(|name| factor(name, term.len() == 1)).collect());
         let design = Self { label, has_intercept, terms: terms.collect::<PolarsResult<_>>()? };
-        let width = design.terms.iter().map(|term| term.iter().map(|factor| factor.names().len() as f64).product::<f64>()).sum::<f64>();
-        if let Some(widest) = design.terms.iter().flatten().max_by_key(|factor| factor.names().len()).filter(|_| width > MAX_FEATURES as f64) {
+        let width = design
+            .terms
+            .iter()
+            .map(|term| term.iter().map(|factor| factor.names().len() as f64).product::<f64>())
+            .sum::<f64>();
+        if let Some(widest) = design
+            .terms
+            .iter()
+            .flatten()
+            .max_by_key(|factor| factor.names().len())
+            .filter(|_| width > MAX_FEATURES as f64)
+        {
             polars_bail!(ComputeError: "the formula makes {width} features, and may make {MAX_FEATURES}. `{}` alone makes {}", widest.column, widest.names().len());
         }
         polars_ensure!(width > 0.0, ComputeError: "the formula `{formula}` leaves no features: its text columns have one value each");
@@ -62,7 +81,9 @@ impl Design {
 
     /// The label's name, for a model that needs one.
     pub fn label(&self) -> PolarsResult<&str> {
-        self.label.as_deref().ok_or_else(|| polars_err!(ComputeError: "the formula names no label. Write it as `label ~ a + b`"))
+        self.label
+            .as_deref()
+            .ok_or_else(|| polars_err!(ComputeError: "the formula names no label. Write it as `label ~ a + b`"))
     }
 
     pub fn has_intercept(&self) -> bool {
@@ -71,7 +92,9 @@ impl Design {
 
     /// Such as `fare`, `weekday_Monday` and `fare:weekday_Monday`.
     pub fn names(&self) -> Vec<String> {
-        let of_term = |term: &Vec<Factor>| term.iter().map(Factor::names).reduce(|left, right| products(&left, &right, |a, b| format!("{a}:{b}")));
+        let of_term = |term: &Vec<Factor>| {
+            term.iter().map(Factor::names).reduce(|left, right| products(&left, &right, |a, b| format!("{a}:{b}")))
+        };
         self.terms.iter().filter_map(of_term).flatten().collect()
     }
 
@@ -84,7 +107,8 @@ impl Design {
             crate::check_interrupt();
             let factors = term.iter().map(|factor| factor.values(frame)).collect::<PolarsResult<Vec<_>>>()?;
             let multiply = |a: &Vec<f64>, b: &Vec<f64>| a.iter().zip(b).map(|(a, b)| a * b).collect();
-            let features = factors.into_iter().reduce(|left, right| products(&left, &right, multiply)).unwrap_or_default();
+            let features =
+                factors.into_iter().reduce(|left, right| products(&left, &right, multiply)).unwrap_or_default();
             for (values, mut target) in features.into_iter().zip(&mut targets) {
                 target.assign(&ndarray::Array1::from(values));
             }
@@ -102,7 +126,9 @@ impl Factor {
         match &self.encoding {
             Encoding::Number => vec![self.column.clone()],
             Encoding::Vector { parts } => parts.clone(),
-            Encoding::Levels { levels, used } => levels.iter().take(*used).map(|level| format!("{}_{level}", self.column)).collect(),
+            Encoding::Levels { levels, used } => {
+                levels.iter().take(*used).map(|level| format!("{}_{level}", self.column)).collect()
+            }
         }
     }
 
@@ -119,16 +145,21 @@ impl Factor {
             }
             Encoding::Levels { levels, used } => {
                 let places: PlHashMap<&str, usize> = levels.iter().map(String::as_str).zip(0..).collect();
-                let (texts, mut indicators, mut unseen) = (columns::texts(&column)?, vec![vec![0.0; frame.height()]; *used], Vec::new());
+                let (texts, mut indicators, mut unseen) =
+                    (columns::texts(&column)?, vec![vec![0.0; frame.height()]; *used], Vec::new());
                 for (row, text) in texts.iter().flatten().enumerate() {
                     match places.get(text) {
-                        Some(place) => indicators.get_mut(*place).into_iter().for_each(|indicator| indicator[row] = 1.0),
+                        Some(place) => {
+                            indicators.get_mut(*place).into_iter().for_each(|indicator| indicator[row] = 1.0)
+                        }
                         None => unseen.push(text),
                     }
                 }
                 if let Some(example) = unseen.first() {
                     let (name, count) = (&self.column, unseen.len());
-                    crate::warn(&format!("`{name}` has a value not seen in training, such as {example:?}, in {count} row(s). It sets none of the column's indicators."));
+                    crate::warn(&format!(
+                        "`{name}` has a value not seen in training, such as {example:?}, in {count} row(s). It sets none of the column's indicators."
+                    ));
                 }
                 Ok(indicators)
             }

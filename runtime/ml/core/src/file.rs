@@ -44,7 +44,9 @@ pub fn read(file: &[u8], loaders: &[Loader]) -> PolarsResult<Model> {
         let (version, packed) = rest.split_at(rest.iter().position(|byte| *byte == b'\n')?);
         Some((str::from_utf8(version).ok()?.parse::<u32>().ok()?, &packed[1..]))
     });
-    let Some((version, packed)) = header else { polars_bail!(ComputeError: "it is not an oxbook model, or it is cut off") };
+    let Some((version, packed)) = header else {
+        polars_bail!(ComputeError: "it is not an oxbook model, or it is cut off")
+    };
     polars_ensure!(version <= VERSION, ComputeError: "it has format {version}, and this oxbook reads up to {VERSION}. Update oxbook");
     let damaged = || polars_err!(ComputeError: "it is cut off or damaged");
     let mut unpacked = Vec::new();

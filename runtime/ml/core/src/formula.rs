@@ -32,7 +32,8 @@ impl Terms {
             return Err(reader.unexpected("`+`, `-`, `:` or `*`"));
         }
         polars_ensure!(!terms.is_empty(), ComputeError: "the formula `{formula}` leaves no features");
-        if let Some(label) = reader.label.as_ref().filter(|label| terms.iter().flatten().any(|column| column == *label)) {
+        if let Some(label) = reader.label.as_ref().filter(|label| terms.iter().flatten().any(|column| column == *label))
+        {
             polars_bail!(ComputeError: "`{label}` is the label, so it cannot also be a feature");
         }
         Ok(Self { label: reader.label, terms, has_intercept: reader.has_intercept })
@@ -101,7 +102,9 @@ impl Reader<'_> {
             self.rest = rest;
             name.to_owned()
         } else {
-            let name = Some(self.word().to_owned()).filter(|name| !name.is_empty()).ok_or_else(|| self.unexpected("a column"))?;
+            let name = Some(self.word().to_owned())
+                .filter(|name| !name.is_empty())
+                .ok_or_else(|| self.unexpected("a column"))?;
             self.skip_word();
             name
         };
@@ -165,7 +168,12 @@ impl Reader<'_> {
             return Ok(vec![vec![self.column()?]]);
         }
         self.skip_word();
-        let others = self.frame.columns().iter().map(|column| column.name().to_string()).filter(|name| Some(name) != self.label.as_ref());
+        let others = self
+            .frame
+            .columns()
+            .iter()
+            .map(|column| column.name().to_string())
+            .filter(|name| Some(name) != self.label.as_ref());
         Ok(others.map(|name| vec![name]).collect())
     }
 }

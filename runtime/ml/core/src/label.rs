@@ -39,13 +39,19 @@ impl Classes {
         let classes = match label.dtype() {
             DataType::Boolean => Self::Boolean,
             dtype if dtype.is_integer() => Self::Integer(distinct(DataType::Int64)?.i64()?.iter().flatten().collect()),
-            dtype if columns::is_number(dtype) => columns::numbers(label).and_then(|_| columns::numbers(&distinct(DataType::Float64)?)).map(Self::Float)?,
+            dtype if columns::is_number(dtype) => columns::numbers(label)
+                .and_then(|_| columns::numbers(&distinct(DataType::Float64)?))
+                .map(Self::Float)?,
             _ => Self::Text(distinct(DataType::String)?.str()?.iter().flatten().map(Into::into).collect()),
         };
         match label.n_unique()? {
-            ..2 => polars_bail!(ComputeError: "the label `{name}` has one class only, and a classifier needs two or more"),
+            ..2 => {
+                polars_bail!(ComputeError: "the label `{name}` has one class only, and a classifier needs two or more")
+            }
             2..=MAX_CLASSES => Ok((classes.clone(), classes.places(label)?)),
-            count => polars_bail!(ComputeError: "the label `{name}` has {count} classes, and a classifier may have {MAX_CLASSES}. For a quantity, use a regression"),
+            count => {
+                polars_bail!(ComputeError: "the label `{name}` has {count} classes, and a classifier may have {MAX_CLASSES}. For a quantity, use a regression")
+            }
         }
     }
 
@@ -83,7 +89,9 @@ impl Classes {
             2 => Column::new("probability".into(), probabilities.column(1).to_vec()),
             _ => columns::vector("probability", &self.names(), probabilities)?,
         };
-        let likeliest = |row: ndarray::ArrayView1<f64>| (0..row.len()).rev().max_by(|a, b| row[*a].total_cmp(&row[*b])).unwrap_or(0) as IdxSize;
+        let likeliest = |row: ndarray::ArrayView1<f64>| {
+            (0..row.len()).rev().max_by(|a, b| row[*a].total_cmp(&row[*b])).unwrap_or(0) as IdxSize
+        };
         let places: Vec<_> = probabilities.rows().into_iter().map(likeliest).collect();
         columns::with(columns::with(frame, probability)?, self.values().take_slice(&places)?.into())
     }

@@ -35,7 +35,12 @@ pub fn r2(actual: &[f64], predicted: &[f64]) -> f64 {
 
 /// `probabilities` has a column for each class, and `actual` gives each row's.
 pub fn log_loss(actual: &[usize], probabilities: ArrayView2<f64>) -> f64 {
-    mean(actual.iter().enumerate().map(|(row, class)| -probabilities[[row, *class]].clamp(f64::EPSILON, 1.0 - f64::EPSILON).ln()))
+    mean(
+        actual
+            .iter()
+            .enumerate()
+            .map(|(row, class)| -probabilities[[row, *class]].clamp(f64::EPSILON, 1.0 - f64::EPSILON).ln()),
+    )
 }
 
 /// What is predicted positive when every score from `threshold` up is.
@@ -62,7 +67,9 @@ pub fn cuts(is_positive: &[bool], scores: &[f64]) -> Vec<Cut> {
 /// NaN unless both classes are present.
 pub fn roc_auc(is_positive: &[bool], scores: &[f64]) -> f64 {
     let cuts = cuts(is_positive, scores);
-    let strips = cuts.windows(2).map(|pair| (pair[1].false_positives - pair[0].false_positives) * (pair[0].true_positives + pair[1].true_positives) / 2.0);
+    let strips = cuts.windows(2).map(|pair| {
+        (pair[1].false_positives - pair[0].false_positives) * (pair[0].true_positives + pair[1].true_positives) / 2.0
+    });
     let all = cuts[cuts.len() - 1];
     strips.sum::<f64>() / (all.true_positives * all.false_positives)
 }

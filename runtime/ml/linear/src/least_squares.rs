@@ -5,7 +5,9 @@ use linfa::traits::Fit;
 use linfa_elasticnet::ElasticNet;
 use linfa_linalg::qr::QRInto;
 use ndarray::{Array1, Array2, ArrayView2, Axis, concatenate, s};
-use oxbook_ml_core::{Design, Estimator, Model, Stage, Summary, check_interrupt, file, metrics, numeric_label, with_prediction};
+use oxbook_ml_core::{
+    Design, Estimator, Model, Stage, Summary, check_interrupt, file, metrics, numeric_label, with_prediction,
+};
 use polars::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -51,21 +53,32 @@ impl LinearRegression {
         let width = compact.ncols() - 1;
         let (features, label) = (compact.slice(s![.., ..width]), compact.column(width));
         // Spark standardises the label too, which in its own units divides just the squared penalty.
-        let (l1, mut l2) = (self.regularization * self.l1_ratio, self.regularization * (1.0 - self.l1_ratio) / label_scale);
+        let (l1, mut l2) =
+            (self.regularization * self.l1_ratio, self.regularization * (1.0 - self.l1_ratio) / label_scale);
         if l1 > 0.0 {
             let rows = compact.nrows() as f64;
-            let settings = ElasticNet::params().with_intercept(false).penalty((l1 + l2) / rows).l1_ratio(l1 / (l1 + l2));
-            let fitted = settings.tolerance(1e-10).max_iterations(self.max_iterations).fit(&Dataset::new(features.to_owned(), label.to_owned()));
+            let settings =
+                ElasticNet::params().with_intercept(false).penalty((l1 + l2) / rows).l1_ratio(l1 / (l1 + l2));
+            let fitted = settings
+                .tolerance(1e-10)
+                .max_iterations(self.max_iterations)
+                .fit(&Dataset::new(features.to_owned(), label.to_owned()));
             let fitted = fitted.map_err(failed)?;
-            warnings.extend((fitted.n_steps() >= self.max_iterations).then(|| not_converged(self.max_iterations as usize)));
+            warnings
+                .extend((fitted.n_steps() >= self.max_iterations).then(|| not_converged(self.max_iterations as usize)));
             return Ok(fitted.hyperplane().mapv(|coefficient| coefficient + 0.0));
         }
         if l2 < TIE_BREAKING_RIDGE && features.diag().iter().any(|independent| independent.abs() < 1e-7) {
             l2 = TIE_BREAKING_RIDGE;
-            warnings.push("some features are combinations of others, so their coefficients are one choice among many.".into());
+            warnings.push(
+                "some features are combinations of others, so their coefficients are one choice among many.".into(),
+            );
         }
         // A squared penalty is least squares with one more row for each feature.
-        let padded = Dataset::new(concatenate![Axis(0), features, Array2::eye(width) * l2.sqrt()], concatenate![Axis(0), label, Array1::zeros(width)]);
+        let padded = Dataset::new(
+            concatenate![Axis(0), features, Array2::eye(width) * l2.sqrt()],
+            concatenate![Axis(0), label, Array1::zeros(width)],
+        );
         Ok(linfa_linear::LinearRegression::new().with_intercept(false).fit(&padded).map_err(failed)?.params().clone())
     }
 }
@@ -97,9 +110,11 @@ impl Estimator for LinearRegression {
         let all = concatenate![Axis(1), standardised.features, (&label - centre).insert_axis(Axis(1))];
         let compact = compress(all.view())? / (frame.height() as f64).sqrt();
         let mut warnings = Vec::new();
-        let coefficients = self.solve(&compact, Some(label.std(0.0)).filter(|scale| *scale > 0.0).unwrap_or(1.0), &mut warnings)?;
+        let coefficients =
+            self.solve(&compact, Some(label.std(0.0)).filter(|scale| *scale > 0.0).unwrap_or(1.0), &mut warnings)?;
         let r2 = metrics::r2(&label.to_vec(), &(standardised.features.dot(&coefficients) + centre).to_vec());
-        let title = format!("Linear regression of {} on {} rows: R² {r2:.4} in training", design.label()?, frame.height());
+        let title =
+            format!("Linear regression of {} on {} rows: R² {r2:.4} in training", design.label()?, frame.height());
         Ok(Model::of(Fitted { line: standardised.restore(centre, coefficients.view()), design, title, warnings }))
     }
 }

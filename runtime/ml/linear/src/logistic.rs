@@ -57,8 +57,14 @@ impl Problem<'_> {
         let (alpha, tolerance) = (self.regularization * rows as f64, TOLERANCE * rows as f64 / 1000.0);
         macro_rules! fit {
             ($model:ident, $start:expr) => {
-                linfa_logistic::$model::new().alpha(alpha).with_intercept(self.has_intercept).gradient_tolerance(tolerance)
-                    .max_iterations(iterations as u64).initial_params($start).fit(&data).ok()?
+                linfa_logistic::$model::new()
+                    .alpha(alpha)
+                    .with_intercept(self.has_intercept)
+                    .gradient_tolerance(tolerance)
+                    .max_iterations(iterations as u64)
+                    .initial_params($start)
+                    .fit(&data)
+                    .ok()?
             };
         }
         if weights.ncols() > 1 {
@@ -94,7 +100,8 @@ impl Problem<'_> {
 
 /// A single column of scores is that of the second of two classes.
 fn probabilities(scores: Array2<f64>) -> Array2<f64> {
-    let mut scores = if scores.ncols() == 1 { concatenate![Axis(1), Array2::zeros(scores.dim()), scores] } else { scores };
+    let mut scores =
+        if scores.ncols() == 1 { concatenate![Axis(1), Array2::zeros(scores.dim()), scores] } else { scores };
     for mut row in scores.rows_mut() {
         let highest = row.fold(f64::MIN, |highest, score| score.max(highest));
         row.mapv_inplace(|score| (score - highest).exp());
@@ -110,7 +117,8 @@ impl Estimator for LogisticRegression {
         let (classes, places) = Classes::fit(frame, design.label()?)?;
         let standardised = Standardised::new(&design, frame, 1.0)?;
         let (features, has_intercept) = (&standardised.features, design.has_intercept());
-        let problem = Problem { features, classes: places.clone().into(), regularization: self.regularization, has_intercept };
+        let problem =
+            Problem { features, classes: places.clone().into(), regularization: self.regularization, has_intercept };
         let mut weights = Array2::zeros((features.ncols() + 1, if classes.count() == 2 { 1 } else { classes.count() }));
         let round = (ROUND_WORK / (features.len() * weights.ncols())).clamp(4, 200);
         let (mut iterations, mut warnings) = (0, Vec::new());
@@ -119,8 +127,12 @@ impl Estimator for LogisticRegression {
             let count = round.min(self.max_iterations - iterations);
             // A failed line search loses its whole round, so a shorter one may still get further.
             let tries = std::iter::successors(Some(count), |count| Some(count / 4)).take_while(|count| *count > 0);
-            let is_progress = |better: &Array2<f64>| *better != weights && better.iter().all(|weight| weight.is_finite());
-            let Some((count, better)) = tries.into_iter().find_map(|count| Some((count, problem.improve(&weights, count).filter(is_progress)?))) else {
+            let is_progress =
+                |better: &Array2<f64>| *better != weights && better.iter().all(|weight| weight.is_finite());
+            let Some((count, better)) = tries
+                .into_iter()
+                .find_map(|count| Some((count, problem.improve(&weights, count).filter(is_progress)?)))
+            else {
                 warnings.push(not_converged(iterations));
                 break;
             };
@@ -131,11 +143,15 @@ impl Estimator for LogisticRegression {
             warnings.push("the features separate the classes, so the coefficients did not converge: they grow without end. Add regularization.".into());
         }
         let intercepts = weights.row(features.ncols());
-        let restore = |(class, weights): (usize, ndarray::ArrayView1<f64>)| standardised.restore(intercepts[class], weights.slice(s![..-1]));
+        let restore = |(class, weights): (usize, ndarray::ArrayView1<f64>)| {
+            standardised.restore(intercepts[class], weights.slice(s![..-1]))
+        };
         let lines = weights.columns().into_iter().enumerate().map(restore).collect();
         let title = format!(
             "Logistic regression of {} on {} rows, with regularization {}: log loss {loss:.4} in training",
-            design.label()?, frame.height(), self.regularization
+            design.label()?,
+            frame.height(),
+            self.regularization
         );
         Ok(Model::of(Fitted { design, classes, lines, title, warnings }))
     }
@@ -166,7 +182,11 @@ impl Stage for Fitted {
     }
 
     fn summary(&self) -> PolarsResult<Summary> {
-        let names = self.classes.names().into_iter().map(|class| if self.lines.len() == 1 { "coefficient".into() } else { format!("coefficient_{class}") });
+        let names = self
+            .classes
+            .names()
+            .into_iter()
+            .map(|class| if self.lines.len() == 1 { "coefficient".into() } else { format!("coefficient_{class}") });
         let columns = self.lines.iter().zip(names).map(|(line, name): (_, String)| line.column(&name));
         let table = DataFrame::new_infer_height([feature_names(&self.design)].into_iter().chain(columns).collect())?;
         Ok(Summary { title: self.title.clone(), table, warnings: self.warnings.clone() })

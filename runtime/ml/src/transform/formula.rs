@@ -23,7 +23,11 @@ impl Formula {
 impl Estimator for Formula {
     fn learn(&self, frame: &DataFrame) -> PolarsResult<Model> {
         let design = Design::fit(&self.0, frame)?;
-        let label = design.label().and_then(|name| columns::find(frame, name)).ok().filter(|label| columns::is_text(label.dtype()));
+        let label = design
+            .label()
+            .and_then(|name| columns::find(frame, name))
+            .ok()
+            .filter(|label| columns::is_text(label.dtype()));
         let label_levels = label.map(columns::texts).transpose()?.map(|texts| columns::levels(&texts));
         Ok(Model::of(Fitted { formula: self.0.clone(), design, label_levels }))
     }
@@ -58,12 +62,22 @@ impl Stage for Fitted {
 
     fn apply(&self, frame: DataFrame) -> PolarsResult<DataFrame> {
         let features = columns::vector("features", &self.design.names(), self.design.matrix(&frame)?.view())?;
-        let label = self.design.label().and_then(|name| columns::find(&frame, name)).ok().map(|label| self.label(label)).transpose()?;
+        let label = self
+            .design
+            .label()
+            .and_then(|name| columns::find(&frame, name))
+            .ok()
+            .map(|label| self.label(label))
+            .transpose()?;
         let label = label.map(|values| Column::new("label".into(), values));
         [features].into_iter().chain(label).try_fold(frame, columns::with)
     }
 
     fn summary(&self) -> PolarsResult<Summary> {
-        Ok(Summary { title: format!("Formula {}", self.formula), table: df!("feature" => self.design.names())?, ..Summary::default() })
+        Ok(Summary {
+            title: format!("Formula {}", self.formula),
+            table: df!("feature" => self.design.names())?,
+            ..Summary::default()
+        })
     }
 }

@@ -78,6 +78,10 @@ impl Stage for Fitted {
 
     fn summary(&self) -> PolarsResult<Summary> {
         let title = format!("Imputer of {} into {}, with {}", self.input, self.output, self.value);
-        Ok(Summary { title, table: df!("column" => [self.input.as_str()], "value" => [self.value])?, ..Summary::default() })
+        Ok(Summary {
+            title,
+            table: df!("column" => [self.input.as_str()], "value" => [self.value])?,
+            ..Summary::default()
+        })
     }
 }

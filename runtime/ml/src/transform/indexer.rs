@@ -67,7 +67,12 @@ impl Stage for Fitted {
     }
 
     fn summary(&self) -> PolarsResult<Summary> {
-        let title = format!("String indexer of {} into {}: {} values", self.settings.input, self.settings.output, self.levels.len());
+        let title = format!(
+            "String indexer of {} into {}: {} values",
+            self.settings.input,
+            self.settings.output,
+            self.levels.len()
+        );
         let table = df!("index" => (0..self.levels.len() as i32).collect::<Vec<_>>(), "value" => &self.levels)?;
         Ok(Summary { title, table, ..Summary::default() })
     }

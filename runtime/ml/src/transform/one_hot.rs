@@ -101,7 +101,10 @@ impl Stage for Fitted {
     }
 
     fn summary(&self) -> PolarsResult<Summary> {
-        let title = format!("One-hot encoder of {} into {}: {} indicators", self.settings.input, self.settings.output, self.width);
+        let title = format!(
+            "One-hot encoder of {} into {}: {} indicators",
+            self.settings.input, self.settings.output, self.width
+        );
         let table = df!("category" => &self.names, "has_indicator" => (0..self.names.len()).map(|place| place < self.width).collect::<Vec<_>>())?;
         Ok(Summary { title, table, ..Summary::default() })
     }

@@ -40,7 +40,14 @@ impl Estimator for StandardScaler {
         };
         let (means, deviations) = features.columns().into_iter().map(moments).unzip();
         let is_plain = column.is_some_and(|column| columns::is_number(column.dtype()));
-        Ok(Model::of(Fitted { design, output: self.output.clone(), centers: self.centers, is_plain, means, deviations }))
+        Ok(Model::of(Fitted {
+            design,
+            output: self.output.clone(),
+            centers: self.centers,
+            is_plain,
+            means,
+            deviations,
+        }))
     }
 }
 
@@ -65,7 +72,9 @@ impl Stage for Fitted {
 
     fn apply(&self, frame: DataFrame) -> PolarsResult<DataFrame> {
         let mut features = self.design.matrix(&frame)?;
-        for (mut values, (mean, deviation)) in features.columns_mut().into_iter().zip(self.means.iter().zip(&self.deviations)) {
+        for (mut values, (mean, deviation)) in
+            features.columns_mut().into_iter().zip(self.means.iter().zip(&self.deviations))
+        {
             let centre = if self.centers { *mean } else { 0.0 };
             values.mapv_inplace(|value| if *deviation > 0.0 { (value - centre) / deviation } else { 0.0 });
         }
@@ -78,6 +87,10 @@ impl Stage for Fitted {
 
     fn summary(&self) -> PolarsResult<Summary> {
         let table = df!("feature" => self.design.names(), "mean" => &self.means, "stddev" => &self.deviations)?;
-        Ok(Summary { title: format!("Standard scaler of {} feature(s) into {}", table.height(), self.output), table, ..Summary::default() })
+        Ok(Summary {
+            title: format!("Standard scaler of {} feature(s) into {}", table.height(), self.output),
+            table,
+            ..Summary::default()
+        })
     }
 }

@@ -28,7 +28,7 @@ impl Submission {
 
     /// A row for each trial, as shown during the search.
     pub fn trials(&self) -> PolarsResult<DataFrame> {
-        crate::search::table(&self.trials)
+        oxbook_ml_auto::trial_table(&self.trials)
     }
 }
 
