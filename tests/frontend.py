@@ -41,6 +41,11 @@ class Reply:
         return [line.split() for line in lines[3:-1]]
 
 
+def at_cursor(code):
+    before, _, after = code.rpartition("|")
+    return before + after, len(before)
+
+
 class Kernel:
     def __init__(self, folder, **options):
         self.folder = folder
@@ -80,6 +85,14 @@ class Kernel:
         reply = self.attempt(code, **options)
         assert reply.content["status"] == "error", reply.messages
         return reply.error
+
+    def complete(self, code):
+        """What Tab offers where `code` has its last `|`."""
+        return self.client.complete(*at_cursor(code), reply=True, timeout=PATIENCE)["content"]["matches"]
+
+    def inspect(self, code):
+        reply = self.client.inspect(*at_cursor(code), reply=True, timeout=PATIENCE)
+        return reply["content"]["data"].get("text/plain")
 
     def send(self, kind, content):
         """Sends any message on the shell channel, and gathers what is published about it."""

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use oxbook_magics::{Command, SqlCell};
-use oxbook_wire::{Failure, Request};
+use oxbook_wire::{Answer, Failure, Outcome, Request};
 use serde_json::{Map, Value};
 
 use crate::cells::Cells;
@@ -31,7 +31,7 @@ impl Session {
         Ok(Self { worker: Supervisor::start(installation, scratch, kernel_id, interrupt), cells })
     }
 
-    fn ask_worker(&mut self, request: &Request, audience: &Arc<dyn Audience>) -> Result<(), Failure> {
+    fn ask_worker(&mut self, request: &Request, audience: &Arc<dyn Audience>) -> Outcome {
         match self.worker.ask(request, audience) {
             Ok(outcome) => outcome,
             Err(Death(death)) => Err(match self.cells.scope.lose_variables().as_slice() {
@@ -58,7 +58,7 @@ impl Session {
             self.ask_worker(&Request::Forget { variables: cell.outdated.clone() }, audience)?;
         }
         let request = Request::Cell { library: cell.library.clone(), discard: cell.discarded() };
-        let outcome = self.ask_worker(&request, audience);
+        let outcome = self.ask_worker(&request, audience).map(drop);
         self.cells.conclude(cell, outcome)
     }
 }
@@ -75,6 +75,29 @@ impl Handler for Session {
         let (Some(Value::String(result)), Some(spec)) = (request.remove("result"), request.remove("spec")) else {
             return Err(Failure::new("ChartError", "The request must name a result and a spec."));
         };
-        self.ask_worker(&Request::Chart { result, spec }, &audience)
+        self.ask_worker(&Request::Chart { result, spec }, &audience).map(drop)
     }
+
+    fn complete(&mut self, code: &str, cursor: usize, audience: Arc<dyn Audience>) -> Option<(usize, Vec<String>)> {
+        let (sql, offset) = sql_within(code)?;
+        match self.ask_worker(&Request::Complete { sql, cursor: cursor.checked_sub(offset)? }, &audience) {
+            Ok(Answer::Completions { start, names }) => Some((offset + start, names)),
+            _ => None,
+        }
+    }
+
+    fn describe(&mut self, code: &str, cursor: usize, audience: Arc<dyn Audience>) -> Option<String> {
+        let (sql, offset) = sql_within(code)?;
+        match self.ask_worker(&Request::Describe { sql, cursor: cursor.checked_sub(offset)? }, &audience) {
+            Ok(Answer::Description(text)) => Some(text),
+            _ => None,
+        }
+    }
+}
+
+/// A SQL cell's statements, and the byte at which they start.
+fn sql_within(code: &str) -> Option<(String, usize)> {
+    let Ok(Command::Sql(cell)) = oxbook_magics::parse(code) else { return None };
+    let offset = code.len() - cell.text.len();
+    Some((cell.text, offset))
 }

@@ -15,12 +15,14 @@ pub struct SqlCell {
     pub first_line: usize,
     pub variable: Option<String>,
     pub quiet: bool,
+    /// Whether polars' own SQL runs it, rather than the Spark dialect.
+    pub is_polars: bool,
     pub export: Option<PathBuf>,
     pub chart: Option<Spec>,
 }
 
 const FLAGS: &[&str] =
-    &["-o", "-q", "--export", "--chart", "--key", "--value", "--series", "--agg", "--bins", "--title"];
+    &["-o", "-q", "--export", "--dialect", "--chart", "--key", "--value", "--series", "--agg", "--bins", "--title"];
 
 const RUST_KEYWORDS: &str = "_ abstract as async await become box break const continue crate do dyn else enum extern \
     false final fn for gen if impl in let loop macro match mod move mut override priv pub ref return self Self static \
@@ -51,6 +53,8 @@ pub(crate) fn parse(after_magic: &str, first_line: usize) -> Result<SqlCell, Usa
         };
         match flag {
             "-o" => cell.variable = Some(variable_name(value)?),
+            "--dialect" if value == "spark" || value == "polars" => cell.is_polars = value == "polars",
+            "--dialect" => return Err(unknown("dialect", &value, &["spark", "polars"])),
             "--export" => cell.export = Some(value.into()),
             "--chart" => cell.chart = Some(Spec::new(value.parse().map_err(UsageError)?)),
             _ => chart_options.push((flag, value)),

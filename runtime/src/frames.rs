@@ -78,5 +78,7 @@ fn create_view(frame: &dyn AsFrame, name: &str) {
 
 fn save_table(frame: &dyn AsFrame, name: &str, mode: SaveMode) -> PolarsResult<()> {
     let warehouse = catalog().warehouse().clone();
-    warehouse.save(name, frame.as_plan(), mode)
+    warehouse.save(name, frame.as_plan(), mode)?;
+    catalog().uncache(name);
+    Ok(())
 }

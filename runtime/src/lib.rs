@@ -4,6 +4,7 @@
 
 mod display;
 mod frames;
+mod functions;
 mod queries;
 mod worker;
 
@@ -13,11 +14,12 @@ pub use polars;
 pub mod prelude {
     pub use oxbook_chart::{Aggregate, Plot, Plots, Plotting};
     pub use oxbook_data::{AsFrame, SaveMode, read_parquet, taxi};
-pub use oxbook_ml::prelude::*;
+    pub use oxbook_ml::prelude::*;
     pub use polars::prelude::*;
 
     pub use crate::display::{Displayable, display};
     pub use crate::frames::Frame;
+    pub use crate::functions::{SqlFunction, SqlValue, register_function};
     pub use crate::queries::{expr, sql, table};
     pub use crate::worker::channel::input;
 }
@@ -25,7 +27,10 @@ pub use oxbook_ml::prelude::*;
 /// Lets rustc name the types that polars hands out but does not export, so that variables of them can be kept.
 /// It is no part of the API, but cannot be hidden: rustc would then name their private paths.
 pub mod __crates {
-    pub use {chrono, foldhash, hashbrown, indexmap, polars_arrow, polars_buffer, polars_core, polars_error, polars_plan, polars_schema};
+    pub use {
+        chrono, foldhash, hashbrown, indexmap, polars_arrow, polars_buffer, polars_core, polars_error, polars_plan,
+        polars_schema,
+    };
 }
 
 #[doc(hidden)]

@@ -27,5 +27,5 @@ pub fn expr(text: impl AsRef<str>) -> Expr {
 }
 
 fn expression(text: &str) -> Expr {
-    oxbook_sql::expression(text, catalog().parameters())
+    oxbook_sql::expression(text, &catalog())
 }

@@ -61,7 +61,9 @@ def generate() -> pd.DataFrame:
 
 def from_spark(data: pd.DataFrame) -> dict[str, Any]:
     builder = SparkSession.builder.master("local[1]").config("spark.ui.enabled", "false")
-    spark = builder.config("spark.driver.host", "127.0.0.1").config("spark.driver.bindAddress", "127.0.0.1").getOrCreate()
+    spark = (
+        builder.config("spark.driver.host", "127.0.0.1").config("spark.driver.bindAddress", "127.0.0.1").getOrCreate()
+    )
     frame = spark.createDataFrame(data).cache()
 
     def encoded(formula: str) -> Any:
@@ -76,11 +78,15 @@ def from_spark(data: pd.DataFrame) -> dict[str, Any]:
         return [fitted.intercept, *fitted.coefficients]
 
     def logistic(formula: str, strength: float) -> list[list[float]]:
-        fitted = LogisticRegression(regParam=strength, fitIntercept="- 1" not in formula, tol=1e-12).fit(encoded(formula))
+        fitted = LogisticRegression(regParam=strength, fitIntercept="- 1" not in formula, tol=1e-12).fit(
+            encoded(formula)
+        )
         return [[a, *b] for a, b in zip(fitted.interceptVector, fitted.coefficientMatrix.toArray(), strict=True)]
 
     def imputed(strategy: str) -> float:
-        return float(feature.Imputer(strategy=strategy, inputCol="gappy", outputCol="o").fit(frame).surrogateDF.head()[0])
+        return float(
+            feature.Imputer(strategy=strategy, inputCol="gappy", outputCol="o").fit(frame).surrogateDF.head()[0]
+        )
 
     points = encoded("y ~ a + b")
     indexed = feature.StringIndexer(inputCol="colour", outputCol="index").fit(frame).transform(frame)
@@ -119,5 +125,7 @@ def from_scikit_learn(data: pd.DataFrame) -> dict[str, Any]:
 if __name__ == "__main__":
     generated = generate()
     record = {"data": json.loads(generated.to_json(orient="records"))} | from_spark(generated)
-    lines = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in (record | from_scikit_learn(generated)).items()]
+    lines = [
+        f"{json.dumps(key)}: {json.dumps(value)}" for key, value in (record | from_scikit_learn(generated)).items()
+    ]
     RECORD.write_text("{\n" + ",\n".join(lines) + "\n}\n")

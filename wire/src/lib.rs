@@ -31,6 +31,15 @@ pub enum Request {
     Forget {
         variables: Vec<String>,
     },
+    /// Complete or describe the name at byte `cursor` of some SQL.
+    Complete {
+        sql: String,
+        cursor: usize,
+    },
+    Describe {
+        sql: String,
+        cursor: usize,
+    },
     /// Draw a result that is on show. It comes from a page, so it can name nothing but a result and a spec.
     Chart {
         result: String,
@@ -41,10 +50,27 @@ pub enum Request {
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Event {
     Output(Output),
-    Input { prompt: String, password: bool },
+    Input {
+        prompt: String,
+        password: bool,
+    },
     /// The request has dealt with an interrupt and goes on, so it must not be stopped by force.
-InterruptHandled,
-Done(Result<(), Failure>),
+    InterruptHandled,
+    Done(Outcome),
+}
+
+pub type Outcome = Result<Answer, Failure>;
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub enum Answer {
+    #[default]
+    Nothing,
+    /// What could replace the text from byte `start` to the cursor.
+    Completions {
+        start: usize,
+        names: Vec<String>,
+    },
+    Description(String),
 }
 
 /// Lets the worker go on. It carries the user's answer to an [`Event::Input`], or why there is none.

@@ -67,9 +67,9 @@ impl Attempts<'_> {
                     rejected.insert(Hook::Release(name.clone()), why);
                 }
                 if let Hook::Load(name) = &hook {
-self.scope.remove(name, why);
-}
-rejected.insert(hook, why);
+                    self.scope.remove(name, why);
+                }
+                rejected.insert(hook, why);
             }
             if rejected.len() == before {
                 return Err(failure);

@@ -26,6 +26,11 @@ use crate::interrupt::Interrupt;
 pub trait Handler: Send + 'static {
     fn execute(&mut self, code: &str, audience: Arc<dyn Audience>) -> Result<(), Failure>;
 
+    /// The byte at which the name before byte `cursor` starts, and what could replace it.
+    fn complete(&mut self, code: &str, cursor: usize, audience: Arc<dyn Audience>) -> Option<(usize, Vec<String>)>;
+
+    fn describe(&mut self, code: &str, cursor: usize, audience: Arc<dyn Audience>) -> Option<String>;
+
     /// Answers a request that a result view sent from the page.
     fn view_request(&mut self, request: Map<String, Value>, audience: Arc<dyn Audience>) -> Result<(), Failure>;
 }

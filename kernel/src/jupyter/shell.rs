@@ -82,6 +82,8 @@ impl<H: Handler> Shell<H> {
             Ok(Content::ExecuteRequest(request)) => self.execute(&parent, &request),
             Ok(Content::KernelInfoRequest(_)) => self.replies.send(&parent, info::kernel_info()),
             Ok(Content::CommOpen(open)) => self.answer_comm(&parent, open),
+            Ok(Content::CompleteRequest(request)) => self.complete(&parent, &request.code, request.cursor_pos),
+            Ok(Content::InspectRequest(request)) => self.inspect(&parent, &request.code, request.cursor_pos),
             Ok(other) => self.reply(&parent, plain_answer(&other)),
             Err(why) => self.reply(&parent, refusal(&format!("cannot read the request: {why}"))),
         });
@@ -128,6 +130,24 @@ impl<H: Handler> Shell<H> {
         self.replies.send(parent, ExecuteReply { status, execution_count, payload: vec![], user_expressions, error });
     }
 
+    fn complete(&mut self, parent: &Parent, code: &str, cursor: usize) {
+        let audience = self.audience(parent, true, false);
+        let found = self.handler.complete(code, byte_at(code, cursor), audience);
+        let (start, matches) =
+            found.map_or((cursor, Vec::new()), |(start, names)| (code[..start].chars().count(), names));
+        self.reply(
+            parent,
+            json!({"status": "ok", "matches": matches, "cursor_start": start, "cursor_end": cursor, "metadata": {}}),
+        );
+    }
+
+    fn inspect(&mut self, parent: &Parent, code: &str, cursor: usize) {
+        let audience = self.audience(parent, true, false);
+        let text = self.handler.describe(code, byte_at(code, cursor), audience);
+        let data = text.as_ref().map_or(json!({}), |text| json!({"text/plain": text}));
+        self.reply(parent, json!({"status": "ok", "found": text.is_some(), "data": data, "metadata": {}}));
+    }
+
     /// A view's request is a comm that lives for one answer. Any other comm is closed at once, as the protocol asks.
     fn answer_comm(&mut self, parent: &Parent, open: CommOpen) {
         let mut data = Map::new();
@@ -138,6 +158,11 @@ impl<H: Handler> Shell<H> {
         }
         self.iopub.publish(parent, CommClose { comm_id: open.comm_id, data });
     }
+}
+
+/// Jupyter counts a cursor's place in characters.
+fn byte_at(code: &str, cursor: usize) -> usize {
+    code.char_indices().nth(cursor).map_or(code.len(), |(byte, _)| byte)
 }
 
 fn guarded(work: impl FnOnce() -> Result<(), Failure>) -> Result<(), Failure> {
@@ -151,11 +176,6 @@ fn plain_answer(request: &Content) -> Value {
         Content::CommInfoRequest(_) => json!({"status": "ok", "comms": {}}),
         Content::HistoryRequest(_) => json!({"status": "ok", "history": []}),
         Content::IsCompleteRequest(_) => json!({"status": "unknown"}),
-        Content::InspectRequest(_) => json!({"status": "ok", "found": false, "data": {}, "metadata": {}}),
-        Content::CompleteRequest(request) => {
-            let at = request.cursor_pos;
-            json!({"status": "ok", "matches": [], "cursor_start": at, "cursor_end": at, "metadata": {}})
-        }
         Content::ShutdownRequest(request) => json!({"status": "ok", "restart": request.restart}),
         other => refusal(&format!("{} is not supported", other.message_type())),
     }

@@ -14,7 +14,7 @@ use std::sync::Arc;
 use std::sync::mpsc::RecvTimeoutError;
 use std::time::{Duration, Instant};
 
-use oxbook_wire::{Failure, KERNEL_ID_VARIABLE, Request};
+use oxbook_wire::{Failure, KERNEL_ID_VARIABLE, Outcome, Request};
 
 use self::pump::Pump;
 use crate::installation::Installation;
@@ -45,7 +45,7 @@ impl Supervisor {
         Self { installation, scratch: scratch.into(), kernel_id: kernel_id.map(Into::into), interrupt, worker }
     }
 
-    pub fn ask(&mut self, request: &Request, audience: &Arc<dyn Audience>) -> Result<Result<(), Failure>, Death> {
+    pub fn ask(&mut self, request: &Request, audience: &Arc<dyn Audience>) -> Result<Outcome, Death> {
         let answer = match &mut self.worker {
             Ok(worker) => worker.ask(request, audience, &self.interrupt),
             Err(why) => Err(Failure::new("WorkerDied", format!("the worker could not start: {why}"))),
@@ -66,7 +66,12 @@ struct Worker {
 }
 
 impl Worker {
-    fn spawn(installation: &Installation, scratch: &Path, kernel_id: Option<&str>, interrupt: &Interrupt) -> io::Result<Self> {
+    fn spawn(
+        installation: &Installation,
+        scratch: &Path,
+        kernel_id: Option<&str>,
+        interrupt: &Interrupt,
+    ) -> io::Result<Self> {
         let (channel, their_channel) = UnixStream::pair()?;
         let (their_lifeline, lifeline) = io::pipe()?;
         let inherited = [their_channel.as_raw_fd(), their_lifeline.as_raw_fd()];
@@ -81,9 +86,9 @@ impl Worker {
             .stderr(Stdio::piped())
             .process_group(0);
         for name in crate::cells::EVCXR_VARIABLES {
-command.env_remove(name);
-}
-// SAFETY: the closure makes only async-signal-safe calls.
+            command.env_remove(name);
+        }
+        // SAFETY: the closure makes only async-signal-safe calls.
         unsafe { command.pre_exec(move || prepare_child(inherited)) };
         let mut process = command.spawn()?;
         let pipes = process.stdout.take().zip(process.stderr.take()).ok_or(io::ErrorKind::BrokenPipe)?;
@@ -97,7 +102,7 @@ command.env_remove(name);
         request: &Request,
         audience: &Arc<dyn Audience>,
         interrupt: &Interrupt,
-    ) -> Result<Result<(), Failure>, Failure> {
+    ) -> Result<Outcome, Failure> {
         self.pump.address(audience);
         // If the worker is dead, the pump reports it.
         let _ = oxbook_wire::send(&self.channel, request);

@@ -8,7 +8,7 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use oxbook_wire::{Event, Failure, Resume};
+use oxbook_wire::{Event, Outcome, Resume};
 
 use super::printed::Printed;
 use crate::interrupt::{Interrupt, POLL};
@@ -23,12 +23,16 @@ type NextAudience = Arc<Mutex<Option<Arc<dyn Audience>>>>;
 
 pub struct Pump {
     /// How each request ended. It disconnects when the worker dies.
-    pub outcomes: Receiver<Result<(), Failure>>,
+    pub outcomes: Receiver<Outcome>,
     next_audience: NextAudience,
 }
 
 impl Pump {
-    pub fn start(channel_to_worker: UnixStream, [stdout, stderr]: [OwnedFd; 2], interrupt: Interrupt) -> io::Result<Self> {
+    pub fn start(
+        channel_to_worker: UnixStream,
+        [stdout, stderr]: [OwnedFd; 2],
+        interrupt: Interrupt,
+    ) -> io::Result<Self> {
         let (report, outcomes) = channel();
         let next_audience = NextAudience::default();
         let mut state = Pumping {
@@ -38,7 +42,7 @@ impl Pump {
             next_audience: next_audience.clone(),
             audience: Arc::new(Log),
             due: None,
-interrupt,
+            interrupt,
         };
         std::thread::Builder::new().name("pump".into()).spawn(move || {
             let _ = state.run(&report);
@@ -75,11 +79,11 @@ struct Pumping {
     audience: Arc<dyn Audience>,
     /// When the text gathered so far must be sent.
     due: Option<Instant>,
-interrupt: Interrupt,
+    interrupt: Interrupt,
 }
 
 impl Pumping {
-    fn run(&mut self, report: &Sender<Result<(), Failure>>) -> io::Result<()> {
+    fn run(&mut self, report: &Sender<Outcome>) -> io::Result<()> {
         loop {
             if !self.wait_for_event() {
                 self.read_pipes();
@@ -101,12 +105,12 @@ impl Pumping {
                     Ok(String::new())
                 }
                 Event::InterruptHandled => {
-self.interrupt.clear();
-// Outlasts a signal that was about to be sent.
-std::thread::sleep(2 * POLL);
-Ok(String::new())
-}
-Event::Input { prompt, password } => self.audience.ask(prompt, password),
+                    self.interrupt.clear();
+                    // Outlasts a signal that was about to be sent.
+                    std::thread::sleep(2 * POLL);
+                    Ok(String::new())
+                }
+                Event::Input { prompt, password } => self.audience.ask(prompt, password),
             };
             oxbook_wire::send(&self.channel, &resume)?;
         }

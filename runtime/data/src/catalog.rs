@@ -1,13 +1,15 @@
 //! The one set of names that SQL sees: Rust variables, temporary views and permanent tables.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use polars::prelude::LazyFrame;
+use polars::prelude::{DataFrame, DataType, IntoLazy, LazyFrame};
+use serde::{Deserialize, Serialize};
 
 use crate::Warehouse;
 
 /// A Rust value that SQL can use as `:name`.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Parameter {
     Boolean(bool),
     Integer(i128),
@@ -16,6 +18,18 @@ pub enum Parameter {
 }
 
 pub type Parameters = BTreeMap<String, Parameter>;
+
+/// One row's arguments. `None` is NULL.
+pub type Arguments<'a> = &'a mut dyn Iterator<Item = Option<Parameter>>;
+pub type Compute = dyn Fn(Arguments) -> Option<Parameter> + Send + Sync;
+
+/// A Rust function that SQL can call.
+#[derive(Clone)]
+pub struct UserFunction {
+    pub parameters: Vec<DataType>,
+    pub result: DataType,
+    pub compute: Arc<Compute>,
+}
 
 /// A Rust variable that means something to SQL.
 #[derive(Clone)]
@@ -38,18 +52,25 @@ pub enum Table {
 }
 
 #[derive(Clone)]
-struct Entry {
-    name: String,
-    table: Table,
-    is_variable: bool,
+pub struct Entry {
+    pub name: String,
+    pub table: Table,
+    pub is_variable: bool,
+    /// Tells this entry from every other that the catalog has held.
+    pub serial: u64,
+    /// The rows that `CACHE TABLE` computed.
+    cached: Option<Table>,
 }
 
 #[derive(Clone, Default)]
 pub struct Catalog {
     /// Oldest first. Of a view and a variable with one name, the later counts.
     entries: Vec<Entry>,
-parameters: Parameters,
-warehouse: Warehouse,
+    added: u64,
+    parameters: Parameters,
+    warehouse: Warehouse,
+    /// By name in lower case.
+    functions: BTreeMap<String, UserFunction>,
 }
 
 pub fn same_name(a: &str, b: &str) -> bool {
@@ -58,22 +79,20 @@ pub fn same_name(a: &str, b: &str) -> bool {
 
 impl Catalog {
     pub fn new(warehouse: Warehouse) -> Self {
-Self { warehouse, ..Self::default() }
-}
+        Self { warehouse, ..Self::default() }
+    }
 
-/// The permanent tables, which a view or variable of the same name hides.
-pub fn warehouse(&self) -> &Warehouse {
-&self.warehouse
-}
+    /// The permanent tables, which a view or variable of the same name hides.
+    pub fn warehouse(&self) -> &Warehouse {
+        &self.warehouse
+    }
 
     /// Follows a Rust variable. `None` means that it is gone, or is now something that SQL cannot use.
     pub fn set_variable(&mut self, name: &str, variable: Option<Variable>) {
-        self.entries.retain(|entry| !(entry.is_variable && entry.name == name));
+        self.remove(name, |entry| entry.is_variable && entry.name == name);
         self.parameters.remove(name);
         match variable {
-            Some(Variable::Frame(frame)) => {
-                self.entries.push(Entry { name: name.into(), table: Table::Frame(frame), is_variable: true });
-            }
+            Some(Variable::Frame(frame)) => self.add(name, Table::Frame(frame), true),
             Some(Variable::Parameter(value)) => drop(self.parameters.insert(name.into(), value)),
             None => {}
         }
@@ -81,27 +100,72 @@ pub fn warehouse(&self) -> &Warehouse {
 
     pub fn create_view(&mut self, name: &str, table: Table) {
         self.drop_view(name);
-        self.entries.push(Entry { name: name.into(), table, is_variable: false });
+        self.add(name, table, false);
     }
 
     /// Says whether there was such a view.
     pub fn drop_view(&mut self, name: &str) -> bool {
-        let before = self.entries.len();
-        self.entries.retain(|entry| entry.is_variable || !same_name(&entry.name, name));
-        self.entries.len() < before
+        self.remove(name, |entry| !entry.is_variable && same_name(&entry.name, name))
+    }
+
+    fn add(&mut self, name: &str, table: Table, is_variable: bool) {
+        self.added += 1;
+        self.entries.push(Entry { name: name.into(), table, is_variable, serial: self.added, cached: None });
+        self.uncache(name);
+    }
+
+    fn remove(&mut self, name: &str, is_meant: impl Fn(&Entry) -> bool) -> bool {
+        let was_there = self.entries.extract_if(.., |entry| is_meant(entry)).count() > 0;
+        if was_there {
+            self.uncache(name);
+        }
+        was_there
     }
 
     /// Case does not matter, except to tell apart two variables that differ in nothing else.
-    pub fn table(&self, name: &str) -> Option<&Table> {
-        let mut matching = self.entries.iter().rev().filter(|entry| same_name(&entry.name, name));
+    fn place(&self, name: &str) -> Option<usize> {
+        let mut matching = self.entries.iter().enumerate().rev().filter(|(_, entry)| same_name(&entry.name, name));
         let latest = matching.clone().next()?;
-        Some(
-            &matching
-                .find(|entry| !entry.is_variable || entry.name == name)
-                .filter(|entry| entry.is_variable)
-                .unwrap_or(latest)
-                .table,
-        )
+        let exact = matching.find(|(_, entry)| !entry.is_variable || entry.name == name);
+        Some(exact.filter(|(_, entry)| entry.is_variable).unwrap_or(latest).0)
+    }
+
+    pub fn table(&self, name: &str) -> Option<&Table> {
+        let entry = &self.entries[self.place(name)?];
+        Some(entry.cached.as_ref().unwrap_or(&entry.table))
+    }
+
+    /// Answers for a view or a variable from these rows, until it changes or a table that it reads does.
+    pub fn cache(&mut self, name: &str, rows: DataFrame) {
+        if let Some(place) = self.place(name) {
+            self.entries[place].cached = Some(Table::Frame(Box::new(rows.lazy())));
+        }
+    }
+
+    /// Lets go of the cached rows of `name`, and of every view whose text may lead to it.
+    pub fn uncache(&mut self, name: &str) {
+        let mut outdated = vec![name.to_lowercase()];
+        let mut next = 0;
+        while let Some(name) = outdated.get(next).cloned() {
+            for entry in &mut self.entries {
+                let own = entry.name.to_lowercase();
+                let reads = matches!(&entry.table, Table::Query { sql, .. } if sql.to_lowercase().contains(&name));
+                if own == name || reads {
+                    entry.cached = None;
+                    outdated.extend((!outdated.contains(&own)).then_some(own));
+                }
+            }
+            next += 1;
+        }
+    }
+
+    pub fn clear_cache(&mut self) {
+        self.entries.iter_mut().for_each(|entry| entry.cached = None);
+    }
+
+    /// Each view and frame variable, oldest first.
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
     }
 
     pub fn names(&self) -> Vec<&str> {
@@ -109,6 +173,23 @@ pub fn warehouse(&self) -> &Warehouse {
         names.sort_unstable();
         names.dedup();
         names
+    }
+
+    pub fn register_function(&mut self, name: &str, function: UserFunction) {
+        self.functions.insert(name.to_lowercase(), function);
+    }
+
+    pub fn function(&self, name: &str) -> Option<&UserFunction> {
+        self.functions.get(&name.to_lowercase())
+    }
+
+    pub fn function_names(&self) -> impl Iterator<Item = &str> {
+        self.functions.keys().map(String::as_str)
+    }
+
+    /// What an expression on its own can use, which holds on to no rows.
+    pub fn without_tables(&self) -> Self {
+        Self { parameters: self.parameters.clone(), functions: self.functions.clone(), ..Self::default() }
     }
 
     pub fn parameters(&self) -> &Parameters {

@@ -11,7 +11,9 @@ pub fn describe(mut frame: LazyFrame) -> PolarsResult<DataFrame> {
         let column = || nth(place as i64).as_expr();
         let is_number = dtype.is_primitive_numeric() || dtype.is_decimal();
         let is_ordered = !dtype.is_nested() && !dtype.is_binary() && !dtype.is_null();
-        let or_null = |applies: bool, measure: Expr, dtype: DataType| if applies { measure.cast(dtype) } else { lit(Scalar::null(dtype)) };
+        let or_null = |applies: bool, measure: Expr, dtype: DataType| {
+            if applies { measure.cast(dtype) } else { lit(Scalar::null(dtype)) }
+        };
         let all = [
             column().count().cast(DataType::Int64),
             or_null(is_number, column().cast(DataType::Float64).mean(), DataType::Float64),

@@ -1,6 +1,5 @@
 //! Writes a whole result to a file, all or nothing.
 
-
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -20,8 +19,12 @@ pub fn export(frame: LazyFrame, path: &Path) -> PolarsResult<Exported> {
     let guarded = Arc::new(AtomicUsize::new(0));
     match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
         Some("parquet") => write_parquet(frame, path)?,
-        Some("csv") => write(guard_formulas(frame, &guarded)?, FileWriteFormat::Csv(CsvWriterOptions::default()), path)?,
-        _ => polars_bail!(ComputeError: "cannot tell the format of `{}`. End its name in .parquet or .csv", path.display()),
+        Some("csv") => {
+            write(guard_formulas(frame, &guarded)?, FileWriteFormat::Csv(CsvWriterOptions::default()), path)?
+        }
+        _ => {
+            polars_bail!(ComputeError: "cannot tell the format of `{}`. End its name in .parquet or .csv", path.display())
+        }
     }
     Ok(Exported { guarded_values: guarded.load(Ordering::Relaxed) })
 }

@@ -32,7 +32,9 @@ pub fn random_split(frame: &DataFrame, weights: &[f64], seed: u64) -> PolarsResu
     let are_usable = weights.iter().all(|weight| *weight >= 0.0) && total > 0.0 && total.is_finite();
     polars_ensure!(are_usable, ComputeError: "a split's weights must be 0 or more, and not all 0, but are {weights:?}");
     let edge = |parts: usize| weights[..parts].iter().sum::<f64>() / total;
-    (0..weights.len()).map(|part| collect(keep_share(frame.clone().lazy(), edge(part)..edge(part + 1), seed ^ SALT))).collect()
+    (0..weights.len())
+        .map(|part| collect(keep_share(frame.clone().lazy(), edge(part)..edge(part + 1), seed ^ SALT)))
+        .collect()
 }
 
 /// Samples without replacement, at the fraction that leaves about `rows` rows. A smaller frame is kept whole.

@@ -50,7 +50,9 @@ impl Warehouse {
 
     /// `None` for a name that no table can have, so that none leads out of the folder.
     fn file(&self, name: &str) -> PolarsResult<Option<PathBuf>> {
-        let is_valid = name.starts_with(char::is_alphanumeric) && name.len() <= MAX_NAME_BYTES && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+        let is_valid = name.starts_with(char::is_alphanumeric)
+            && name.len() <= MAX_NAME_BYTES
+            && name.chars().all(|c| c.is_alphanumeric() || c == '_');
         Ok(self.checked_folder()?.filter(|_| is_valid).map(|folder| folder.join(name.to_lowercase()).join(DATA_FILE)))
     }
 
@@ -72,7 +74,9 @@ impl Warehouse {
             polars_bail!(ComputeError: "`{name}` cannot name a table. Use up to {MAX_NAME_BYTES} letters, digits and `_`, and do not start with `_`");
         };
         let when_taken = || match mode {
-            SaveMode::Error => polars_bail!(ComputeError: "the table `{name}` exists already. Use CREATE OR REPLACE TABLE, or SaveMode::Overwrite"),
+            SaveMode::Error => {
+                polars_bail!(ComputeError: "the table `{name}` exists already. Use CREATE OR REPLACE TABLE, or SaveMode::Overwrite")
+            }
             _ => Ok(()),
         };
         if mode != SaveMode::Overwrite && file.exists() {

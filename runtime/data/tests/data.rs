@@ -1,7 +1,9 @@
 use std::path::Path;
 
 use oxbook_data::catalog::{Catalog, Table, Variable};
-use oxbook_data::{SaveMode, Warehouse, describe, collect, count_rows, export, keep_share, nearest, read_parquet, sample_to, taxi};
+use oxbook_data::{
+    SaveMode, Warehouse, collect, count_rows, describe, export, keep_share, nearest, read_parquet, sample_to, taxi,
+};
 use polars::prelude::*;
 use proptest::prelude::{ProptestConfig, prop_assert_eq, proptest};
 use proptest::test_runner::RngSeed;

@@ -5,7 +5,8 @@
 
 use std::ops::ControlFlow;
 
-use oxbook_data::catalog::{Catalog, Parameters};
+use oxbook_data::catalog::{Catalog, Parameters, Variable};
+use polars::prelude::named_serde::{ExprRegistry, set_named_serde_registry};
 use polars::prelude::*;
 use sqlparser::ast::{self, Select, SelectItem, visit_expressions};
 
@@ -15,8 +16,26 @@ use crate::resolve::Planner;
 
 const PLACEHOLDER: &str = "__oxbook_placeholder";
 
-pub fn expression(text: &str, parameters: &Parameters) -> Expr {
-    Deferred::parse(text, parameters).map_or_else(|error| failing(error.into_polars(text)), Deferred::into_expr)
+pub fn expression(text: &str, catalog: &Catalog) -> Expr {
+    Deferred::parse(text, catalog).map_or_else(|error| failing(error.into_polars(text)), Deferred::into_expr)
+}
+
+/// Lets polars read back a saved plan that holds such expressions.
+pub fn allow_saved_expressions() {
+    set_named_serde_registry(Arc::new(Saved));
+}
+
+struct Saved;
+
+impl ExprRegistry for Saved {
+    fn get_function(&self, _: &str, payload: &[u8]) -> Option<Arc<dyn AnonymousColumnsUdf>> {
+        let (text, parameters): (String, Parameters) = serde_json::from_slice(payload).ok()?;
+        let mut catalog = Catalog::default();
+        parameters.into_iter().for_each(|(name, value)| catalog.set_variable(&name, Some(Variable::Parameter(value))));
+        let Expr::Alias(call, _) = expression(&text, &catalog) else { return None };
+        let Expr::AnonymousFunction { function, .. } = &*call else { return None };
+        Some(function.clone().materialize().ok()?.into_inner())
+    }
 }
 
 /// Reports `error` when polars first looks at the expression.
@@ -29,11 +48,11 @@ struct Deferred {
     text: String,
     select: Box<Select>,
     name: String,
-    parameters: Parameters,
+    catalog: Catalog,
 }
 
 impl Deferred {
-    fn parse(text: &str, parameters: &Parameters) -> Result<Self> {
+    fn parse(text: &str, catalog: &Catalog) -> Result<Self> {
         let select = crate::parse::select_list(text)?;
         let name = match select.projection.as_slice() {
             [SelectItem::ExprWithAlias { alias, .. } | SelectItem::UnnamedExpr(ast::Expr::Identifier(alias))] => {
@@ -42,17 +61,19 @@ impl Deferred {
             [SelectItem::UnnamedExpr(_)] => text.trim().to_owned(),
             _ => return Err(Error::new("`expr` takes one expression. For a list, use `select_sql`.")),
         };
-        Ok(Self { text: text.into(), select, name, parameters: parameters.clone() })
+        Ok(Self { text: text.into(), select, name, catalog: catalog.without_tables() })
     }
 
     fn plan(&self, frame: DataFrame) -> PolarsResult<LazyFrame> {
-        let relation = Planner::new(&Catalog::default(), &self.parameters).select_from_frame(frame.lazy(), &self.select);
+        let relation =
+            Planner::new(&self.catalog, self.catalog.parameters()).select_from_frame(frame.lazy(), &self.select);
         Ok(relation.map_err(|error| error.into_polars(&self.text))?.into_frame())
     }
 
     fn into_expr(self) -> Expr {
         let mut names = Vec::new();
         let (mut aggregates, mut spans_rows) = (false, false);
+        let recipe = self.recipe();
         let visited = visit_expressions(&self.select.projection, |expr| {
             match expr {
                 ast::Expr::Identifier(name) => names.push(name.value.clone()),
@@ -79,7 +100,8 @@ impl Deferred {
         }
         let any_case = format!("^(?i:{})$", names.iter().map(|name| regex::escape(name)).collect::<Vec<_>>().join("|"));
         // With no name to go by, any column tells how many rows there are. Only an exact name reaches a group's keys.
-        let columns = if names.is_empty() { first() } else { by_name(names, false, false) | Selector::Matches(any_case.into()) };
+        let columns =
+            if names.is_empty() { first() } else { by_name(names, false, false) | Selector::Matches(any_case.into()) };
         // A struct keeps its fields' names, which polars' engines change on plain inputs. The constant keeps it from being
         // empty when a name is misspelt.
         let input = [as_struct(vec![lit(true).alias(PLACEHOLDER), columns.as_expr()])];
@@ -87,16 +109,34 @@ impl Deferred {
         let typing = this.clone();
         let compute = move |input: &mut [Column]| this.compute(input[0].struct_()?.clone().unnest());
         let field = move |schema: &Schema, input: &[Field]| typing.field(schema, input[0].dtype());
-        if aggregates || spans_rows { apply_multiple(compute, input, field, aggregates) } else { map_multiple(compute, input, field) }.alias(name)
+        let mut call = if aggregates || spans_rows {
+            apply_multiple(compute, input, field, aggregates)
+        } else {
+            map_multiple(compute, input, field)
+        };
+        if let (Expr::AnonymousFunction { function, .. }, Some(recipe)) = (&mut call, recipe) {
+            let value = function.clone().materialize().ok();
+            *function = LazySerde::Named { name: "sql".into(), payload: Some(recipe.into()), value };
+        }
+        call.alias(name)
+    }
+
+    /// What [`Saved`] needs to make this again. A Rust function cannot be written down.
+    fn recipe(&self) -> Option<Vec<u8>> {
+        let text = self.text.to_lowercase();
+        let mut parameters = self.catalog.parameters().clone();
+        parameters.retain(|name, _| text.contains(&format!(":{}", name.to_lowercase())));
+        let is_plain = !self.catalog.function_names().any(|name| text.contains(name));
+        serde_json::to_vec(&(&self.text, parameters)).ok().filter(|_| is_plain)
     }
 
     fn compute(&self, frame: DataFrame) -> PolarsResult<Column> {
- let result = self.plan(frame)?.collect()?.into_columns().pop();
+        let result = self.plan(frame)?.collect()?.into_columns().pop();
         result.ok_or_else(|| polars_err!(ComputeError: "`{}` gives no column", self.text))
     }
 
     fn field(&self, schema: &Schema, input: &DataType) -> PolarsResult<Field> {
-let DataType::Struct(inputs) = input else { polars_bail!(ComputeError: "`{}` was given {input}", self.text) };
+        let DataType::Struct(inputs) = input else { polars_bail!(ComputeError: "`{}` was given {input}", self.text) };
         let plan = |schema: &Schema| self.plan(DataFrame::empty_with_schema(schema));
         // The whole schema lets an error suggest the nearest column.
         let mut planned =

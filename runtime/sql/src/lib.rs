@@ -3,6 +3,7 @@
 //! `parse` reads text into a tree. `resolve` gives its names and types their meaning, and has `lower` and `function`
 //! build each step from polars expressions. `value` holds Spark's types and their rules.
 
+mod assist;
 mod deferred;
 mod error;
 mod function;
@@ -10,12 +11,16 @@ mod lower;
 mod parse;
 mod resolve;
 mod statement;
+mod stock;
 mod value;
 
-pub use deferred::expression;
+pub use assist::{complete, describe};
+pub use deferred::{allow_saved_expressions, expression};
 pub use error::Error;
+pub use function::reference as function_reference;
 use oxbook_data::catalog::Catalog;
 use polars::prelude::LazyFrame;
+pub use stock::execute_in_polars;
 
 /// Runs each statement, and gives the plan of the last if it has a result. A syntax error anywhere runs none.
 pub fn execute(text: &str, catalog: &mut Catalog) -> Result<Option<LazyFrame>, Error> {

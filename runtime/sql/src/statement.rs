@@ -6,6 +6,7 @@ use polars::prelude::*;
 use sqlparser::ast::Ident;
 
 use crate::error::{Error, Result};
+use crate::function;
 use crate::parse::{Statement, ViewSource};
 use crate::resolve::Planner;
 
@@ -25,12 +26,47 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<LazyFra
             let stored = matching(stored.iter().map(String::as_str).collect(), pattern.as_deref());
             let names = [&stored[..], &matching(catalog.names(), pattern.as_deref())].concat();
             let temporary: Vec<_> = (0..names.len()).map(|place| place >= stored.len()).collect();
-            let namespaces: Vec<_> = temporary.iter().map(|is_temporary| if *is_temporary { "" } else { "default" }).collect();
+            let namespaces: Vec<_> =
+                temporary.iter().map(|is_temporary| if *is_temporary { "" } else { "default" }).collect();
             return Ok(Some(df!("namespace" => namespaces, "tableName" => names, "isTemporary" => temporary)?.lazy()));
         }
+        Statement::ShowFunctions { pattern } => {
+            let names = function::all_names(catalog);
+            return Ok(Some(
+                df!("function" => matching(names.iter().map(String::as_str).collect(), pattern.as_deref()))?.lazy(),
+            ));
+        }
+        Statement::DescribeFunction(name) => {
+            let description = crate::describe(&format!("{}(", name.value), 0, catalog);
+            let description = description.map_or_else(|| function::require(&name.value).map(|_| String::new()), Ok)?;
+            return Ok(Some(df!("function_desc" => description.lines().collect::<Vec<_>>())?.lazy()));
+        }
+        Statement::Explain(query) => {
+            let plan = planner.query(&query)?.into_frame().explain(true)?;
+            return Ok(Some(df!("plan" => plan.lines().collect::<Vec<_>>())?.lazy()));
+        }
+        Statement::CacheTable(name) => {
+            let table = planner.named_table(&name)?;
+            // A permanent table is a local file, which the system caches.
+            if catalog.table(&name.value).is_some() {
+                catalog.cache(&name.value, oxbook_data::collect(table.into_frame())?);
+            }
+        }
+        Statement::Uncache { name, if_exists } => {
+            if !if_exists && catalog.table(&name.value).is_none() {
+                planner.named_table(&name)?;
+            }
+            catalog.uncache(&name.value);
+        }
+        Statement::CacheQuery { name, query } => {
+            let rows = oxbook_data::collect(planner.query(&query)?.into_frame())?;
+            catalog.create_view(&name.value, Table::Frame(Box::new(rows.lazy())));
+        }
+        Statement::ClearCache => catalog.clear_cache(),
         Statement::CreateTable { name, mode, query } => {
             let rows = planner.query(&query)?.into_frame();
             catalog.warehouse().save(&name.value, rows, mode).map_err(|error| Error::from(error).at(name.span))?;
+            catalog.uncache(&name.value);
         }
         Statement::CreateView { name, replace, columns, source } => {
             if !replace && catalog.table(&name.value).is_some() {
@@ -47,7 +83,9 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<LazyFra
             catalog.create_view(&name.value, table);
         }
         Statement::Drop { name, .. } if catalog.drop_view(&name.value) => {}
-        Statement::Drop { name, views_only: false, .. } if catalog.warehouse().remove(&name.value)? => {}
+        Statement::Drop { name, views_only: false, .. } if catalog.warehouse().remove(&name.value)? => {
+            catalog.uncache(&name.value)
+        }
         Statement::Drop { name, .. } if catalog.table(&name.value).is_some() => {
             let message = format!("`{0}` is a Rust variable. Run `drop({0});` in a Rust cell.", name.value);
             return Err(Error::new(message).at(name.span));
@@ -62,7 +100,7 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<LazyFra
 }
 
 fn planner_for(catalog: &Catalog) -> Planner<'_> {
-Planner::new(catalog, catalog.parameters())
+    Planner::new(catalog, catalog.parameters())
 }
 
 fn files(format: &Ident, options: Vec<(Ident, String)>) -> Result<Table> {

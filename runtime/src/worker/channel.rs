@@ -5,7 +5,7 @@ use std::os::fd::{FromRawFd, RawFd};
 use std::os::unix::net::UnixStream;
 use std::sync::{Mutex, OnceLock};
 
-use oxbook_wire::{Event, Failure, Output, Request, Resume};
+use oxbook_wire::{Event, Outcome, Output, Request, Resume};
 
 use super::locked;
 
@@ -26,7 +26,7 @@ pub fn next_request() -> Option<Request> {
     request
 }
 
-pub fn finish(outcome: Result<(), Failure>) {
+pub fn finish(outcome: Outcome) {
     let _ = io::stdout().flush();
     let mut serving = locked(&SERVING);
     *serving = false;
@@ -49,7 +49,7 @@ pub fn show(output: Output) {
 
 /// When this returns, the kernel has stopped repeating the interrupt.
 pub fn interrupt_handled() {
-let _ = exchange(&Event::InterruptHandled);
+    let _ = exchange(&Event::InterruptHandled);
 }
 
 /// Asks the user for a line of text.

@@ -12,7 +12,7 @@ use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use oxbook_data::Warehouse;
 use oxbook_data::catalog::Catalog;
-use oxbook_wire::Request;
+use oxbook_wire::{Answer, Outcome, Request};
 
 use self::variables::Variables;
 
@@ -39,20 +39,28 @@ pub unsafe extern "C" fn oxbook_serve(socket: RawFd) {
     // SAFETY: as the caller promises.
     unsafe { channel::open(socket) };
     failure::install_hooks();
-// Now, so that a cell that changes the current folder does not move the warehouse.
-LazyLock::force(&CATALOG);
-oxbook_ml::set_host(progress::open);
+    // Now, so that a cell that changes the current folder does not move the warehouse.
+    LazyLock::force(&CATALOG);
+    oxbook_ml::set_host(progress::open);
     let mut variables = Variables::default();
     while let Some(request) = channel::next_request() {
-        let outcome = failure::catch(|| match request {
-            Request::Sql(cell) => sql_cell::run(*cell, &mut variables),
-            Request::Cell { library, discard } => variables.run_cell(&library, &discard),
-            Request::Chart { result, spec } => results::redraw(&result, spec),
-            Request::Forget { variables: names } => {
-                names.iter().for_each(|name| variables.set(name, None));
-                Ok(())
-            }
-        });
-        channel::finish(outcome);
+        channel::finish(failure::catch(|| answer(request, &mut variables)));
     }
+}
+
+fn answer(request: Request, variables: &mut Variables) -> Outcome {
+    match request {
+        Request::Sql(cell) => sql_cell::run(*cell, variables)?,
+        Request::Cell { library, discard } => variables.run_cell(&library, &discard)?,
+        Request::Chart { result, spec } => results::redraw(&result, spec)?,
+        Request::Forget { variables: names } => names.iter().for_each(|name| variables.set(name, None)),
+        Request::Complete { sql, cursor } => {
+            let (start, names) = oxbook_sql::complete(&sql, cursor, &catalog());
+            return Ok(Answer::Completions { start, names });
+        }
+        Request::Describe { sql, cursor } => {
+            return Ok(oxbook_sql::describe(&sql, cursor, &catalog()).map_or(Answer::Nothing, Answer::Description));
+        }
+    }
+    Ok(Answer::Nothing)
 }

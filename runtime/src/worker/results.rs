@@ -75,7 +75,7 @@ impl Computed {
 
 /// Unique across workers, so that a saved view can never be answered with another result.
 pub fn new_id() -> String {
-uuid::Uuid::new_v4().simple().to_string()
+    uuid::Uuid::new_v4().simple().to_string()
 }
 
 pub fn redraw(id: &str, spec: serde_json::Value) -> Result<(), Failure> {

@@ -10,7 +10,11 @@ use super::variables::Variables;
 use super::{catalog, channel, failure};
 
 pub fn run(cell: SqlCell, variables: &mut Variables) -> Result<(), Failure> {
-    let result = oxbook_sql::execute(&cell.text, &mut catalog()).map_err(|error| Failure {
+    let result = match cell.is_polars {
+        true => oxbook_sql::execute_in_polars(&cell.text, &catalog()).map(Some),
+        false => oxbook_sql::execute(&cell.text, &mut catalog()),
+    };
+    let result = result.map_err(|error| Failure {
         detail: error.excerpt(&cell.text, cell.first_line),
         ..Failure::new("SqlError", failure::without_plan(&error.to_string()))
     })?;

@@ -5,6 +5,7 @@ use polars::prelude::{Column, DataFrame};
 use crate::words::{escape, extent};
 use crate::{HEAD_ROWS, cell};
 
+/// For each [`HEAD_ROWS`] rows.
 const MAX_BYTES: usize = 48_000;
 /// Columns give way before the table has fewer rows than this.
 const LEAST_ROWS: usize = 5;
@@ -16,7 +17,8 @@ pub(crate) struct HtmlTable {
 }
 
 pub(crate) fn html_table(head: &DataFrame, total_rows: usize) -> HtmlTable {
-    let rows = head.height().min(HEAD_ROWS);
+    let rows = head.height();
+    let max_bytes = MAX_BYTES * rows.div_ceil(HEAD_ROWS).max(1);
     let mut bytes = 0;
     let fits = |column: &&Column| {
         bytes += heading(column).len() + (0..rows.min(LEAST_ROWS)).map(|row| datum(column, row).len()).sum::<usize>();
@@ -30,7 +32,7 @@ pub(crate) fn html_table(head: &DataFrame, total_rows: usize) -> HtmlTable {
     let mut rows_shown = 0;
     for row in 0..rows {
         let data: String = columns.iter().map(|column| datum(column, row)).collect();
-        if html.len() + data.len() > MAX_BYTES {
+        if html.len() + data.len() > max_bytes {
             break;
         }
         html.extend(["<tr>", &data, "</tr>"]);

@@ -16,7 +16,7 @@ use serde_json::{Map, Value, json};
 pub use text_table::text_table;
 use words::escape;
 
-/// The most rows that the table shows.
+/// The rows that the table shows, unless the user asks for another number.
 pub const HEAD_ROWS: usize = 100;
 
 const PLAIN_TEXT_ROWS: usize = 20;
@@ -26,7 +26,7 @@ const PLAIN_TEXT_ROWS: usize = 20;
 pub struct Shown {
     /// The whole result, which charts are drawn from.
     pub frame: LazyFrame,
-    /// Its first [`HEAD_ROWS`] rows at most.
+    /// The first rows, which the table shows.
     pub head: DataFrame,
     /// The number of rows in the whole result.
     pub rows: usize,

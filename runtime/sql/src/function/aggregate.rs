@@ -29,7 +29,12 @@ pub const FUNCTIONS: &[Function] = &[
         Ok(g.count(&a[0]))
     }),
     aggregate("sum", "number or interval", |g, a| g.sum(&a[0])),
-    aggregate("avg mean try_avg", "number or interval", |g, a| g.average(&a[0])),
+    aggregate("try_sum", "number", |g, a| {
+        let exact = if a[0].ty.is_integer() { a[0].cast(&Type::Decimal(20, 0))? } else { return g.sum(&a[0]) };
+        g.sum(&exact)?.try_cast(&Type::Long)
+    }),
+    aggregate("avg mean", "number or interval", |g, a| g.average(&a[0])),
+    aggregate("try_avg", "number", |g, a| g.average(&a[0])),
     aggregate("min", "any", |g, a| g.extreme(&a[0], Kind::Min)),
     aggregate("max", "any", |g, a| g.extreme(&a[0], Kind::Max)),
     aggregate("min_by", "any, any", |g, a| g.by(a, |rows| rows.iter().rev().min_by_key(|row| row.at(1)))),
@@ -77,8 +82,13 @@ pub const FUNCTIONS: &[Function] = &[
     aggregate("percentile_disc", "double, order?", |g, a| {
         g.ordered_percentile(&a[0], Pick::Member)?.cast(&Type::Double)
     }),
-    aggregate("mode", "any, boolean?", |g, a| {
-        strict(&[g.collect(&a[0])], a[0].ty.clone(), |row| commonest(row[0].list()))
+    aggregate("mode", "any?, boolean?, order?", |g, a| {
+        let (value, greatest) = match (a.first(), &g.order[..]) {
+            (Some(value), []) => (value.clone(), false),
+            (None, [key]) => (key.value.clone(), key.descending),
+            _ => bail!("Write mode(value), or mode() WITHIN GROUP (ORDER BY value)."),
+        };
+        strict(&[g.collect(&value)], value.ty, move |row| commonest(row[0].list(), greatest))
     }),
     aggregate("collect_list array_agg", "any", |g, a| Ok(g.collect(&a[0]))),
     aggregate("collect_set", "any", |g, a| {
@@ -125,10 +135,10 @@ fn together(values: &[Typed]) -> Result<Typed> {
     super::collection::structure((0..values.len()).map(|place| place.to_string()).collect(), values)
 }
 
-/// Of values that tie, the least.
-fn commonest(values: &[Datum]) -> Datum {
+/// Of values that tie, the least or the greatest.
+fn commonest(values: &[Datum], greatest: bool) -> Datum {
     let mut sorted: Vec<_> = values.iter().collect();
-    sorted.sort();
+    sorted.sort_by(|a, b| if greatest { b.cmp(a) } else { a.cmp(b) });
     sorted.chunk_by(|a, b| a == b).rev().max_by_key(|run| run.len()).map(|run| run[0]).into()
 }
 
@@ -184,7 +194,14 @@ impl Aggregation<'_> {
             _ => (Type::Long, Type::Long),
         };
         let total = self.reduce(Kind::Sum, &input.cast(&wide)?, wide, Expr::sum);
-        only_where(self.count(input).expr.gt(0), &total).cast(&ty)
+        let mut has_value = self.count(input).expr.gt(0);
+        if let Type::Decimal(29.., scale) = input.ty {
+            // So wide a sum can wrap around unseen, which a rough sum beside it gives away.
+            let rough = self.reduce(Kind::Sum, &input.cast(&Type::Double)?, Type::Double, Expr::sum);
+            let limit = 1.000_000_001 * 10f64.powi(i32::from(decimal::MAX_PRECISION - scale));
+            has_value = has_value.and(rough.expr.abs().lt(limit));
+        }
+        only_where(has_value, &total).cast(&ty)
     }
 
     fn average(&mut self, input: &Typed) -> Result<Typed> {

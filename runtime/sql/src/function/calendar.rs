@@ -123,9 +123,12 @@ impl Span {
         match self {
             Self::Micros(size) => Some(end.checked_sub(start)? / size),
             Self::Months(size) => {
-                let ((first, into_first), (last, into_last)) = (month_and_offset(start)?, month_and_offset(end)?);
-                let is_partial = (last - first).signum() * (into_last - into_first).signum() < 0;
-                Some((last - first - if is_partial { (last - first).signum() } else { 0 }) / size)
+                // As Java counts: a last day that is not whole is left out, and a month is whole once its day comes round.
+                let (first, last) = (start.div_euclid(DAY), end.div_euclid(DAY));
+                let direction = (last - first).signum();
+                let is_partial = (end.rem_euclid(DAY) - start.rem_euclid(DAY)).signum() == -direction;
+                let packed = |day: i64| month_and_offset(day * DAY).map(|(month, offset)| month * 32 + offset / DAY);
+                Some((packed(if is_partial { last - direction } else { last })? - packed(first)?) / 32 / size)
             }
         }
     }

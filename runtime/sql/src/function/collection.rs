@@ -92,7 +92,7 @@ pub const FUNCTIONS: &[Function] = &[
         ty @ Type::Array(_) => strict(a, ty, |row| flatten(row[0].list())),
         other => bail!("`flatten` takes an array of arrays, not of {other}."),
     }),
-    plan("array_join", "array, string, string?", |a| {
+    plan("array_join", "array, text, text?", |a| {
         strict(&[from_ref(&a[0].cast(&Type::String.array())?), &a[1..]].concat(), Type::String, |row| {
             let texts = row[0].list().iter().filter_map(|item| item.present().or(row.get(2))).map(Datum::text);
             texts.collect::<Vec<_>>().join(row[1].text()).into()

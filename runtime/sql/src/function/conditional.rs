@@ -30,6 +30,8 @@ pub const FUNCTIONS: &[Function] = &[
     plan("greatest", "any, any, any...", |a| extreme(a, |row| row.iter().max().into())),
     plan("least", "any, any, any...", |a| extreme(a, |row| row.iter().filter_map(Datum::present).min().into())),
     plan("typeof", "any", |a| Ok(Typed::text(&a[0].ty.to_string()))),
+    plan("current_database current_schema", "", |_| Ok(Typed::text("default"))),
+    plan("current_catalog", "", |_| Ok(Typed::text("spark_catalog"))),
     plan("boolean", "any", |a| a[0].cast(&Type::Boolean)),
     plan("tinyint", "any", |a| a[0].cast(&Type::Byte)),
     plan("smallint", "any", |a| a[0].cast(&Type::Short)),

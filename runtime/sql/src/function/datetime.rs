@@ -48,7 +48,7 @@ pub const FUNCTIONS: &[Function] = &[
     plan("to_timestamp try_to_timestamp to_timestamp_ntz to_timestamp_ltz", "any, string?", to_timestamp),
     plan("unix_timestamp to_unix_timestamp", "any?, string='yyyy-MM-dd HH:mm:ss'", |a| {
         let moment = if a.is_empty() { Typed::literal(now(), Type::Timestamp) } else { to_timestamp(a) }?;
-        of_moment(&moment, Type::Long, true, |day, clock| Some(day * (DAY / SECOND) + clock / SECOND))
+        of_moment(&moment, Type::Long, true, |day, clock| Some((day * DAY + clock) / SECOND))
     }),
     row("unix_date", "date", "int", |a| a[0].clone()),
     row("unix_seconds", "timestamp", "bigint", |a| a[0].int().div_euclid(SECOND).into()),
@@ -60,7 +60,7 @@ pub const FUNCTIONS: &[Function] = &[
     row("timestamp_micros", "integer", "timestamp", |a| a[0].clone()),
     row("make_date", "int, int, int", "date", |a| make_date(a).into()),
     row(
-        "make_timestamp make_timestamp_ntz make_timestamp_ltz try_make_timestamp",
+        "make_timestamp make_timestamp_ntz make_timestamp_ltz try_make_timestamp try_make_timestamp_ntz try_make_timestamp_ltz",
         "int, int, int, int, int, double, string?",
         "timestamp",
         |a| {
@@ -73,9 +73,9 @@ pub const FUNCTIONS: &[Function] = &[
             a.get(6).map_or(local.into(), |name| zone(name).map(|zone| zone.to_utc(local)).into())
         },
     ),
-    plan("make_dt_interval", "int=0, int=0, int=0, double=0", |a| {
+    plan("make_dt_interval", "int=0, int=0, int=0, seconds=0", |a| {
         strict(a, Type::DAY_TIME, |row| {
-            let clock = row[1].int() * HOUR + row[2].int() * MINUTE + (row[3].float() * SECOND as f64).round() as i64;
+            let clock = row[1].int() * HOUR + row[2].int() * MINUTE + row[3].unscaled() as i64;
             row[0].int().checked_mul(DAY).and_then(|days| days.checked_add(clock)).into()
         })
     }),

@@ -1,12 +1,11 @@
 //! Mathematical and bitwise functions.
 
 use std::f64::consts::{E, LN_2, PI};
-use std::hash::{BuildHasher, RandomState};
 
 use ethnum::I256;
 use polars::prelude::*;
 
-use super::{Body, Function, plan, row};
+use super::{Function, plan, row};
 use crate::error::{Result, bail};
 use crate::value::arithmetic::{Arithmetic, negate, pairwise};
 use crate::value::decimal::{self, Rounding};
@@ -20,7 +19,10 @@ pub const FUNCTIONS: &[Function] = &[
     }),
     plan("positive", "number or interval", |a| Ok(a[0].clone())),
     plan("negative", "number or interval", |a| negate(&a[0])),
-    plan("signum sign", "double", |a| unary(a, |x| Some(if x == 0.0 { x } else { x.signum() }))),
+    plan("signum sign", "number or interval", |a| match a[0].ty {
+        Type::Interval(..) => strict(a, Type::Double, |row| (row[0].int().signum() as f64).into()),
+        _ => unary(&[a[0].cast(&Type::Double)?], |x| Some(if x == 0.0 { x } else { x.signum() })),
+    }),
     plan("mod", "number, number", |a| Arithmetic::Remainder.apply(&a[0], &a[1])),
     plan("pmod", "number, number", |a| Arithmetic::PositiveRemainder.apply(&a[0], &a[1])),
     plan("div", "any, any", |a| Arithmetic::Quotient.apply(&a[0], &a[1])),
@@ -84,7 +86,7 @@ pub const FUNCTIONS: &[Function] = &[
     plan("~", "integer", |a| strict(a, a[0].ty.clone(), |row| (!row[0].int()).into())),
     plan("shiftleft <<", "number, int", |a| shift(a, |x, by, _| x << by)),
     plan("shiftright >>", "number, int", |a| shift(a, |x, by, _| x >> by)),
-    plan("shiftrightunsigned", "number, int", |a| {
+    plan("shiftrightunsigned >>>", "number, int", |a| {
         shift(a, |x, by, bits| ((x as u64 & u64::MAX >> (64 - bits)) >> by) as i64)
     }),
     row("bit_count", "bigint", "int", |a| a[0].int().count_ones().into()),
@@ -92,53 +94,7 @@ pub const FUNCTIONS: &[Function] = &[
         place @ 0..64 => (a[0].int() >> place & 1).into(),
         place => Datum::fault(format!("There is no bit {place}.")),
     }),
-    random("rand random", "bigint?", |a, position| draw(a, position, Type::Double, |next| next().into())),
-    random("randn", "bigint?", |a, position| {
-        draw(a, position, Type::Double, |next| ((-2.0 * (1.0 - next()).ln()).sqrt() * (2.0 * PI * next()).cos()).into())
-    }),
-    random("uuid", "", |a, position| {
-        draw(a, position, Type::String, |next| {
-            let mut digit =
-                |lowest: u32, count: f64| char::from_digit(lowest + (next() * count) as u32, 16).unwrap_or('0');
-            let fill = |mark| {
-                if mark == 'x' {
-                    digit(0, 16.0)
-                } else if mark == 'y' {
-                    digit(8, 4.0)
-                } else {
-                    mark
-                }
-            };
-            "xxxxxxxx-xxxx-4xxx-yxxx-xxxxxxxxxxxx".chars().map(fill).collect::<String>().into()
-        })
-    }),
-    random("monotonically_increasing_id", "", |_, position| Ok(position)),
 ];
-
-const fn random(
-    names: &'static str,
-    parameters: &'static str,
-    build: fn(&[Typed], Typed) -> Result<Typed>,
-) -> Function {
-    Function { names, parameters, body: Body::Random(build) }
-}
-
-pub fn fresh_seed() -> u64 {
-    RandomState::new().hash_one(0)
-}
-
-fn draw(seed: &[Typed], position: Typed, ty: Type, make: fn(&mut dyn FnMut() -> f64) -> Datum) -> Result<Typed> {
-    const DRAWS_A_ROW: u64 = 32;
-    let seed = seed
-        .first()
-        .map(|seed| seed.required_constant("The seed"))
-        .transpose()?
-        .map_or_else(fresh_seed, |seed| seed.int() as u64);
-    strict(&[position], ty, move |row| {
-        let mut places = row[0].int() as u64 * DRAWS_A_ROW..;
-        make(&mut || oxbook_data::uniform(seed, places.next().unwrap_or_default()))
-    })
-}
 
 fn ln(x: f64) -> Option<f64> {
     (x > 0.0 || x.is_nan()).then(|| x.ln())

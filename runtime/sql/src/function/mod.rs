@@ -5,18 +5,25 @@ mod calendar;
 pub mod collection;
 mod conditional;
 pub mod datetime;
+pub mod encoding;
+mod format;
 pub mod generator;
+mod hash;
 mod java_time;
+mod json;
 pub mod lambda;
 pub mod math;
 mod pattern;
+pub mod random;
+pub mod registered;
 mod signature;
-pub mod string;
+mod string;
 mod window;
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::LazyLock;
 
+use oxbook_data::catalog::Catalog;
 use oxbook_data::suggestion;
 
 use crate::error::{Error, Result, bail};
@@ -38,7 +45,7 @@ pub enum Body {
     /// Builds an expression, and chooses its type.
     Plan(fn(&[Typed]) -> Result<Typed>),
     Aggregate(fn(&mut aggregate::Aggregation, &[Typed]) -> Result<Typed>),
-    
+
     Window(window::Builder),
     Generator(fn(&[Typed]) -> Result<generator::Generated>),
     Lambda(lambda::LambdaBuilder),
@@ -64,8 +71,13 @@ pub const FAMILIES: &[(&str, &[Function])] = &[
     ("Window", window::FUNCTIONS),
     ("Conditional", conditional::FUNCTIONS),
     ("Math", math::FUNCTIONS),
+    ("Random", random::FUNCTIONS),
     ("String", string::FUNCTIONS),
     ("Pattern", pattern::FUNCTIONS),
+    ("Formatting", format::FUNCTIONS),
+    ("Encoding", encoding::FUNCTIONS),
+    ("Hash", hash::FUNCTIONS),
+    ("JSON", json::FUNCTIONS),
     ("Date and time", datetime::FUNCTIONS),
     ("Array, map and struct", collection::FUNCTIONS),
     ("Higher-order", lambda::FUNCTIONS),
@@ -82,10 +94,38 @@ pub fn find(name: &str) -> Option<&'static Function> {
 }
 
 /// Every name, in order. The operators are left out.
-pub fn names() -> Vec<&'static str> {
+fn names() -> Vec<&'static str> {
     let mut names: Vec<_> = BY_NAME.keys().copied().filter(|name| name.starts_with(char::is_alphabetic)).collect();
     names.sort_unstable();
     names
+}
+
+/// The built-in names and the registered ones.
+pub fn all_names(catalog: &Catalog) -> Vec<String> {
+    let names: BTreeSet<_> = names().into_iter().chain(catalog.function_names()).collect();
+    names.into_iter().map(Into::into).collect()
+}
+
+pub fn describe(name: &str) -> Option<String> {
+    let function = find(name)?;
+    let (family, _) =
+        FAMILIES.iter().find(|(_, members)| members.iter().any(|member| member.names == function.names))?;
+    Some(format!("{}({})\nSpark's function, of the family: {family}.", name.to_lowercase(), function.parameters))
+}
+
+/// Every family's functions, as Markdown.
+pub fn reference() -> String {
+    let line = |function: &Function| {
+        let names: Vec<_> = function.names.split(' ').map(|name| format!("`{}`", name.replace('|', "\\|"))).collect();
+        format!("| {} | {} |\n", names.join(", "), function.parameters)
+    };
+    let section = |(family, functions): &(&str, &[Function])| {
+        format!(
+            "\n### {family}\n\n| Names | Parameters |\n| --- | --- |\n{}",
+            functions.iter().map(line).collect::<String>()
+        )
+    };
+    format!("There are {} names.\n{}", names().len(), FAMILIES.iter().map(section).collect::<String>())
 }
 
 pub fn require(name: &str) -> Result<&'static Function> {

@@ -53,6 +53,10 @@ impl Function {
             let Some(default) = parameter.default else { break };
             let ty = accepted(parameter.kind, &Type::Null).unwrap_or(Type::Null);
             conformed.push(match default.strip_prefix('\'') {
+                // Binary is padded with zeros.
+                Some(_) if parameter.kind == "string or binary" && conformed[0].ty == Type::Binary => {
+                    Typed::literal(vec![0_u8], Type::Binary)?
+                }
                 Some(quoted) => Typed::text(quoted.trim_end_matches('\'')),
                 None if default == "NULL" => Typed::null(ty),
                 None => Typed::literal(text::parse(default, &ty), ty)?,
@@ -63,7 +67,7 @@ impl Function {
 }
 
 /// The type that an argument of type `given` is cast to, if it is accepted at all.
-fn accepted(kind: &str, given: &Type) -> Option<Type> {
+pub fn accepted(kind: &str, given: &Type) -> Option<Type> {
     let is_text = matches!(given, Type::String | Type::Null);
     let as_number = |ty: Type| (is_text || given.is_numeric()).then_some(ty);
     let kept_or = |keep: bool, for_null: Type| {
@@ -74,6 +78,8 @@ fn accepted(kind: &str, given: &Type) -> Option<Type> {
         "int" => as_number(Type::Int),
         "bigint" => as_number(Type::Long),
         "double" => as_number(Type::Double),
+        "seconds" => as_number(Type::Decimal(18, 6)),
+        "text" => is_text.then_some(Type::String),
         "number" => as_number(if is_text { Type::Double } else { given.clone() }),
         "number or interval" if matches!(given, Type::Interval(..)) => Some(given.clone()),
         "number or interval" => accepted("number", given),

@@ -2,16 +2,14 @@
 
 use std::ops::Range;
 
-use base64::prelude::{BASE64_STANDARD, BASE64_STANDARD_NO_PAD, Engine};
 use polars::prelude::*;
 
 use super::{Function, collection, plan, row};
 use crate::error::Result;
-use crate::value::decimal::{self, Rounding};
 use crate::value::{Datum, Type, Typed, rowwise, strict};
 
 /// What one padded or repeated value may grow to.
-pub const MAX_LENGTH: usize = 1 << 28;
+const MAX_LENGTH: usize = 1 << 28;
 
 pub const FUNCTIONS: &[Function] = &[
     plan("upper ucase", "string", |a| Ok(Typed::new(a[0].expr.clone().str().to_uppercase(), Type::String))),
@@ -47,24 +45,33 @@ pub const FUNCTIONS: &[Function] = &[
             if a[1].text().is_empty() { vec![a[0].text()] } else { a[0].text().split(a[1].text()).collect() };
         collection::place(parts.len(), a[2].int()).map(|place| place.map_or("", |place| parts[place])).into()
     }),
-    row("overlay", "string, string, int, int=-1", "string", |a| {
-        let replaced = if a[3].int() < 0 { a[1].text().chars().count() as i64 } else { a[3].int() };
-        [slice(a[0].text(), 1, a[2].int() - 1), a[1].text(), slice(a[0].text(), a[2].int() + replaced, i32::MAX.into())]
+    plan("overlay", "string or binary, string or binary, int, int=-1", |a| {
+        on_characters(a, |a| {
+            let replaced = if a[3].int() < 0 { a[1].text().chars().count() as i64 } else { a[3].int() };
+            [
+                slice(a[0].text(), 1, a[2].int() - 1),
+                a[1].text(),
+                slice(a[0].text(), a[2].int() + replaced, i32::MAX.into()),
+            ]
             .concat()
             .into()
+        })
     }),
     row("trim", "string, string?", "string", |a| trim(a, true, true)),
     row("ltrim", "string, string?", "string", |a| trim(a, true, false)),
     row("rtrim", "string, string?", "string", |a| trim(a, false, true)),
     row("btrim", "string, string?", "string", |a| trim(&a.iter().rev().cloned().collect::<Vec<_>>(), true, true)),
-    row("lpad", "string, int, string=' '", "string", |a| pad(a).map(|(text, padding)| padding + text).into()),
-    row("rpad", "string, int, string=' '", "string", |a| {
-        pad(a).map(|(text, padding)| text.to_owned() + &padding).into()
+    plan("lpad", "string or binary, int, string or binary=' '", |a| {
+        on_characters(a, |a| pad(a).map(|(text, padding)| padding + text).into())
+    }),
+    plan("rpad", "string or binary, int, string or binary=' '", |a| {
+        on_characters(a, |a| pad(a).map(|(text, padding)| text.to_owned() + &padding).into())
     }),
     row("repeat", "string, int", "string", |a| repeat(a[0].text(), a[1].int()).into()),
     row("space", "int", "string", |a| repeat(" ", a[0].int()).into()),
     plan("reverse", "any", |a| match a[0].ty {
         Type::Array(_) => strict(a, a[0].ty.clone(), |row| row[0].list().iter().rev().collect()),
+        Type::Binary => strict(a, Type::Binary, |row| row[0].bytes().iter().rev().copied().collect::<Vec<_>>().into()),
         _ => strict(&[a[0].cast(&Type::String)?], Type::String, |row| {
             row[0].text().chars().rev().collect::<String>().into()
         }),
@@ -110,31 +117,27 @@ pub const FUNCTIONS: &[Function] = &[
         if a.get(2).is_some_and(|limit| distance > limit.int()) { -1 } else { distance }.into()
     }),
     row("soundex", "string", "string", |a| soundex(a[0].text()).into()),
-    plan("format_number", "number, int", format_number),
-    plan("hex", "any", |a| match a[0].ty {
-        Type::String | Type::Binary => strict(a, Type::String, |row| hex(row[0].bytes()).to_uppercase().into()),
-        _ => strict(&[a[0].cast(&Type::Long)?], Type::String, |row| format!("{:X}", row[0].int()).into()),
+    plan("mask", "string, string='X', string='x', string='n', string=NULL", |a| {
+        rowwise(a, Type::String, |row| {
+            let kind = |c: char| {
+                [c.is_uppercase(), c.is_lowercase(), c.is_numeric(), true].iter().position(|is| *is).unwrap_or(3)
+            };
+            let mask = |c: char| row[1 + kind(c)].text().chars().next().unwrap_or(c);
+            row[0].present().map(|text| text.text().chars().map(mask).collect::<String>()).into()
+        })
     }),
-    row("unhex", "string", "binary", |a| unhex(a[0].text()).into()),
-    row("base64", "binary", "string", |a| {
-        // Spark writes MIME's lines of 76 characters.
-        a[0].bytes().chunks(57).map(|line| BASE64_STANDARD.encode(line)).collect::<Vec<_>>().join("\r\n").into()
+    row("luhn_check", "string", "boolean", |a| {
+        let weigh = |(place, digit): (usize, char)| {
+            digit.to_digit(10).map(|digit| if place % 2 == 1 { digit * 2 % 10 + digit / 5 } else { digit })
+        };
+        let sum: Option<u32> = a[0].text().chars().rev().enumerate().map(weigh).sum();
+        (!a[0].text().is_empty() && sum.is_some_and(|sum| sum.is_multiple_of(10))).into()
     }),
-    row("unbase64", "string", "binary", |a| {
-        let digits: Vec<u8> =
-            a[0].text().bytes().filter(|byte| byte.is_ascii_alphanumeric() || b"+/".contains(byte)).collect();
-        BASE64_STANDARD_NO_PAD.decode(digits).map_err(|_| format!("'{}' is not Base64.", a[0].text())).into()
+    row("quote", "string", "string", |a| format!("'{}'", a[0].text().replace('\'', "\\'")).into()),
+    row("jaro_winkler_similarity", "string, string", "double", |a| {
+        strsim::jaro_winkler(a[0].text(), a[1].text()).into()
     }),
 ];
-
-pub fn hex(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
-}
-
-pub fn unhex(digits: &str) -> Option<Vec<u8>> {
-    let values: Vec<u32> = digits.chars().map(|digit| digit.to_digit(16)).collect::<Option<_>>()?;
-    Some(values.rchunks(2).rev().map(|pair| pair.iter().fold(0, |byte, value| byte << 4 | *value as u8)).collect())
-}
 
 fn concat(parts: &[Typed]) -> Result<Typed> {
     if parts.iter().any(|part| matches!(part.ty, Type::Array(_))) {
@@ -165,6 +168,28 @@ fn concat_with(arguments: &[Typed]) -> Result<Typed> {
                 parts.filter_map(Datum::present).map(Datum::text).collect::<Vec<_>>().join(separator.text())
             })
             .into()
+    })
+}
+
+/// Applies a function of text to text or, when all its texts are binary, to their bytes as if each were a character.
+fn on_characters(arguments: &[Typed], compute: fn(&[Datum]) -> Datum) -> Result<Typed> {
+    if arguments.iter().any(|argument| argument.ty == Type::String) {
+        let as_text =
+            |argument: &Typed| argument.cast(if argument.ty == Type::Binary { &Type::String } else { &argument.ty });
+        return strict(&arguments.iter().map(as_text).collect::<Result<Vec<_>>>()?, Type::String, compute);
+    }
+    strict(arguments, Type::Binary, move |row| {
+        let widen = |value: &Datum| {
+            if let Datum::Bytes(bytes) = value {
+                bytes.iter().copied().map(char::from).collect::<String>().into()
+            } else {
+                value.clone()
+            }
+        };
+        match compute(&row.iter().map(widen).collect::<Vec<_>>()) {
+            Datum::Text(text) => text.chars().map(|c| c as u8).collect::<Vec<_>>().into(),
+            fault => fault,
+        }
     })
 }
 
@@ -251,32 +276,4 @@ fn soundex(text: &str) -> String {
         last = next;
     }
     format!("{result:0<4.4}")
-}
-
-pub fn with_thousands(number: &str) -> String {
-    let (whole, fraction) = number.split_at(number.find('.').unwrap_or(number.len()));
-    let digits = whole.trim_start_matches('-');
-    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    format!("{}{}{fraction}", &whole[..whole.len() - digits.len()], groups.join(","))
-}
-
-fn format_number(arguments: &[Typed]) -> Result<Typed> {
-    let scale = arguments[0].ty.as_decimal().map_or(0, |(_, scale)| scale.into());
-    strict(arguments, Type::String, move |row| {
-        let Ok(places @ 0..=340) = usize::try_from(row[1].int()) else { return Datum::Null };
-        let plain = match row[0] {
-            Datum::Float(value) if value.is_nan() => return "NaN".into(),
-            Datum::Float(value) if value.is_infinite() => return if value > 0.0 { "∞" } else { "-∞" }.into(),
-            Datum::Float(value) => format!("{value:.places$}"),
-            _ => {
-                let rounded =
-                    decimal::rescale(row[0].unscaled().abs().into(), scale, places as i32, Rounding::HalfEven);
-                let Some(rounded) = rounded else {
-                    return Datum::fault("`format_number` was asked for too many places.");
-                };
-                format!("{}{}", if row[0].unscaled() < 0 { "-" } else { "" }, decimal::format(rounded, places))
-            }
-        };
-        with_thousands(&plain).into()
-    })
 }

@@ -3,16 +3,12 @@
 use super::{Body, Function};
 use crate::error::{Result, bail};
 use crate::lower::window::Call;
-use crate::value::{Type, Typed, coerce};
+use crate::value::{Type, Typed};
 
 /// Given the arguments, and whether to ignore NULLs.
 pub type Builder = fn(&[Typed], bool) -> Result<(Call, Type)>;
 
-const fn window(
-    names: &'static str,
-    parameters: &'static str,
-    build: Builder,
-) -> Function {
+const fn window(names: &'static str, parameters: &'static str, build: Builder) -> Function {
     Function { names, parameters, body: Body::Window(build) }
 }
 
@@ -38,7 +34,7 @@ fn positive(argument: &Typed, what: &str) -> Result<usize> {
 }
 
 fn shift(arguments: &[Typed], direction: i64, skip_nulls: bool) -> Result<(Call, Type)> {
-    let (mut values, ty) = coerce::unify(&[arguments[0].clone(), arguments[2].clone()])?;
+    let (value, ty) = (arguments[0].clone(), arguments[0].ty.clone());
     let by = direction * arguments[1].required_constant("The offset")?.int();
-    Ok((Call::Shift { value: values.remove(0), default: values.remove(0), by, skip_nulls }, ty))
+    Ok((Call::Shift { value, default: arguments[2].cast(&ty)?, by, skip_nulls }, ty))
 }

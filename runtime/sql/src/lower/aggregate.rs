@@ -106,11 +106,11 @@ impl GroupingSets {
         let one_set = |set: &Vec<usize>| {
             let (used, unused): (Vec<_>, Vec<_>) = keys.iter().enumerate().partition(|(index, _)| set.contains(index));
             let bits: i64 = unused.iter().map(|(index, _)| 1 << (keys.len() - 1 - index)).sum();
-            let mut constants: Vec<_> =
-                unused.iter().map(|(_, key)| key.from(&Typed::null(key.value.ty.clone()))).collect();
-            constants.push(self.id.from(&Typed::literal(bits, Type::Long)?));
-            let used: Vec<_> = used.into_iter().map(|(_, key)| key).chain(always).cloned().collect();
-            Ok(reducer.reduce(frame.clone(), &used).with_columns(constants).select(&columns))
+            let nulls: Vec<_> = unused.iter().map(|(_, key)| key.from(&Typed::null(key.value.ty.clone()))).collect();
+            // Grouping by the id too leaves no row, rather than a total, when there is no input. So does Spark.
+            let marked = frame.clone().with_column(self.id.from(&Typed::literal(bits, Type::Long)?));
+            let used: Vec<_> = used.into_iter().map(|(_, key)| key).chain(always).chain([&self.id]).cloned().collect();
+            Ok(reducer.reduce(marked, &used).with_columns(nulls).select(&columns))
         };
         set::stack(self.sets.iter().map(one_set).collect::<Result<_>>()?)
     }

@@ -195,7 +195,8 @@ pub fn reduce(reduction: &Reduction, inputs: &[Series], ranges: &[Range<usize>])
             inputs[0].take(&indices(slide(&rows, None, better, ranges).into_iter()))?
         }
         Kind::First { skip_nulls } | Kind::Last { skip_nulls } => {
-            let pick = if matches!(reduction.kind, Kind::First { .. }) { Picker::counting_on } else { Picker::counting_back };
+            let pick =
+                if matches!(reduction.kind, Kind::First { .. }) { Picker::counting_on } else { Picker::counting_back };
             let picker = Picker::new(&inputs[0], skip_nulls);
             inputs[0].take(&indices(ranges.iter().map(|range| pick(&picker, range.clone(), 0))))?
         }

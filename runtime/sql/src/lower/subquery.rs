@@ -5,17 +5,21 @@
 
 use polars::prelude::*;
 
-use super::{Attribute, Relation, distinct, exprs, fresh_id};
+use super::join::{self, Conjunct, Kind};
+use super::{Attribute, Relation, distinct, exprs, fresh_id, set};
 use crate::error::Result;
-use crate::value::compare::combine;
+use crate::value::compare::{boolean, combine};
 use crate::value::{Datum, Type, Typed, coerce, rowwise};
 
 #[derive(Clone)]
 pub enum Question {
     Scalar,
     Exists,
-    /// Whether these values are a row of the result.
-    Contains(Vec<Typed>),
+    /// Whether these values are a row of the result or, with `null_matches`, might be for all that NULLs let us know.
+    Contains {
+        sought: Vec<Typed>,
+        null_matches: bool,
+    },
 }
 
 pub struct Subquery {
@@ -44,7 +48,7 @@ impl Subquery {
                 });
                 (self.summarise(frame, vec![count, value]), only?)
             }
-            Question::Contains(sought) => self.contains(frame, sought, count, &rows)?,
+            Question::Contains { sought, null_matches } => self.contains(frame, sought, *null_matches)?,
         };
         Ok(frame.with_column(answer.from(&value)))
     }
@@ -58,38 +62,53 @@ impl Subquery {
         look_up(frame, &self.outer, result.group_by(exprs(&self.carried)).agg(summaries), &self.carried)
     }
 
-    /// `IN` is NULL, not false, when a NULL on either side leaves the answer open.
-    fn contains(
-        &self,
-        frame: LazyFrame,
-        sought: &[Typed],
-        count: Expr,
-        rows: &Attribute,
-    ) -> Result<(LazyFrame, Typed)> {
-        let (mut outer, mut keys, mut candidates) = (self.outer.clone(), self.carried.clone(), Vec::new());
+    fn contains(&self, frame: LazyFrame, sought: &[Typed], null_matches: bool) -> Result<(LazyFrame, Typed)> {
+        let (mut outer, mut keys, mut computed) = (self.outer.clone(), self.carried.clone(), Vec::new());
         for (value, column) in sought.iter().zip(&self.result.columns) {
-            let ty = coerce::common([&value.ty, &column.value.ty])?;
-            outer.push(value.cast(&ty)?.expr);
-            keys.push(Attribute::new("candidate", ty.clone()));
-            candidates.extend(keys.last().map(|key| Ok(key.from(&column.value.cast(&ty)?))));
+            let key = Attribute::new("candidate", coerce::common([&value.ty, &column.value.ty])?);
+            outer.push(value.cast(&key.value.ty)?.expr);
+            computed.push(key.from(&column.value.cast(&key.value.ty)?));
+            keys.push(key);
         }
-        let any_null =
-            |values: Vec<Expr>| combine(&values.into_iter().map(Expr::is_null).collect::<Vec<_>>(), Operator::Or);
-        let inner_null = any_null(self.result.columns.iter().map(|column| column.value.expr.clone()).collect());
-        let outer_null = any_null(sought.iter().map(|value| value.expr.clone()).collect());
-        let (found, has_null) = (fresh_id("found"), fresh_id("has_null"));
-        let candidates = self
-            .result
-            .frame
-            .clone()
-            .filter(inner_null.clone().not())
-            .with_columns(candidates.into_iter().collect::<Result<Vec<_>>>()?);
-        let frame =
-            look_up(frame, &outer, distinct(candidates, &keys).with_column(lit(true).alias(found.clone())), &keys);
-        let frame = self.summarise(frame, vec![count, inner_null.any(true).alias(has_null.clone())]);
-        let is_open = rows.value.expr.clone().fill_null(0).gt(0).and(outer_null.or(Expr::Column(has_null)));
-        let unless_found = when(is_open).then(Typed::null(Type::Boolean).expr).otherwise(lit(false));
-        Ok((frame, Typed::new(Expr::Column(found).fill_null(unless_found), Type::Boolean)))
+        let (own, candidates) =
+            (&keys[self.carried.len()..], distinct(self.result.frame.clone().with_columns(computed), &keys));
+        let has_null = |columns: &[Attribute]| {
+            combine(&exprs(columns).into_iter().map(Expr::is_null).collect::<Vec<_>>(), Operator::Or)
+        };
+        let mark = |frame: LazyFrame, matches: LazyFrame, keys: &[Attribute]| {
+            let found = fresh_id("found");
+            (
+                look_up(frame, &outer, matches.with_column(lit(true).alias(found.clone())), keys),
+                Expr::Column(found).is_not_null(),
+            )
+        };
+        let (marked, is_equal) = mark(frame.clone(), candidates.clone().filter(has_null(own).not()), &keys);
+        if !null_matches {
+            return Ok((marked, boolean(is_equal)));
+        }
+        // Only pairs with a NULL on one side are left, and few values have one, so each such pair can be tried.
+        let typed: Vec<_> =
+            outer.iter().zip(&keys).map(|(value, key)| Typed::new(value.clone(), key.value.ty.clone())).collect();
+        let asked = Relation::project(frame, typed.iter().map(|value| ("asked", value)));
+        let (values, with_null) =
+            (distinct(asked.frame, &asked.columns), has_null(&asked.columns[self.carried.len()..]));
+        let side = |frame: LazyFrame, columns: &[Attribute]| Relation { frame, columns: columns.to_vec() };
+        let tests = exprs(&asked.columns).into_iter().zip(exprs(&keys)).enumerate().map(|(place, (asked, key))| {
+            match place < self.carried.len() {
+                true => Conjunct::equal(asked, key, true),
+                false => Conjunct { condition: asked.eq(key).fill_null(true), equality: None },
+            }
+        });
+        let pairs =
+            [(values.clone().filter(with_null), candidates.clone()), (values, candidates.filter(has_null(own)))];
+        let open = pairs.map(|(left, right)| {
+            Ok(join::join(side(left, &asked.columns), side(right, &keys), Kind::Semi, tests.clone().collect())?
+                .frame
+                .select(exprs(&asked.columns)))
+        });
+        let open = set::stack(open.into_iter().collect::<Result<_>>()?)?;
+        let (marked, is_open) = mark(marked, distinct(open, &asked.columns), &asked.columns);
+        Ok((marked, boolean(is_equal.or(is_open))))
     }
 }
 

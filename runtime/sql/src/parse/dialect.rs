@@ -36,7 +36,7 @@ impl Dialect for Spark {
         supports_nested_comments supports_values_as_table_factor supports_bang_not_operator supports_order_by_all
         supports_select_item_multi_column_alias supports_cte_without_as supports_bitwise_shift_operators
         supports_window_clause_named_window_reference supports_cross_join_constraint supports_comma_separated_trim
-        supports_table_sample_before_alias supports_parens_around_table_factor
+        supports_table_sample_before_alias supports_parens_around_table_factor supports_from_first_select
     }
 
     fn is_delimited_identifier_start(&self, c: char) -> bool {
@@ -73,7 +73,13 @@ impl Dialect for Spark {
             }
             ("interval", Token::Number(..) | Token::SingleQuotedString(_) | Token::Minus | Token::Plus) => interval,
             ("timestamp_ntz" | "timestamp_ltz" | "timestamp" | "date", Token::SingleQuotedString(_)) => typed_literal,
-            ("interval" | "user", _) => |_, name| Ok(Expr::Identifier(name)),
+            ("trim", Token::LParen)
+                if is_from(&parser.peek_nth_token_ref(3).token)
+                    && trim_side(&parser.peek_nth_token_ref(2).token).is_some() =>
+            {
+                trim_spaces
+            }
+            ("interval", _) => |_, name| Ok(Expr::Identifier(name)),
             _ => return None,
         };
         Some(parser.parse_identifier().and_then(|name| read(parser, name)))
@@ -93,6 +99,12 @@ impl Dialect for Spark {
             operand(parser, precedence).map(|right| Expr::IsDistinctFrom(left(), right))
         } else if parser.parse_keywords(&[Keyword::IS, Keyword::NOT, Keyword::DISTINCT, Keyword::FROM]) {
             operand(parser, precedence).map(|right| Expr::IsNotDistinctFrom(left(), right))
+        } else if parser.consume_tokens(&[Token::ShiftRight, Token::Gt]) {
+            operand(parser, precedence).map(|right| Expr::BinaryOp {
+                left: left(),
+                op: BinaryOperator::Custom(">>>".into()),
+                right,
+            })
         } else if parser.consume_token(&Token::DoubleColon) {
             let span = parser.get_current_token().span;
             cast_to(parser, CastKind::Cast, *left(), span)
@@ -125,6 +137,27 @@ fn cast(parser: &mut Parser, name: Ident) -> Result<Expr> {
     })
 }
 
+fn is_from(token: &Token) -> bool {
+    matches!(token, Token::Word(word) if word.keyword == Keyword::FROM)
+}
+
+fn trim_side(token: &Token) -> Option<&'static str> {
+    let sides = [(Keyword::BOTH, "trim"), (Keyword::LEADING, "ltrim"), (Keyword::TRAILING, "rtrim")];
+    sides
+        .into_iter()
+        .find(|(side, _)| matches!(token, Token::Word(word) if word.keyword == *side))
+        .map(|(_, function)| function)
+}
+
+/// `TRIM(LEADING FROM text)`.
+fn trim_spaces(parser: &mut Parser, name: Ident) -> Result<Expr> {
+    bracketed(parser, |parser| {
+        let function = trim_side(&parser.next_token().token).unwrap_or("trim");
+        parser.expect_keyword_is(Keyword::FROM)?;
+        Ok(call(Ident::with_span(name.span, function), vec![parser.parse_expr()?]))
+    })
+}
+
 fn extract(parser: &mut Parser, name: Ident) -> Result<Expr> {
     bracketed(parser, |parser| {
         let field = parser.parse_identifier()?.value;
@@ -147,7 +180,12 @@ fn structure(parser: &mut Parser, _: Ident) -> Result<Expr> {
 }
 
 fn typed_literal(parser: &mut Parser, name: Ident) -> Result<Expr> {
-    let data_type = if name.value.eq_ignore_ascii_case("date") { DataType::Date } else { DataType::Datetime(None) };
+    let data_type = match name.value.to_ascii_lowercase().as_str() {
+        "date" => DataType::Date,
+        // The precision only marks it, for the sake of its column's name.
+        "timestamp_ntz" => DataType::Datetime(Some(0)),
+        _ => DataType::Datetime(None),
+    };
     Ok(Expr::TypedString(sqlparser::ast::TypedString {
         data_type,
         value: parser.parse_value()?,

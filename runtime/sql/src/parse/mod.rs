@@ -11,6 +11,7 @@ use sqlparser::tokenizer::{Span, Token, TokenWithSpan};
 
 use self::dialect::Spark;
 pub use self::statement::{Statement, ViewSource};
+pub use self::tokens::check_size;
 use crate::error::{Error, Result, bail};
 use crate::value::Type;
 

@@ -12,9 +12,16 @@ pub enum Statement {
     Query(Box<Query>),
     CreateView { name: Ident, replace: bool, columns: Vec<String>, source: ViewSource },
     CreateTable { name: Ident, mode: SaveMode, query: Box<Query> },
-Drop { name: Ident, if_exists: bool, views_only: bool },
+    Drop { name: Ident, if_exists: bool, views_only: bool },
     ShowTables { pattern: Option<String> },
+    ShowFunctions { pattern: Option<String> },
     Describe(Box<Query>),
+    DescribeFunction(Ident),
+    Explain(Box<Query>),
+    CacheTable(Ident),
+    Uncache { name: Ident, if_exists: bool },
+    CacheQuery { name: Ident, query: Box<Query> },
+    ClearCache,
 }
 
 pub enum ViewSource {
@@ -22,13 +29,13 @@ pub enum ViewSource {
     Files { format: Ident, options: Vec<(Ident, String)> },
 }
 
-const FIRST_WORDS: &[&str] = &["SELECT", "WITH", "VALUES", "CREATE", "DROP", "SHOW", "DESCRIBE"];
+const FIRST_WORDS: &[&str] = &["SELECT", "WITH", "VALUES", "CREATE", "DROP", "SHOW", "DESCRIBE", "EXPLAIN", "CACHE"];
 
 /// Reads one statement. `tokens` are its own, and their places refer to `text`.
 pub fn parse(parser: &mut Parser, text: &str, tokens: &[TokenWithSpan]) -> Result<Statement> {
     let first = parser.next_token();
     match first.to_string().to_ascii_uppercase().as_str() {
-        "SELECT" | "WITH" | "VALUES" | "(" => {
+        "SELECT" | "WITH" | "VALUES" | "FROM" | "(" => {
             parser.prev_token();
             Ok(Statement::Query(parser.parse_query()?))
         }
@@ -40,8 +47,39 @@ pub fn parse(parser: &mut Parser, text: &str, tokens: &[TokenWithSpan]) -> Resul
             Ok(Statement::Drop { name: parser.parse_identifier()?, if_exists, views_only })
         }
         "SHOW" => {
-            parser.expect_one_of_keywords(&[Keyword::TABLES, Keyword::VIEWS])?;
+            if parser.expect_one_of_keywords(&[Keyword::TABLES, Keyword::VIEWS, Keyword::FUNCTIONS])?
+                == Keyword::FUNCTIONS
+            {
+                return Ok(Statement::ShowFunctions { pattern: pattern(parser)? });
+            }
+            if parser.parse_one_of_keywords(&[Keyword::IN, Keyword::FROM]).is_some() {
+                parser.expect_keyword_is(Keyword::DEFAULT)?;
+            }
             Ok(Statement::ShowTables { pattern: pattern(parser)? })
+        }
+        "EXPLAIN" => {
+            let _ = parser.parse_one_of_keywords(&[Keyword::EXTENDED, Keyword::FORMATTED]);
+            Ok(Statement::Explain(parser.parse_query()?))
+        }
+        "CACHE" => {
+            let _ = parser.peek_token_ref().to_string().eq_ignore_ascii_case("lazy").then(|| parser.advance_token());
+            parser.expect_keyword_is(Keyword::TABLE)?;
+            let name = parser.parse_identifier()?;
+            if parser.peek_token_ref().token == Token::EOF {
+                return Ok(Statement::CacheTable(name));
+            }
+            let _ = parser.parse_keyword(Keyword::AS);
+            Ok(Statement::CacheQuery { name, query: parser.parse_query()? })
+        }
+        "UNCACHE" | "REFRESH" => {
+            parser.expect_keyword_is(Keyword::TABLE)?;
+            let if_exists = parser.parse_keywords(&[Keyword::IF, Keyword::EXISTS]);
+            Ok(Statement::Uncache { name: parser.parse_identifier()?, if_exists })
+        }
+        "CLEAR" => Ok(parser.expect_keyword_is(Keyword::CACHE).map(|()| Statement::ClearCache)?),
+        "DESCRIBE" | "DESC" if parser.parse_keyword(Keyword::FUNCTION) => {
+            let _ = parser.parse_keyword(Keyword::EXTENDED);
+            Ok(Statement::DescribeFunction(parser.parse_identifier()?))
         }
         "DESCRIBE" | "DESC" => {
             let is_query = parser.parse_keyword(Keyword::QUERY)
@@ -50,8 +88,9 @@ pub fn parse(parser: &mut Parser, text: &str, tokens: &[TokenWithSpan]) -> Resul
             let _ = parser.parse_keyword(Keyword::TABLE);
             Ok(Statement::Describe(if is_query { parser.parse_query()? } else { all_of(parser)? }))
         }
-        word @ ("INSERT" | "UPDATE" | "DELETE" | "MERGE" | "ALTER" | "TRUNCATE" | "SET" | "USE" | "EXPLAIN"
-        | "CACHE") => Err(Error::unsupported(word).at(first.span)),
+        word @ ("INSERT" | "UPDATE" | "DELETE" | "MERGE" | "ALTER" | "TRUNCATE" | "SET" | "USE") => {
+            Err(Error::unsupported(word).at(first.span))
+        }
         word => {
             let hint = suggestion(word, FIRST_WORDS.iter().copied());
             Err(Error::new(format!("Syntax error: no statement starts with `{first}`.{hint}")).at(first.span))
@@ -75,11 +114,13 @@ fn pattern(parser: &mut Parser) -> Result<Option<String>> {
 fn create(parser: &mut Parser, text: &str, tokens: &[TokenWithSpan]) -> Result<Statement> {
     let replace = parser.parse_keywords(&[Keyword::OR, Keyword::REPLACE]);
     if parser.parse_keyword(Keyword::TABLE) {
-return create_table(parser, replace);
-}
-if parser.parse_one_of_keywords(&[Keyword::TEMP, Keyword::TEMPORARY]).is_none() {
+        return create_table(parser, replace);
+    }
+    if parser.parse_one_of_keywords(&[Keyword::TEMP, Keyword::TEMPORARY]).is_none() {
         let next = parser.peek_token();
-        return Err(Error::new(format!("CREATE {next} is not supported. Use CREATE TEMP VIEW or CREATE TABLE.")).at(next.span));
+        return Err(
+            Error::new(format!("CREATE {next} is not supported. Use CREATE TEMP VIEW or CREATE TABLE.")).at(next.span)
+        );
     }
     parser.expect_keyword_is(Keyword::VIEW)?;
     let name = parser.parse_identifier()?;

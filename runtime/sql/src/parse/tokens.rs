@@ -9,11 +9,16 @@ use crate::error::{Error, Result, bail};
 const MAX_BYTES: usize = 1 << 20;
 const MAX_NESTING: usize = 200;
 
-/// The tokens of `text`, without spaces, comments and hints.
-pub fn read(text: &str) -> Result<Vec<TokenWithSpan>> {
+pub fn check_size(text: &str) -> Result<()> {
     if text.len() > MAX_BYTES {
         bail!("SQL may be 1 MiB long. Put large lists in a table.");
     }
+    Ok(())
+}
+
+/// The tokens of `text`, without spaces, comments and hints.
+pub fn read(text: &str) -> Result<Vec<TokenWithSpan>> {
+    check_size(text)?;
     let raw = Tokenizer::new(&Spark, text).with_unescape(false).tokenize_with_location();
     let raw = raw.map_err(|error| {
         Error::new(format!("Syntax error: {}.", error.message)).at(Span::new(error.location, error.location))

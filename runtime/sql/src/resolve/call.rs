@@ -23,6 +23,11 @@ fn listed(call: &ast::Function) -> &[FunctionArg] {
 pub fn plain_argument(argument: &FunctionArg) -> Result<&Expr> {
     match argument {
         FunctionArg::Unnamed(FunctionArgExpr::Expr(expr)) => Ok(expr),
+        FunctionArg::Named { name, arg: FunctionArgExpr::Expr(expr), .. }
+            if ["collection", "input"].contains(&name.value.as_str()) =>
+        {
+            Ok(expr)
+        }
         other => Err(Error::unsupported(format!("The argument `{other}`"))),
     }
 }
@@ -53,7 +58,14 @@ fn conform(function: &Function, name: &str, mut parts: Vec<Resolved>) -> Result<
 
 pub(super) fn named_call(function: &Function, name: &str, parts: &[Resolved], value: Typed) -> Resolved {
     let arguments: Vec<_> = parts.iter().map(|part| part.name.as_str()).collect();
-    Resolved::new(function.names, naming::call_name(name, &arguments), parts, value)
+    let title = match (name, &value.ty, parts.first().map(|first| &first.value.ty)) {
+        ("from_json", Type::Map(..), _) => "entries".into(),
+        ("to_char" | "to_varchar", _, Some(Type::Date | Type::Timestamp)) => {
+            naming::call_name("date_format", &arguments)
+        }
+        _ => naming::call_name(name, &arguments),
+    };
+    Resolved::new(function.names, title, parts, value)
 }
 
 impl Resolver<'_, '_> {
@@ -68,6 +80,20 @@ impl Resolver<'_, '_> {
             INTERVAL => return literal::interval(&self.expressions(plain_arguments(call)?)?),
             "grouping" | "grouping_id" => return self.grouping_function(&name, &plain_arguments(call)?),
             _ => {}
+        }
+        if let Some(own) = self.planner.catalog.function(&name) {
+            refuse(&[(
+                call.over.is_some() || call.filter.is_some() || is_distinct(call),
+                "A Rust function as an aggregate",
+            )])?;
+            let parts = self.expressions(plain_arguments(call)?)?;
+            let value = function::registered::call(&name, own, &values(&parts))?;
+            return Ok(Resolved::new(
+                ("registered", &name),
+                format!("{name}({})", joined_names(&parts)),
+                &parts,
+                value,
+            ));
         }
         let function = function::require(&name)?;
         if let Some(window) = &call.over {
@@ -99,7 +125,16 @@ impl Resolver<'_, '_> {
             }
             _ => {
                 let parts = self.arguments(function, &name, call)?;
-                Ok(named_call(function, &name, &parts, function.apply(&values(&parts))?))
+                let mut value = function.apply(&values(&parts))?;
+                if let ("arrays_zip", Type::Struct(fields)) = (name.as_str(), value.ty.item()) {
+                    // Its fields are named after the columns that it zips.
+                    let named = fields
+                        .into_iter()
+                        .zip(plain_arguments(call)?)
+                        .map(|((place, ty), array)| (naming::own_name(array).unwrap_or(place), ty));
+                    value = value.cast(&Type::Struct(named.collect()).array())?;
+                }
+                Ok(named_call(function, &name, &parts, value))
             }
         }
     }
@@ -185,6 +220,18 @@ impl Resolver<'_, '_> {
         } else {
             named_call(function, name, &parts, value.clone()).name
         };
+        let directed = order_parts.iter().zip(&directions).map(|(part, (descending, nulls_last))| {
+            match (function.names.starts_with("listagg"), descending) {
+                (true, _) => naming::sort_name(&part.name, *descending, *nulls_last),
+                // Spark's name for `mode` gives the direction that was not asked for.
+                (false, _) if *descending != (function.names == "mode") => format!("{} DESC", part.name),
+                (false, _) => part.name.clone(),
+            }
+        });
+        title.extend(
+            (!directions.is_empty())
+                .then(|| format!(" WITHIN GROUP (ORDER BY {})", directed.collect::<Vec<_>>().join(", "))),
+        );
         title.extend(own_filter.map(|filter| format!(" FILTER (WHERE {})", filter.name)));
         Ok(Resolved::new(
             (function.names, distinct, skip_nulls, parts.len(), directions),

@@ -2,10 +2,11 @@
 
 use polars::prelude::{self as pl, Operator};
 use sqlparser::ast::{
-    AccessExpr, BinaryOperator, CaseWhen, CastKind, DataType, Expr, Ident, Spanned, Subscript, TrimWhereField,
+    AccessExpr, BinaryOperator, CaseWhen, CastKind, DataType, Expr, Ident, Query, Spanned, Subscript, TrimWhereField,
     UnaryOperator, Value, ValueWithSpan,
 };
 
+use super::naming::{arithmetic_name, own_name, type_name};
 use super::{Resolved, Resolver, joined_names, literal, values};
 use crate::error::{Error, Result, bail};
 use crate::function::{self, collection};
@@ -47,7 +48,9 @@ impl Resolver<'_, '_> {
         self.planner.descend()?;
         let resolved = self.form(expr).map_err(|error| error.at_with(|| place(expr)));
         self.planner.depth -= 1;
-        Ok(self.as_grouped(resolved?))
+        let mut resolved = resolved?;
+        resolved.value.is_written &= matches!(expr, Expr::Value(_) | Expr::UnaryOp { .. } | Expr::Nested(_));
+        Ok(self.as_grouped(resolved))
     }
 
     pub(super) fn expressions<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) -> Result<Vec<Resolved>> {
@@ -67,7 +70,12 @@ impl Resolver<'_, '_> {
             Expr::Value(value) => literal::value(&value.value, self.planner.parameters),
             Expr::TypedString(typed) if matches!(typed.data_type, DataType::Date | DataType::Datetime(_)) => {
                 let ty = if typed.data_type == DataType::Date { Type::Date } else { Type::Timestamp };
-                literal::moment(&typed.value.value.clone().into_string().unwrap_or_default(), ty)
+                let moment = literal::moment(&typed.value.value.clone().into_string().unwrap_or_default(), ty)?;
+                let is_local = typed.data_type == DataType::Datetime(Some(0));
+                Ok(Resolved {
+                    name: if is_local { moment.name.replacen(' ', "_NTZ ", 1) } else { moment.name },
+                    ..moment
+                })
             }
             Expr::UnaryOp { op, expr } => self.unary(*op, expr),
             Expr::BinaryOp { left, op, right } => self.binary(left, op, right),
@@ -113,16 +121,20 @@ impl Resolver<'_, '_> {
                 } else {
                     ("TRY_CAST", from.value.try_cast(&to))
                 };
-                let name = format!("{word}({} AS {})", from.name, super::naming::type_name(&to));
+                let name = if from.value.ty == Type::Null && to.is_nested() {
+                    from.name.clone()
+                } else {
+                    format!("{word}({} AS {})", from.name, type_name(&to))
+                };
                 Ok(Resolved::new((word, to.to_string()), name, &[from], value?))
             }
             Expr::Case { operand, conditions, else_result, .. } => {
                 self.case(operand.as_deref(), conditions, else_result.as_deref())
             }
-            Expr::Substring { expr, substring_from, substring_for, shorthand, .. } => {
+            Expr::Substring { expr, substring_from, substring_for, shorthand, special } => {
                 let arguments = [Some(expr), substring_from.as_ref(), substring_for.as_ref()];
                 self.scalar_call(
-                    if *shorthand { "substr" } else { "substring" },
+                    if *shorthand && *special { "substr" } else { "substring" },
                     arguments.into_iter().flatten().map(Box::as_ref),
                 )
             }
@@ -148,14 +160,7 @@ impl Resolver<'_, '_> {
             Expr::Function(call) => self.function(call),
             Expr::Subquery(query) => self.subquery(query, Question::Scalar, &[]),
             Expr::Exists { subquery, negated: not } => negated(self.subquery(subquery, Question::Exists, &[])?, *not),
-            Expr::InSubquery { expr, subquery, negated: not } => {
-                let sought = if let Expr::Tuple(fields) = &**expr {
-                    self.expressions(fields)
-                } else {
-                    self.expressions([&**expr])
-                }?;
-                negated(self.subquery(subquery, Question::Contains(values(&sought)), &sought)?, *not)
-            }
+            Expr::InSubquery { expr, subquery, negated: not } => self.in_subquery(expr, subquery, *not),
             Expr::Lambda(_) => bail!("A lambda can only be an argument of a function such as transform or filter."),
             other => Err(Error::unsupported(format!("`{other}`"))),
         }
@@ -167,6 +172,15 @@ impl Resolver<'_, '_> {
             (operator, operand)
         {
             return literal::number(&format!("-{digits}"));
+        }
+        let mut bare = operand;
+        while let Expr::Nested(inner) = bare {
+            bare = inner;
+        }
+        if let (UnaryOperator::Not | UnaryOperator::BangNot, Expr::InSubquery { expr, subquery, negated }) =
+            (operator, bare)
+        {
+            return self.in_subquery(expr, subquery, !negated);
         }
         let operand = self.expression(operand)?;
         match operator {
@@ -187,8 +201,14 @@ impl Resolver<'_, '_> {
         use BinaryOperator::*;
         let sides = self.pair(left, right)?;
         let symbol = operator.to_string();
-        let compute =
-            |operation: Arithmetic, sides| infix(operation.symbol(), sides, |left, right| operation.apply(left, right));
+        let compute = |operation: Arithmetic, [left, right]: [Resolved; 2]| {
+            let name =
+                arithmetic_name((&left.name, &left.value.ty), operation.symbol(), (&right.name, &right.value.ty));
+            Ok(Resolved {
+                name,
+                ..infix(operation.symbol(), [left, right], |left, right| operation.apply(left, right))?
+            })
+        };
         let logic = |operator, sides| {
             infix(&symbol, sides, |left, right| {
                 Ok(boolean(pl::binary_expr(condition(left)?, operator, condition(right)?)))
@@ -210,11 +230,18 @@ impl Resolver<'_, '_> {
             And => logic(Operator::And, sides),
             Or => logic(Operator::Or, sides),
             StringConcat => call("concat", format!("concat({})", joined_names(&sides)), &sides),
-            BitwiseAnd | BitwiseOr | BitwiseXor | PGBitwiseShiftLeft | PGBitwiseShiftRight => {
+            BitwiseAnd | BitwiseOr | BitwiseXor | PGBitwiseShiftLeft | PGBitwiseShiftRight | Custom(_) => {
                 infix(&symbol, sides, |left, right| function::call(&symbol, vec![left.clone(), right.clone()]))
             }
             other => Err(Error::unsupported(format!("The operator {other}"))),
         }
+    }
+
+    /// Spark gives false where a NULL leaves the answer open, for `IN` and for `NOT IN` alike.
+    fn in_subquery(&mut self, sought: &Expr, query: &Query, not: bool) -> Result<Resolved> {
+        let sought =
+            if let Expr::Tuple(fields) = sought { self.expressions(fields) } else { self.expressions([sought]) }?;
+        negated(self.subquery(query, Question::Contains { sought: values(&sought), null_matches: not }, &sought)?, not)
     }
 
     fn is_null(&mut self, operand: &Expr, not: bool) -> Result<Resolved> {
@@ -296,6 +323,9 @@ impl Resolver<'_, '_> {
             AccessExpr::Dot(Expr::Identifier(field)) => self.field(of, field),
             AccessExpr::Subscript(Subscript::Index { index }) => {
                 let index = self.expression(index)?;
+                if let (Type::Struct(_), Some(name)) = (&of.value.ty, &index.value.constant) {
+                    return self.field(of, &Ident::new(name.text()));
+                }
                 let (name, value) =
                     (format!("{}[{}]", of.name, index.name), collection::subscript(&of.value, &index.value)?);
                 Ok(Resolved::new("[]", name, &[of, index], value))
@@ -320,7 +350,7 @@ impl Resolver<'_, '_> {
                 }
                 _ => {
                     parts.push(self.expression(field)?);
-                    names.push(super::naming::own_name(field).unwrap_or_else(|| format!("col{}", parts.len())));
+                    names.push(own_name(field).unwrap_or_else(|| format!("col{}", parts.len())));
                 }
             }
         }

@@ -107,15 +107,18 @@ impl Planner<'_> {
 
     fn table(&mut self, name: &ObjectName) -> Result<Relation> {
         let parts: Vec<_> = name.0.iter().filter_map(|part| part.as_ident()).collect();
-        let name = match parts[..] {
-            [format, path] if same_name(&format.value, "parquet") => return Relation::scan(read_parquet(&path.value)?),
+        match parts[..] {
+            [format, path] if same_name(&format.value, "parquet") => Relation::scan(read_parquet(&path.value)?),
             [format, path] if path.quote_style.is_some() => {
                 bail!("The format `{}` is not supported. Use parquet.`{}`.", format.value, path.value)
             }
-            [name] => name,
-            [database, name] if same_name(&database.value, "default") => return self.stored_table(name),
-_ => return Err(self.unknown_table(&Ident::new(name.to_string()))),
-        };
+            [name] => self.named_table(name),
+            [database, name] if same_name(&database.value, "default") => self.stored_table(name),
+            _ => Err(self.unknown_table(&Ident::new(name.to_string()))),
+        }
+    }
+
+    pub fn named_table(&mut self, name: &Ident) -> Result<Relation> {
         let cte = self.ctes.iter().rfind(|(cte, _)| same_name(cte, &name.value));
         let relation = match (cte, self.catalog.table(&name.value)) {
             (Some((_, relation)), _) => relation.copy(),
@@ -180,7 +183,7 @@ _ => return Err(self.unknown_table(&Ident::new(name.to_string()))),
         }
         let seed = sample.seed.as_ref().and_then(|seed| seed.value.to_string().parse().ok());
         Ok(Relation {
-            frame: keep_share(table.frame, 0.0..share, seed.unwrap_or_else(crate::function::math::fresh_seed)),
+            frame: keep_share(table.frame, 0.0..share, seed.unwrap_or_else(crate::function::random::fresh_seed)),
             ..table
         })
     }

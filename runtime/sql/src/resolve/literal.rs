@@ -14,7 +14,7 @@ pub fn resolved(value: Datum, ty: Type) -> Result<Resolved> {
     let name = match (&value, &ty) {
         (Datum::Null, _) => "NULL".into(),
         (_, Type::Date | Type::Timestamp) => format!("{} '{spelt}'", ty.to_string().to_uppercase()),
-        (Datum::Bytes(bytes), _) => format!("X'{}'", crate::function::string::hex(bytes).to_uppercase()),
+        (Datum::Bytes(bytes), _) => format!("X'{}'", crate::function::encoding::hex(bytes).to_uppercase()),
         _ => spelt,
     };
     let identity = (ty.to_string(), name.clone());
@@ -27,7 +27,7 @@ pub fn value(value: &Value, parameters: &Parameters) -> Result<Resolved> {
         Value::SingleQuotedString(text) => resolved(text.as_str().into(), Type::String),
         Value::Boolean(value) => resolved((*value).into(), Type::Boolean),
         Value::Null => resolved(Datum::Null, Type::Null),
-        Value::HexStringLiteral(digits) => match crate::function::string::unhex(digits) {
+        Value::HexStringLiteral(digits) => match crate::function::encoding::unhex(digits) {
             Some(bytes) => resolved(bytes.into(), Type::Binary),
             None => bail!("X'{digits}' is not hexadecimal."),
         },

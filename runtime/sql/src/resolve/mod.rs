@@ -9,6 +9,7 @@ mod names;
 mod naming;
 mod pivot;
 mod query;
+mod recursion;
 mod select;
 mod subquery;
 mod window;
@@ -19,7 +20,6 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use oxbook_data::catalog::{Catalog, Parameters};
 use polars::prelude::LazyFrame;
 use sqlparser::ast::{Ident, NamedWindowDefinition};
-
 
 use crate::error::{Error, Result};
 use crate::function::generator::Generated;

@@ -126,7 +126,12 @@ impl Resolver<'_, '_> {
                 name.value
             )));
         }
-        Ok(Some(Resolved { name: name.value.clone(), ..first.clone() }))
+        let name = if self.clause == Clause::Select {
+            format!("lateralAliasReference({})", name.value)
+        } else {
+            name.value.clone()
+        };
+        Ok(Some(Resolved { name, ..first.clone() }))
     }
 
     /// A column as `written`, which gives the case of its name.

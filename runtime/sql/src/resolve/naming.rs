@@ -3,10 +3,22 @@
 use sqlparser::ast::Expr;
 
 use crate::value::Type;
+use crate::value::interval::Unit;
 
 /// Functions that Spark prints in capitals.
 const CAPITALS: &str = "acos acosh asin asinh atan atan2 atanh cbrt ceil cos cosh cot csc degrees e exp expm1 floor hypot \
     log log10 log1p log2 pi power radians rlike regexp regexp_like sec signum sin sinh sqrt tan tanh";
+/// Casts that are spelt as functions, and that Spark names as their argument.
+const CASTS: &str = "boolean tinyint smallint int bigint float double decimal string binary date timestamp";
+const ALIASES: &[(&str, &str)] = &[
+    ("array_agg", "collect_list"),
+    ("curdate", "current_date"),
+    ("current_database", "current_schema"),
+    ("random", "rand"),
+    ("string_agg", "listagg"),
+    ("to_varchar", "to_char"),
+];
+const PARAMETER: &str = "namedlambdavariable()";
 
 /// The name that a column or field brings along.
 pub fn own_name(expr: &Expr) -> Option<String> {
@@ -26,6 +38,10 @@ pub fn item_name(expr: &Expr, default: &str) -> String {
     }
 }
 
+pub fn sort_name(key: &str, descending: bool, nulls_last: bool) -> String {
+    format!("{key} {} NULLS {}", if descending { "DESC" } else { "ASC" }, if nulls_last { "LAST" } else { "FIRST" })
+}
+
 pub fn type_name(ty: &Type) -> String {
     match ty {
         Type::Array(item) => format!("ARRAY<{}>", type_name(item)),
@@ -38,10 +54,48 @@ pub fn type_name(ty: &Type) -> String {
     }
 }
 
+/// The name of `left + right` or the like, which for dates is that of the function that Spark turns it into.
+pub fn arithmetic_name(left: (&str, &Type), symbol: &str, right: (&str, &Type)) -> String {
+    let is_interval = |ty: &Type| matches!(ty, Type::Interval(..));
+    let (a, b) = (left.0, right.0);
+    match (left.1, symbol, right.1) {
+        (step, "+", moment) if moment.is_temporal() && !step.is_temporal() => arithmetic_name(right, symbol, left),
+        (factor, "*", step) if is_interval(step) && !is_interval(factor) => arithmetic_name(right, symbol, left),
+        (Type::Date, "+", days) if days.is_integer() => format!("date_add({a}, {b})"),
+        (Type::Date, "-", days) if days.is_integer() => format!("date_sub({a}, {b})"),
+        (Type::Date, "+", Type::Interval(Unit::Day, Unit::Day)) => {
+            format!("date_add({a}, extractansiintervaldays({b}))")
+        }
+        (Type::Date, "-", Type::Interval(Unit::Day, Unit::Day)) => {
+            format!("date_add({a}, (- extractansiintervaldays({b})))")
+        }
+        (moment, "+" | "-", step) if is_interval(step) && !is_interval(moment) => format!("{a} {symbol} {b}"),
+        _ => format!("({a} {symbol} {b})"),
+    }
+}
+
 /// The name of a call. `arguments` include the defaults that were filled in.
 pub fn call_name(function: &str, arguments: &[&str]) -> String {
     let list = arguments.join(", ");
     match (function, arguments) {
+        _ if let Some((_, main)) = ALIASES.iter().find(|(alias, _)| *alias == function) => call_name(main, arguments),
+        (_, [value]) if CASTS.split(' ').any(|cast| cast == function) => (*value).into(),
+        ("first" | "last" | "first_value" | "last_value" | "any_value" | "from_json" | "to_json", [value, ..])
+        | ("mode", [value, "false"]) => format!("{function}({value})"),
+        ("mode", [value, "true"]) => format!("mode() WITHIN GROUP (ORDER BY {value} DESC)"),
+        ("rank" | "dense_rank" | "percent_rank", _) => format!("{}()", function.to_uppercase()),
+        ("dateadd" | "date_add", [_, _, _]) => format!("timestampadd({list})"),
+        ("datediff" | "date_diff", [_, _, _]) => format!("timestampdiff({list})"),
+        ("dateadd", _) => format!("date_add({list})"),
+        ("aggregate" | "reduce", [_, _, _]) => format!("{function}({list}, lambdafunction({PARAMETER}, {PARAMETER}))"),
+        ("array_sort", [array]) => {
+            let x = PARAMETER;
+            let order = format!("(IF(({x} < {x}), -1, (IF(({x} > {x}), 1, 0))))");
+            let nulls = format!(
+                "(IF((({x} IS NULL) AND ({x} IS NULL)), 0, (IF(({x} IS NULL), 1, (IF(({x} IS NULL), -1, {order}))))))"
+            );
+            format!("array_sort({array}, lambdafunction({nulls}, {x}, {x}))")
+        }
         ("if", _) => format!("(IF({list}))"),
         ("isnull", [value]) => format!("({value} IS NULL)"),
         ("isnotnull", [value]) => format!("({value} IS NOT NULL)"),
@@ -49,7 +103,7 @@ pub fn call_name(function: &str, arguments: &[&str]) -> String {
         ("like", [text, pattern]) => format!("{text} LIKE {pattern}"),
         ("like", [text, pattern, escape]) => format!("{text} LIKE {pattern} ESCAPE '{escape}'"),
         ("ilike", [text, pattern, ..]) => format!("ilike({text}, {pattern})"),
-        ("extract", [field, source]) => format!("extract({field} FROM {source})"),
+        ("extract" | "datepart", [field, source]) => format!("{function}({field} FROM {source})"),
         ("trim", [characters, text]) => format!("TRIM(BOTH {characters} FROM {text})"),
         ("ltrim", [characters, text]) => format!("TRIM(LEADING {characters} FROM {text})"),
         ("rtrim", [characters, text]) => format!("TRIM(TRAILING {characters} FROM {text})"),

@@ -19,11 +19,15 @@ impl Planner<'_> {
         refuse(&[
             (query.fetch.is_some(), "FETCH (use LIMIT)"),
             (!query.locks.is_empty() || query.for_clause.is_some(), "FOR"),
-            (query.with.as_ref().is_some_and(|with| with.recursive), "WITH RECURSIVE"),
         ])?;
         let outer_ctes = self.ctes.len();
         for cte in query.with.iter().flat_map(|with| &with.cte_tables) {
-            let relation = from::renamed(self.query(&cte.query)?, &from::column_aliases(&cte.alias))?;
+            let relation =
+                if query.with.as_ref().is_some_and(|with| with.recursive) && super::recursion::reads_itself(cte) {
+                    self.recursive(cte).map_err(|error| error.at(cte.alias.name.span))?
+                } else {
+                    from::renamed(self.query(&cte.query)?, &from::column_aliases(&cte.alias))?
+                };
             self.ctes.push((cte.alias.name.value.clone(), relation));
         }
         let result = match &*query.body {
@@ -38,7 +42,7 @@ impl Planner<'_> {
     }
 
     #[recursive::recursive]
-    fn body(&mut self, body: &SetExpr, domain: Option<&Relation>) -> Result<Relation> {
+    pub(super) fn body(&mut self, body: &SetExpr, domain: Option<&Relation>) -> Result<Relation> {
         self.descend()?;
         let result = match body {
             SetExpr::Query(query) => self.query_carrying(query, domain),

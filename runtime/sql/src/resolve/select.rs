@@ -32,7 +32,7 @@ impl Planner<'_> {
         refuse(&[
             (select.top.is_some(), "TOP (use LIMIT)"),
             (select.into.is_some(), "SELECT INTO"),
-            (select.flavor != SelectFlavor::Standard, "FROM before SELECT"),
+            (select.flavor == SelectFlavor::FromFirstNoSelect, "FROM without SELECT"),
             (matches!(select.distinct, Some(Distinct::On(_))), "DISTINCT ON"),
             (!select.connect_by.is_empty(), "CONNECT BY"),
             (select.prewhere.is_some() || select.exclude.is_some() || select.value_table_mode.is_some(), "This clause"),

@@ -87,7 +87,7 @@ impl Resolver<'_, '_> {
             ..carried.clone()
         });
         let (trial, read) = self.planner.try_out(query, self.columns.iter().cloned().chain(carried).collect())?;
-        let wanted = if let Question::Contains(sought) = &question { sought.len() } else { 1 };
+        let wanted = if let Question::Contains { sought, .. } = &question { sought.len() } else { 1 };
         if !matches!(question, Question::Exists) && trial.columns.len() != wanted {
             bail!("This subquery must give {wanted} column(s), but gives {}.", trial.columns.len());
         }
@@ -104,13 +104,17 @@ impl Resolver<'_, '_> {
         let (name, ty) = match question {
             Question::Scalar => (format!("scalarsubquery({outer_names})"), trial.columns[0].value.ty.clone()),
             Question::Exists => (format!("exists({outer_names})"), Type::Boolean),
-            Question::Contains(_) => {
+            Question::Contains { .. } => {
                 (format!("({} IN (listquery({outer_names})))", super::joined_names(sought)), Type::Boolean)
             }
         };
         let answer = Attribute::new("subquery", ty);
-        let resolved =
-            Resolved::new((&name, query.to_string()), name.clone(), &[sought, &outer].concat(), answer.value.clone());
+        let resolved = Resolved::new(
+            (&name, query.to_string(), matches!(question, Question::Contains { null_matches: true, .. })),
+            name.clone(),
+            &[sought, &outer].concat(),
+            answer.value.clone(),
+        );
         if resolved.has_window {
             return Err(Error::unsupported("A window function on the left of IN (SELECT …)"));
         }

@@ -15,7 +15,7 @@ use crate::lower::frames::{Bound, Frame};
 use crate::lower::window::{Call, Window};
 use crate::lower::{Attribute, SortKey};
 use crate::value::arithmetic::Arithmetic;
-use crate::value::{Datum, coerce};
+use crate::value::{Datum, Type, coerce};
 
 /// NULLs come first going up and last going down, unless the query says otherwise.
 pub(super) fn sort_key(resolved: &Resolved, options: OrderByOptions) -> SortKey {
@@ -84,11 +84,19 @@ impl Resolver<'_, '_> {
                 bail!("`{name}` needs an ORDER BY in its window.");
             }
             let parts = self.arguments(function, name, call)?;
-            let (work, ty) = build(&values(&parts), call.null_treatment == Some(NullTreatment::IgnoreNulls))?;
+            let skip_nulls = call.null_treatment == Some(NullTreatment::IgnoreNulls);
+            let (work, ty) = build(&values(&parts), skip_nulls)?;
             frame_name = fixed_frame_name(&work).unwrap_or(frame_name);
             let output = Attribute::new(name, ty);
             window.calls.push((output.clone(), work, frame));
-            named_call(function, name, &parts, output.value)
+            let resolved = named_call(function, name, &parts, output.value);
+            let words = if skip_nulls && name == "nth_value" { " ignore nulls" } else { "" };
+            Resolved::new(
+                skip_nulls,
+                resolved.name.clone() + words,
+                std::slice::from_ref(&resolved),
+                resolved.value.clone(),
+            )
         } else {
             let resolved = self.reduce(function, name, call, &mut window.inputs)?;
             let reductions = window.inputs.reductions.drain(..);
@@ -97,14 +105,8 @@ impl Resolver<'_, '_> {
                 .extend(reductions.map(|reduction| (reduction.output.clone(), Call::Reduce(reduction), frame.clone())));
             resolved
         };
-        let directed = |(part, key): (&Resolved, &SortKey)| {
-            format!(
-                "{} {} NULLS {}",
-                part.name,
-                if key.descending { "DESC" } else { "ASC" },
-                if key.nulls_last { "LAST" } else { "FIRST" }
-            )
-        };
+        let directed =
+            |(part, key): (&Resolved, &SortKey)| super::naming::sort_name(&part.name, key.descending, key.nulls_last);
         let order_names = order_parts.iter().zip(&window.order).map(directed).collect::<Vec<_>>().join(", ");
         let clause = |word: &str, list: String| if list.is_empty() { list } else { format!("{word} {list} ") };
         let spec_name = clause("PARTITION BY", joined_names(&partition)) + &clause("ORDER BY", order_names);
@@ -156,7 +158,16 @@ impl Resolver<'_, '_> {
             }
             _ => return Ok((Bound::Unbounded, bound.to_string())),
         };
-        let name = format!("{} {}", distance.name, if is_before { "PRECEDING" } else { "FOLLOWING" });
+        let name = match is_before {
+            true if in_rows || distance.value.ty == order.first().map_or(Type::Null, |key| key.value.ty.clone()) => {
+                format!("{} PRECEDING", distance.name)
+            }
+            true if !distance.value.ty.is_numeric() || order.iter().any(|key| key.value.ty == Type::Date) => {
+                format!("{} PRECEDING", distance.name)
+            }
+            true => format!("(- {}) FOLLOWING", distance.name),
+            false => format!("{} FOLLOWING", distance.name),
+        };
         let amount = distance.value.required_constant("A frame's offset")?;
         if in_rows {
             let (Datum::Int(rows), true) = (amount, distance.value.ty.is_integer()) else {

@@ -1,7 +1,5 @@
 //! Which type two values meet in.
 
-use oxbook_data::catalog::same_name;
-
 use super::decimal::MAX_PRECISION;
 use super::{Type, Typed};
 use crate::error::{Error, Result};
@@ -37,9 +35,7 @@ fn widen(a: &Type, b: &Type, to_text: bool) -> Option<Type> {
             Type::Map(both(a_key, b_key)?, both(a_value, b_value)?)
         }
         (Type::Struct(a), Type::Struct(b)) if a.len() == b.len() => {
-            let field = |(a, b): (&(String, Type), &(String, Type))| {
-                Some((a.0.clone(), widen(&a.1, &b.1, to_text).filter(|_| !to_text || same_name(&a.0, &b.0))?))
-            };
+            let field = |(a, b): (&(String, Type), &(String, Type))| Some((a.0.clone(), widen(&a.1, &b.1, to_text)?));
             Type::Struct(a.iter().zip(b).map(field).collect::<Option<_>>()?)
         }
         (Type::String, other) | (other, Type::String) => {

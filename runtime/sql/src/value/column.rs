@@ -52,6 +52,8 @@ pub fn write(values: Vec<Datum>, ty: &Type) -> PolarsResult<Series> {
     if let Some(Datum::Fault(message)) = values.iter().find(|value| matches!(value, Datum::Fault(_))) {
         polars_bail!(ComputeError: "{message}");
     }
+    let overflows = |value: &Datum| i32::try_from(value.int()).is_err();
+    polars_ensure!(!ty.counts_months() || !values.iter().any(overflows), ComputeError: "An interval of months overflowed.");
     let present = values.iter().map(Datum::present);
     let series = match ty {
         Type::Null | Type::Boolean => {

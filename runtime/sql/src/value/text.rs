@@ -17,7 +17,7 @@ pub fn format(value: &Datum, ty: &Type) -> String {
         (Datum::Int(value), _) => value.to_string(),
         (Datum::Float(value), Type::Float) => java_float(&format!("{:e}", *value as f32)),
         (Datum::Float(value), _) => java_float(&format!("{value:e}")),
-        (Datum::Decimal(value), Type::Decimal(_, scale)) => decimal::format(*value, (*scale).into()),
+        (Datum::Decimal(value), Type::Decimal(_, scale)) => java_decimal(*value, *scale),
         (Datum::Text(text), _) => text.to_string(),
         (Datum::Bytes(bytes), _) => String::from_utf8_lossy(bytes).into(),
         (Datum::List(items), Type::Array(item)) => {
@@ -31,6 +31,15 @@ pub fn format(value: &Datum, ty: &Type) -> String {
             format!("{{{}}}", joined(values.iter().zip(fields).map(|(value, (_, ty))| format(value, ty)).collect()))
         }
         _ => "null".into(),
+    }
+}
+
+/// Java gives an exponent to a decimal whose first digit is past the sixth place.
+fn java_decimal(unscaled: i128, scale: u8) -> String {
+    let after_first = decimal::digits(unscaled.into()) - 1;
+    match after_first - i32::from(scale) {
+        -6.. => decimal::format(unscaled, scale.into()),
+        exponent => format!("{}E{exponent}", decimal::format(unscaled, after_first as usize)),
     }
 }
 
