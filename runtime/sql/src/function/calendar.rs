@@ -59,6 +59,20 @@ fn map_ticks<const PER_DAY: i64>(
         }
         slot.1
     };
+    // Most columns have no NULL and give none, and then no validity need be built.
+    if !ticks.has_nulls() {
+        let (mut results, mut is_whole) = (Vec::with_capacity(ticks.len()), true);
+        for chunk in ticks.data_views() {
+            results.extend(chunk.iter().map(|&tick| {
+                let result = one(tick);
+                is_whole &= result.is_some();
+                result.unwrap_or(0)
+            }));
+        }
+        if is_whole {
+            return Int64Chunked::from_vec("".into(), results);
+        }
+    }
     ticks.iter().map(|tick| one(tick?)).collect_ca_trusted("".into())
 }
 

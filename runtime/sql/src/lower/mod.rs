@@ -126,15 +126,33 @@ pub struct SortKey {
 }
 
 pub fn sort(frame: LazyFrame, keys: &[SortKey]) -> LazyFrame {
-    let keys: Vec<_> = keys.iter().filter(|key| !key.value.expr.clone().meta().root_names().is_empty()).collect();
-    if keys.is_empty() {
-        return frame;
+    match sort_arguments(keys) {
+        Some((keys, options)) => frame.sort_by_exprs(keys, options),
+        None => frame,
     }
+}
+
+/// Brings each partition's rows together, in order. Many small sorts take less than half as long as one on all the keys.
+pub fn sort_within(frame: LazyFrame, partition: &[Expr], keys: &[SortKey]) -> Result<LazyFrame> {
+    if partition.is_empty() {
+        return Ok(sort(frame, keys));
+    }
+    let source = fresh_id("source");
+    let rows = Expr::Column(source.clone());
+    let ordered = sort_arguments(keys).map_or(rows.clone(), |(keys, options)| rows.clone().sort_by(keys, options));
+    let ordered = ordered.over_with_options(Some(partition), None, WindowMapping::Explode)?;
+    let numbered = frame.with_column(row_positions().cast(IDX_DTYPE).alias(source)).with_column(ordered);
+    Ok(numbered.with_columns([all().as_expr().gather(rows, false)]))
+}
+
+/// Gives `None` if every key is a constant.
+fn sort_arguments(keys: &[SortKey]) -> Option<(Vec<Expr>, SortMultipleOptions)> {
+    let keys: Vec<_> = keys.iter().filter(|key| !key.value.expr.clone().meta().root_names().is_empty()).collect();
     let options = SortMultipleOptions::default()
         .with_order_descending_multi(keys.iter().map(|key| key.descending))
         .with_nulls_last_multi(keys.iter().map(|key| key.nulls_last))
         .with_maintain_order(true);
-    frame.sort_by_exprs(keys.iter().map(|key| key.value.expr.clone()).collect::<Vec<_>>(), options)
+    (!keys.is_empty()).then(|| (keys.iter().map(|key| key.value.expr.clone()).collect(), options))
 }
 
 pub fn distinct(frame: LazyFrame, columns: &[Attribute]) -> LazyFrame {

@@ -6,7 +6,7 @@ use polars::prelude::*;
 
 use super::aggregate::{Kind, Reducer, Reduction};
 use super::frames::{self, Frame, Layout};
-use super::{Attribute, SortKey, row_positions, sort};
+use super::{Attribute, SortKey, row_positions, sort_within};
 use crate::error::Result;
 use crate::value::Typed;
 use crate::value::compare::combine;
@@ -76,8 +76,8 @@ impl Window {
             .iter()
             .map(|(output, call, frame)| evaluate(output, call, frame, &mark_columns, &mut self.inputs))
             .collect();
-        let by_partition = partition.into_iter().map(|value| SortKey { value, descending: false, nulls_last: false });
-        let sorted = sort(frame.with_columns(&self.inputs.inputs), &by_partition.chain(order).collect::<Vec<_>>());
+        let partition: Vec<_> = partition.into_iter().map(|key| key.expr).collect();
+        let sorted = sort_within(frame.with_columns(&self.inputs.inputs), &partition, &order)?;
         Ok(sorted.with_columns(marks).with_columns(outputs))
     }
 
