@@ -31,6 +31,11 @@ def test_a_bundled_notebook_reads_well_before_it_is_run(path):
     assert count_plots(notebook) > 0 and path.stat().st_size < 1_500_000
 
 
+def test_tour(tmp_path):
+    notebook, (by_hour,) = replay("00-tour.ipynb", tmp_path, ["by_hour"])
+    assert len(by_hour) == 24 and count_plots(notebook) == 2
+
+
 def test_explore(tmp_path):
     notebook, (trips, kept, sample) = replay("01-explore.ipynb", tmp_path, ["trips", "taxi_dataset", "sample"])
     field = pc.field

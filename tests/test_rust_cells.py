@@ -33,6 +33,10 @@ def test_polars_types_carry_over(kernel):
         ('let n: i32 = "x".parse()?;', ["invalid digit", "1 | let n"]),
         (":nonsense", ["Unknown command `:nonsense`"]),
         ("(" * 300 + ")" * 300, ["256 brackets"]),
+        ("!" * 500_000 + "true", ["10000 tokens"]),
+        ("|a, b| " * 100_000 + "1", ["10000 tokens"]),
+        (':dep absent = { path = "no/such/folder" }', ["no/such/folder"]),
+        (":dep = =", ["cannot add"]),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "",
 )
@@ -91,8 +95,61 @@ def test_a_flood_of_text_is_cut(kernel):
     assert len(printed) < 9 << 20 and "Cut here" in printed[-100:]
 
 
+def write_crate(folder, name, source, dependency=None):
+    (folder / name / "src").mkdir(parents=True)
+    needs = f'{dependency} = {{ path = "../{dependency}" }}' if dependency else ""
+    manifest = f'[package]\nname = "{name}"\nversion = "0.1.0"\nedition = "2024"\n[dependencies]\n{needs}'
+    (folder / name / "Cargo.toml").write_text(manifest)
+    (folder / name / "src/lib.rs").write_text(source)
+
+
 def test_a_local_crate_can_be_a_dependency(kernel):
-    (kernel.folder / "tips/src").mkdir(parents=True)
-    (kernel.folder / "tips/Cargo.toml").write_text('[package]\nname = "tips"\nversion = "0.1.0"\nedition = "2024"\n')
-    (kernel.folder / "tips/src/lib.rs").write_text("pub fn usual() -> u8 { 20 }")
-    assert kernel.run(f':dep tips = {{ path = "{kernel.folder}/tips" }}\ntips::usual()').value == "20"
+    write_crate(kernel.folder, "tips", "pub fn usual() -> u8 { 20 }")
+    kernel.run("struct Own(u8); let own = Own(1);")
+    assert kernel.run(':dep tips = { path = "tips" }\ntips::usual() + own.0').value == "21"
+    assert kernel.complete("tips::us|") == ["usual"]
+
+
+def test_a_crate_that_cannot_serve_is_refused_and_forgotten(kernel):
+    write_crate(kernel.folder, "broken", "pub fn wrong() -> u8 { true }")
+    assert "mismatched types" in kernel.fail(":dep ./broken")
+    write_crate(kernel.folder, "polars-core", "")
+    write_crate(kernel.folder, "frames", "", dependency="polars-core")
+    assert "depends on polars" in kernel.fail(":dep ./frames")
+    assert kernel.run(':dep polars = "0.55"\ndf!("a" => [1])?.height()').value == "1"
+
+
+def test_a_long_compile_shows_progress_and_can_be_interrupted(kernel):
+    write_crate(kernel.folder, "slow", "")
+    (kernel.folder / "slow/build.rs").write_text("fn main() { std::thread::sleep(std::time::Duration::from_secs(6)); }")
+    reply = kernel.attempt(":dep ./slow", interrupt_on="display_data")
+    assert "Compiling" in reply.displays[0]["text/plain"] and "Interrupted" in reply.error
+    assert kernel.run("1 + 1").value == "2"
+
+
+def test_a_cell_can_await(kernel):
+    kernel.run("async fn half(n: u8) -> Result<u8, String> { if n % 2 == 0 { Ok(n / 2) } else { Err(n.to_string()) } }")
+    assert kernel.run('let four = half(8).await?; println!("{}", half(four).await?);').printed == "2\n"
+    assert "7" in kernel.fail("half(7).await?")
+    assert kernel.run("four").value == "4"
+
+
+def test_items_can_be_defined_again(kernel):
+    kernel.run("macro_rules! twice { ($n:expr) => { $n * 2 } } struct Meter(u8); trait Loud { fn shout(&self) -> u8; }")
+    for number in [1, 2]:
+        kernel.run(f"impl Meter {{ fn read(&self) -> u8 {{ twice!(self.0) + {number} }} }}")
+        kernel.run(f"impl Loud for u8 {{ fn shout(&self) -> u8 {{ {number} }} }}")
+        assert kernel.run("(Meter(5).read(), 0_u8.shout())").value == str((10 + number, number))
+    assert "`impl Meter`" in kernel.run("struct Meter { miles: u8 }").printed
+    assert kernel.run("Meter { miles: 3 }.miles").value == "3"
+
+
+def test_the_prelude_is_there_however_little_a_cell_names_of_it(kernel):
+    assert kernel.run('let shared = Arc::new(PlSmallStr::from_static("a")); shared.len()').value == "1"
+    assert kernel.run("shared.len()").value == "1"
+
+
+def test_overflow_is_an_error_unless_a_release_build_is_asked_for(kernel):
+    code = "let mut sum = 0_u8; for n in 0..200 { sum += n; } sum"
+    assert "overflow" in kernel.fail(code)
+    assert kernel.run(f":opt 3\n{code}\n:opt auto").value == str(sum(range(200)) % 256)

@@ -28,14 +28,23 @@ impl Installation {
         self.binary.with_file_name(Self::runtime_file_name())
     }
 
+    /// All that a cell without polars compiles against.
+    pub fn hooks(&self) -> PathBuf {
+        self.binary.with_file_name("liboxbook_cell.rlib")
+    }
+
     /// The metadata of polars and the rest, which cells compile against.
     pub fn dependencies(&self) -> PathBuf {
         self.binary.with_file_name("deps")
     }
 }
 
+pub fn toolchain() -> &'static Path {
+    Path::new(env!("OXBOOK_SYSROOT"))
+}
+
 pub fn rustc() -> PathBuf {
-    Path::new(env!("OXBOOK_SYSROOT")).join("bin/rustc")
+    toolchain().join("bin/rustc")
 }
 
 /// The shared standard library that the runtime and the cells link to.

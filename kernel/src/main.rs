@@ -1,11 +1,14 @@
 //! The `oxbook` binary: it speaks Jupyter, compiles Rust cells and supervises the worker. It does not link polars.
 
+mod assist;
 mod cells;
 mod cli;
 mod installation;
 mod interrupt;
 mod jupyter;
 mod role;
+mod scratch;
+mod secrets;
 mod session;
 mod worker;
 

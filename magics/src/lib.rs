@@ -1,16 +1,79 @@
 //! Turns a cell's text into a typed command. No I/O, no polars.
 
+mod brackets;
+mod configure;
+mod directive;
+mod magic;
 mod sql;
+mod words;
 
 use std::fmt;
+use std::path::PathBuf;
 
+pub use brackets::Brackets;
+pub use configure::{Configuration, Optimisation};
+pub use directive::Directive;
 pub use sql::SqlCell;
 
 /// What a cell asks for.
 #[derive(Debug, PartialEq)]
-pub enum Command<'a> {
-    Rust(&'a str),
+pub enum Command {
+    /// Blank lines stand for what came before it in the cell, so that its lines keep their numbers.
+    Rust(String),
     Sql(Box<SqlCell>),
+    Sequence(Vec<Command>),
+    Time(Box<Command>),
+    Timeit(String, Repeats),
+    Capture {
+        variable: Option<String>,
+        body: Box<Command>,
+    },
+    Print(String),
+    Show {
+        mime_type: &'static str,
+        content: String,
+    },
+    /// Lists the variables, or just these.
+    Who(Vec<String>),
+    History {
+        numbered: bool,
+    },
+    ShowEnvironment(Option<String>),
+    SetEnvironment {
+        name: String,
+        value: String,
+    },
+    Run(PathBuf),
+    Load(PathBuf),
+    WriteFile {
+        path: PathBuf,
+        append: bool,
+        content: String,
+    },
+    Shell {
+        program: &'static str,
+        script: String,
+    },
+    Configure(Configuration),
+    Directive(Directive),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Repeats {
+    /// 0 leaves the choice to the timer.
+    pub loops: u64,
+    pub runs: u64,
+}
+
+impl Command {
+    /// The innermost command that ends where the cell does.
+    pub fn last(&self) -> &Self {
+        match self {
+            Self::Sequence(steps) => steps.last().map_or(self, Self::last),
+            Self::Time(body) | Self::Capture { body, .. } => body.last(),
+            _ => self,
+        }
+    }
 }
 
 /// A magic line that cannot be understood, and what to write instead.
@@ -25,34 +88,84 @@ impl fmt::Display for UsageError {
 
 impl std::error::Error for UsageError {}
 
-const MAGICS: &[&str] = &["%%sql", "%sql"];
+/// How deeply magics such as `%%time` may hold one another.
+const MAX_NESTING: usize = 8;
+const MAX_STEPS: usize = 1_000;
 
-/// Reads a cell. A magic must be the first thing in it; anything else is Rust.
-pub fn parse(cell: &str) -> Result<Command<'_>, UsageError> {
-    let text = cell.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
-    if !text.starts_with('%') {
-        return match cell.lines().position(|line| MAGICS.contains(&line.split(' ').next().unwrap_or(line))) {
-            Some(line) if cell.lines().take(line).all(is_comment) => {
-                Err(UsageError("A magic must be the first line of its cell. Move the comment below it.".into()))
-            }
-            _ => Ok(Command::Rust(cell)),
-        };
-    }
-    let first_line = cell[..cell.len() - text.len()].matches('\n').count() + 1;
-    let (magic, rest) = text.split_at(text.find(char::is_whitespace).unwrap_or(text.len()));
-    match magic {
-        "%%sql" | "%sql" => Ok(Command::Sql(Box::new(sql::parse(rest, first_line)?))),
-        _ => Err(unknown("magic", magic, MAGICS)),
+/// Where in its cell some text starts.
+#[derive(Clone, Copy)]
+struct Place {
+    /// From 1.
+    line: usize,
+    nesting: usize,
+}
+
+impl Place {
+    fn pad(self, code: &str) -> String {
+        "\n".repeat(self.line - 1) + code
     }
 }
 
-fn is_comment(line: &str) -> bool {
-    let line = line.trim_start();
-    line.is_empty() || ["//", "--", "#"].iter().any(|mark| line.starts_with(mark))
+/// Every magic's and evcxr command's name, with its `%` or `:`.
+pub fn names() -> impl Iterator<Item = &'static str> {
+    magic::names().chain(directive::names())
+}
+
+/// How to use a magic or an evcxr command.
+pub fn help(name: &str) -> Option<String> {
+    magic::help(name).or_else(|| directive::help(name))
+}
+
+/// Reads a cell. A `%%` magic must come first. A `%` magic or a `:` command takes a line between Rust statements.
+pub fn parse(cell: &str) -> Result<Command, UsageError> {
+    parse_at(cell.trim_start_matches('\u{feff}'), Place { line: 1, nesting: 0 })
+}
+
+fn parse_at(text: &str, start: Place) -> Result<Command, UsageError> {
+    if start.nesting > MAX_NESTING {
+        return Err(UsageError(format!("Magics may hold one another {MAX_NESTING} deep.")));
+    }
+    let (mut steps, mut brackets) = (Vec::new(), Brackets::default());
+    let (mut rust, mut rust_place, mut at) = (0..0, start, 0);
+    let mut is_between_statements = true;
+    let rust_step = |code: &str, place: Place| (!code.trim().is_empty()).then(|| Command::Rust(place.pad(code)));
+    for (index, line) in text.split_inclusive('\n').enumerate() {
+        let place = Place { line: start.line + index, ..start };
+        let (name, rest) = words::first(&text[at..], line.len());
+        at += line.len();
+        let is_magic = name.starts_with('%') && (is_between_statements || magic::names().any(|known| known == name));
+        let is_directive = name.strip_prefix(':').is_some_and(|name| name.starts_with(char::is_alphabetic))
+            && (is_between_statements || directive::names().any(|known| known == name));
+        if !brackets.is_closed() || !is_magic && !is_directive {
+            brackets.read(line);
+            if !line.trim().is_empty() && !line.trim_start().starts_with("//") {
+                is_between_statements = line.trim_end().ends_with(';');
+            }
+            rust.end = at;
+            continue;
+        }
+        steps.extend(rust_step(&text[rust], rust_place));
+        if name.starts_with("%%") && !steps.is_empty() {
+            return Err(UsageError(format!("`{name}` must be the first line of its cell. Move what is above it.")));
+        }
+        let takes_rest = name.starts_with("%%") || name == "%sql";
+        let arguments = if takes_rest { rest } else { rest.lines().next().unwrap_or_default() };
+        steps.push(if is_magic { magic::parse(name, arguments, place)? } else { directive::parse(name, arguments)? });
+        if steps.len() > MAX_STEPS {
+            return Err(UsageError(format!("A cell may hold {MAX_STEPS} magics and stretches of Rust.")));
+        }
+        (rust, rust_place, is_between_statements) = (at..at, Place { line: place.line + 1, ..place }, true);
+        if takes_rest {
+            break;
+        }
+    }
+    steps.extend(rust_step(&text[rust], rust_place));
+    Ok(if steps.len() == 1 { steps.remove(0) } else { Command::Sequence(steps) })
 }
 
 fn unknown(what: &str, given: &str, known: &[&str]) -> UsageError {
-    let lower: String = given.to_lowercase().chars().take(64).collect();
+    let given: String = given.chars().take(64).collect();
+    let lower = given.to_lowercase();
     let nearest = known.iter().min_by_key(|name| strsim::damerau_levenshtein(&lower, name)).unwrap_or(&"");
     UsageError(format!("Unknown {what} `{given}`. The nearest is `{nearest}`. All of them: {}.", known.join(", ")))
 }

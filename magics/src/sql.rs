@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use oxbook_chart_spec::Spec;
 use serde::{Deserialize, Serialize};
 
+use crate::words::{Words, variable_name};
 use crate::{UsageError, unknown};
 
 /// SQL statements, and what to do with the last one's result.
@@ -23,10 +24,6 @@ pub struct SqlCell {
 
 const FLAGS: &[&str] =
     &["-o", "-q", "--export", "--dialect", "--chart", "--key", "--value", "--series", "--agg", "--bins", "--title"];
-
-const RUST_KEYWORDS: &str = "_ abstract as async await become box break const continue crate do dyn else enum extern \
-    false final fn for gen if impl in let loop macro match mod move mut override priv pub ref return self Self static \
-    struct super trait true try type typeof unsafe unsized use virtual where while yield";
 
 /// Reads what follows the magic's name: flags, then SQL, which may start on the same line.
 pub(crate) fn parse(after_magic: &str, first_line: usize) -> Result<SqlCell, UsageError> {
@@ -59,7 +56,7 @@ pub(crate) fn parse(after_magic: &str, first_line: usize) -> Result<SqlCell, Usa
             "--chart" => cell.chart = Some(Spec::new(value.parse().map_err(UsageError)?)),
             _ => chart_options.push((flag, value)),
         }
-        while flag == "--value" && !words.at_statement() {
+        while flag == "--value" && !is_statement(words.rest) {
             let Some(column) = words.value()? else { break };
             chart_options.push((flag, column));
         }
@@ -88,51 +85,8 @@ fn set_chart_option(spec: &mut Spec, flag: &str, value: String) -> Result<(), Us
     Ok(())
 }
 
-fn variable_name(name: String) -> Result<String, UsageError> {
-    let is_identifier = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
-        && name.chars().all(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_');
-    if is_identifier && !RUST_KEYWORDS.split(' ').any(|keyword| keyword == name) {
-        return Ok(name);
-    }
-    Err(UsageError(format!("`-o {name}`: that cannot name a Rust variable. Choose a name such as `result`.")))
-}
-
-/// Shell-style words, taken one at a time because the rest of the line may be SQL.
-struct Words<'a> {
-    rest: &'a str,
-}
-
-impl Words<'_> {
-    /// `-- ` starts a SQL comment, and `--x` a flag.
-    fn at_flag(&self) -> bool {
-        let word = self.rest.trim_start();
-        word.starts_with('-') && word.trim_start_matches('-').starts_with(char::is_alphabetic)
-    }
-
-    fn at_statement(&self) -> bool {
-        let word = self.rest.split_whitespace().next().unwrap_or_default();
-        let starters = ["select", "with", "values", "from", "table", "--"];
-        word.starts_with('(') || starters.iter().any(|starter| word.eq_ignore_ascii_case(starter))
-    }
-
-    fn value(&mut self) -> Result<Option<String>, UsageError> {
-        if self.at_flag() { Ok(None) } else { self.next() }
-    }
-
-    fn next(&mut self) -> Result<Option<String>, UsageError> {
-        let text = self.rest.trim_start();
-        if text.is_empty() {
-            return Ok(None);
-        }
-        // A word ends at the first space before which its quotes are all closed.
-        let ends = text.match_indices(char::is_whitespace).map(|(end, _)| end).chain([text.len()]);
-        for end in ends {
-            // The empty quotes keep a leading `#` from starting a shell comment.
-            if let Some(words) = shlex::split(&format!("''{}", &text[..end])) {
-                self.rest = &text[end..];
-                return Ok(Some(words.concat()));
-            }
-        }
-        Err(UsageError(format!("A quote is not closed in `{text}`.")))
-    }
+fn is_statement(text: &str) -> bool {
+    let word = text.split_whitespace().next().unwrap_or_default();
+    let starters = ["select", "with", "values", "from", "table", "--"];
+    word.starts_with('(') || starters.iter().any(|starter| word.eq_ignore_ascii_case(starter))
 }

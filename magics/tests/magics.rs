@@ -1,5 +1,5 @@
 use oxbook_chart_spec::{Aggregate, Kind};
-use oxbook_magics::{Command, SqlCell, parse};
+use oxbook_magics::{Brackets, Command, Directive, Repeats, SqlCell, parse};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -16,7 +16,7 @@ fn refusal(cell: &str) -> String {
 
 #[test]
 fn anything_else_is_rust() {
-    assert_eq!(parse("7\n% 2"), Ok(Command::Rust("7\n% 2")));
+    assert_eq!(parse("7\n% 2"), Ok(Command::Rust("7\n% 2".into())));
 }
 
 #[test]
@@ -52,6 +52,30 @@ fn mistakes_are_named() {
     assert!(refusal("// note\n%%sql\nSELECT 1").contains("first line"));
 }
 
+#[test]
+fn line_magics_stand_between_statements_and_lines_keep_their_numbers() {
+    let rust = |code: &str| Command::Rust(code.into());
+    let steps = vec![
+        Command::Directive(Directive::Dependency("hex".into(), Some("\"0.4\"".into()))),
+        rust("\nlet a = 1;\n"),
+        Command::Timeit("\n\n a + 1".into(), Repeats { loops: 5, runs: 7 }),
+        rust("\n\n\na"),
+    ];
+    assert_eq!(parse(":dep hex = \"0.4\"\nlet a = 1;\n%timeit -n 5 a + 1\na"), Ok(Command::Sequence(steps)));
+    for code in ["let s = r#\"\n%who\n\"#;", "f(a\n%time\n)", "/* /* */\n:dep x\n*/", "let q = '\"'; \"\n%who\""] {
+        assert_eq!(parse(code), Ok(rust(code)));
+    }
+}
+
+#[test]
+fn a_magic_that_is_misused_says_how_to_use_it() {
+    assert!(refusal("%%writefile\ntext").contains("[-a] FILE"));
+    assert!(refusal("%%configure\n{\"thread\": 2}").contains("The nearest is `threads`"));
+    assert!(refusal("%%configure threads=0").contains("from 1 to"));
+    assert!(refusal("%%pyspark\nspark.range(1)").contains("`%%sql`"));
+    assert!(refusal(&"%%time\n".repeat(100_000)).contains("8 deep"));
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 
@@ -60,6 +84,17 @@ proptest! {
         let cell = sql(&format!("%%sql --chart bar --title={}\nSELECT 1", shlex::try_quote(&title).unwrap()));
         prop_assert_eq!(cell.chart.unwrap().title, Some(title));
         prop_assert_eq!(cell.text, "\nSELECT 1");
+    }
+
+    #[test]
+    fn any_cell_is_read_or_refused(cell in "(%%?(time|timeit|env|capture|sql)|:dep|-n|[r#é'\"\\\\=(){}/* \n\r\u{a0}]){0,16}") {
+        let _ = parse(&cell);
+    }
+
+    #[test]
+    fn what_is_quoted_opens_nothing(text in "\\PC{0,20}", character: char) {
+        let code = format!("f::<'a>([{text:?}, {character:?}");
+        prop_assert_eq!(Brackets::of(&code).closers(), "])");
     }
 
     #[test]

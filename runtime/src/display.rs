@@ -1,5 +1,6 @@
 //! Shows values in a cell's output.
 
+use oxbook_cell::last_expression::Last;
 use oxbook_chart::Plot;
 use oxbook_ml::prelude::Model;
 use oxbook_wire::{Bundle, Failure, Output};
@@ -64,89 +65,31 @@ impl Displayable for Model {
     }
 }
 
-/// Chooses how to show a last expression by its type. Method lookup tries each trait in turn as it adds references.
-pub mod last_expression {
-    use std::fmt::Debug;
+/// Shows a last expression that has a rich form. See [`oxbook_cell::last_expression`].
+pub trait AsRich {
+    fn __show(&self, cell: &mut oxbook_cell::Cell);
+}
 
-    use super::*;
-
-    #[doc(hidden)]
-    #[macro_export]
-    macro_rules! __show {
-        ($value:ident) => {{
-            use $crate::__cell::{AsDebug, AsNothing, AsRich, AsTypeName, WithoutEvcxrDisplay};
-            if $crate::__cell::is_absent(&$value.evcxr_display()) {
-                (&&&&$crate::__cell::Last($value)).__show();
-            }
-        }};
+impl<T: Displayable> AsRich for &&Last<'_, T> {
+    fn __show(&self, _: &mut oxbook_cell::Cell) {
+        show(self.0);
     }
+}
 
-    pub struct Last<'a, T: ?Sized>(pub &'a T);
-    pub struct Absent;
+const MAX_TEXT_BYTES: usize = 1 << 20;
 
-    pub trait WithoutEvcxrDisplay {
-        fn evcxr_display(&self) -> Absent {
-            Absent
+pub fn show_text(value: std::fmt::Arguments) {
+    struct Limited(String);
+    impl std::fmt::Write for Limited {
+        fn write_str(&mut self, text: &str) -> std::fmt::Result {
+            let room = MAX_TEXT_BYTES - self.0.len();
+            self.0.push_str(&text[..text.floor_char_boundary(room)]);
+            if text.len() > room { Err(std::fmt::Error) } else { Ok(()) }
         }
     }
-
-    impl<T: ?Sized> WithoutEvcxrDisplay for &T {}
-
-    pub fn is_absent<T>(_: &T) -> bool {
-        typeid::of::<T>() == typeid::of::<Absent>()
+    let mut text = Limited(String::new());
+    if std::fmt::write(&mut text, value).is_err() {
+        text.0 += "… [Cut here: a value may show 1 MiB.]";
     }
-
-    pub trait AsNothing {
-        fn __show(&self) {}
-    }
-
-    impl AsNothing for &&&Last<'_, ()> {}
-
-    pub trait AsRich {
-        fn __show(&self);
-    }
-
-    impl<T: Displayable> AsRich for &&Last<'_, T> {
-        fn __show(&self) {
-            show(self.0);
-        }
-    }
-
-    pub trait AsDebug {
-        fn __show(&self);
-    }
-
-    impl<T: Debug + ?Sized> AsDebug for &Last<'_, T> {
-        fn __show(&self) {
-            show_text(&self.0);
-        }
-    }
-
-    pub trait AsTypeName {
-        fn __show(&self);
-    }
-
-    impl<T: ?Sized> AsTypeName for Last<'_, T> {
-        fn __show(&self) {
-            show_text(&format_args!("<{}, which does not implement Debug>", std::any::type_name::<T>()));
-        }
-    }
-
-    const MAX_TEXT_BYTES: usize = 1 << 20;
-
-    fn show_text(value: &dyn Debug) {
-        struct Limited(String);
-        impl std::fmt::Write for Limited {
-            fn write_str(&mut self, text: &str) -> std::fmt::Result {
-                let room = MAX_TEXT_BYTES - self.0.len();
-                self.0.push_str(&text[..text.floor_char_boundary(room)]);
-                if text.len() > room { Err(std::fmt::Error) } else { Ok(()) }
-            }
-        }
-        let mut text = Limited(String::new());
-        if std::fmt::write(&mut text, format_args!("{value:?}")).is_err() {
-            text.0 += "… [Cut here: a value may show 1 MiB.]";
-        }
-        channel::show(Output::Value(Bundle::text(text.0)));
-    }
+    channel::show(Output::Value(Bundle::text(text.0)));
 }

@@ -34,7 +34,4 @@ pub mod __crates {
 }
 
 #[doc(hidden)]
-pub mod __cell {
-    pub use crate::display::last_expression::*;
-    pub use crate::worker::variables::{Cell, Stop};
-}
+pub use display::AsRich as __AsRich;

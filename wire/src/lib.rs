@@ -19,6 +19,10 @@ pub const CELL_ENTRY: &str = "oxbook_cell";
 pub const CELL_FILE: &str = "src/lib.rs";
 /// Tells the worker which kernel a result view should call back.
 pub const KERNEL_ID_VARIABLE: &str = "OXBOOK_KERNEL_ID";
+/// Tells the worker where to keep its backup.
+pub const BACKUP_VARIABLE: &str = "OXBOOK_BACKUP";
+/// How long a dying worker may go on writing its backup.
+pub const LAST_WRITES: std::time::Duration = std::time::Duration::from_secs(20);
 
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Request {
@@ -29,6 +33,23 @@ pub enum Request {
         discard: Vec<String>,
     },
     Forget {
+        variables: Vec<String>,
+    },
+    Shell {
+        program: String,
+        script: String,
+    },
+    BindText {
+        name: String,
+        text: String,
+    },
+    SetEnvironment {
+        name: String,
+        value: String,
+    },
+    Environment,
+    /// Bring back the views and these variables from the backup that an earlier worker left.
+    Recover {
         variables: Vec<String>,
     },
     /// Complete or describe the name at byte `cursor` of some SQL.
@@ -71,6 +92,36 @@ pub enum Answer {
         names: Vec<String>,
     },
     Description(String),
+    Environment(Vec<(String, String)>),
+    Recovered(Recovered),
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Recovered {
+    pub data_frames: Vec<String>,
+    pub lazy_frames: Vec<String>,
+    pub views: Vec<String>,
+    /// The frames, views and SQL functions that did not come back, and why.
+    pub lost: Vec<(String, String)>,
+}
+
+/// A number that the worker reads from its environment each time that it needs it.
+pub struct Setting {
+    pub variable: &'static str,
+    pub default: u64,
+}
+
+/// The rows that a table shows.
+pub const ROWS: Setting = Setting { variable: "OXBOOK_ROWS", default: 100 };
+/// A longer result is kept as its plan, and computed again when it is needed.
+pub const HELD_ROWS: Setting = Setting { variable: "OXBOOK_HELD_ROWS", default: 1_000_000 };
+/// The disk that the backup of frames may take, in MiB.
+pub const BACKUP_MB: Setting = Setting { variable: "OXBOOK_BACKUP_MB", default: 4_096 };
+
+impl Setting {
+    pub fn get(&self) -> u64 {
+        std::env::var(self.variable).ok().and_then(|value| value.parse().ok()).unwrap_or(self.default)
+    }
 }
 
 /// Lets the worker go on. It carries the user's answer to an [`Event::Input`], or why there is none.

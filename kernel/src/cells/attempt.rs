@@ -7,11 +7,13 @@ use oxbook_wire::Failure;
 
 use super::compiler::{Build, Compiler};
 use super::diagnostic::Diagnostic;
-use super::program::{Hook, Program};
+use super::items::{self, Item, Items, Kind};
+use super::program::{Hook, Program, Surroundings};
 use super::report::SourceMap;
 use super::rustc::Options;
-use super::scope::{Gone, Scope, Variable};
-use super::syntax::Cell;
+use super::scope::{Gone, Scope};
+use super::syntax::{Cell, words};
+use crate::jupyter::{Audience, Stdio};
 
 const USE_AFTER_MOVE: &str = "E0382";
 const UNINITIALISED: &str = "E0381";
@@ -20,16 +22,22 @@ const MOVE_WHILE_BORROWED: &str = "E0505";
 pub struct Attempts<'a> {
     pub compiler: &'a mut Compiler,
     pub scope: &'a mut Scope,
+    pub audience: &'a dyn Audience,
     pub cell: &'a Cell,
-    pub loads: &'a [(String, Variable)],
-    pub optimise: bool,
+    pub surroundings: &'a Surroundings,
+    /// Every item, the cell's own among them.
+    pub items: &'a mut Items,
+    /// The names that the cell defines anew.
+    pub changed: &'a BTreeSet<&'a str>,
+    pub options: Options,
+    /// The code of the error that rustc gave last.
+    pub error_code: &'a mut Option<String>,
 }
 
 pub struct Accepted {
     pub library: PathBuf,
     pub program: Program,
     pub generated: String,
-    pub remark: Option<String>,
     /// The type of each new variable.
     pub types: BTreeMap<String, String>,
     pub rejected: BTreeMap<Hook, Gone>,
@@ -38,25 +46,28 @@ pub struct Accepted {
 impl Attempts<'_> {
     pub fn run(mut self) -> Result<Accepted, Failure> {
         let mut rejected = BTreeMap::new();
-        let options = Options { optimise: self.optimise, check_only: false, full_paths: true };
         loop {
-            let (program, build) = self.build(options, |hook| !rejected.contains_key(hook))?;
+            let (program, build) =
+                self.build(Options { full_paths: true, ..self.options }, |hook| !rejected.contains_key(hook))?;
             let map = SourceMap::new(self.cell, &program, &build.generated);
             if let Ok(library) = build.library {
                 let types = probed_types(&build.diagnostics, &map);
-                return Ok(Accepted {
-                    library,
-                    program,
-                    generated: build.generated,
-                    remark: build.remark,
-                    types,
-                    rejected,
-                });
+                return Ok(Accepted { library, program, generated: build.generated, types, rejected });
             }
             let Some(failure) = map.failure(&build.diagnostics, self.scope) else {
                 return Err(Failure::new("CompileError", build.library.err().unwrap_or_default().trim()));
             };
             let mut blamed = blame(&build.diagnostics, &map);
+            // What looks like a mistake may only be a name from the prelude.
+            if !self.options.runtime
+                && (blamed.is_empty() || blamed.iter().any(|(hook, _)| matches!(hook, Hook::Load(_))))
+            {
+                self.options.runtime = true;
+                continue;
+            }
+            if self.drop_outdated_impls(&build.diagnostics, &map) {
+                continue;
+            }
             if blamed.is_empty() {
                 self.check_bare_cell(&rejected)?;
                 blamed = self.suspect_borrowers(&rejected)?;
@@ -78,17 +89,38 @@ impl Attempts<'_> {
     }
 
     fn build(&mut self, options: Options, wanted: impl Fn(&Hook) -> bool) -> Result<(Program, Build), Failure> {
-        let program = Program::write(self.cell, self.loads, wanted);
-        let items = self.cell.items.iter().map(|item| &self.cell.source[item.range.clone()]);
-        let parts: Vec<_> =
-            self.cell.commands.iter().map(String::as_str).chain(items).chain([&*program.text]).collect();
-        let build = self.compiler.build(parts.join("\n"), options)?;
+        let program = Program::write(self.cell, self.surroundings, wanted);
+        let code = items::source_of(&needed(self.items, self.cell, self.surroundings)) + &program.text;
+        let build = self.compiler.build(code, options, self.audience)?;
+        let mut errors = build.diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
+        if let Some(code) = errors.find_map(Diagnostic::code).filter(|_| !options.full_paths) {
+            *self.error_code = Some(code.into());
+        }
         Ok((program, build))
+    }
+
+    /// An earlier `impl` that no longer fits its type would otherwise make the type impossible to change.
+    fn drop_outdated_impls(&mut self, diagnostics: &[Diagnostic], map: &SourceMap) -> bool {
+        let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).flat_map(|error| &error.spans);
+        let outdated = self.items.iter().find_map(|item| {
+            let Kind::Impl { header, .. } = &item.kind else { return None };
+            let is_outdated = self.changed.iter().any(|name| item.mentions(name))
+                && self.cell.items().all(|own| own.source != item.source)
+                && errors.clone().any(|span| map.is_in(item, span));
+            is_outdated.then(|| (item.source.clone(), header.clone()))
+        });
+        let Some((source, header)) = outdated else { return false };
+        self.audience.print(
+            Stdio::Stderr,
+            format!("An earlier `impl {header}` does not fit the new definition, and is left out.\n"),
+        );
+        self.items.remove(&source);
+        true
     }
 
     /// Fails with the user's own errors, worded as rustc would for their code alone.
     fn check_bare_cell(&mut self, rejected: &BTreeMap<Hook, Gone>) -> Result<(), Failure> {
-        let options = Options { check_only: true, ..Options::default() };
+        let options = Options { check_only: true, runtime: true, ..Options::default() };
         let (program, build) =
             self.build(options, |hook| matches!(hook, Hook::Load(_)) && !rejected.contains_key(hook))?;
         SourceMap::new(self.cell, &program, &build.generated)
@@ -98,7 +130,7 @@ impl Attempts<'_> {
 
     /// For an error that only our hooks cause but that points at none: gives up the variables that may hold a borrow.
     fn suspect_borrowers(&mut self, rejected: &BTreeMap<Hook, Gone>) -> Result<Vec<(Hook, Gone)>, Failure> {
-        let options = Options { check_only: true, full_paths: true, ..Options::default() };
+        let options = Options { check_only: true, runtime: true, full_paths: true, ..Options::default() };
         let wanted = |hook: &Hook| matches!(hook, Hook::Load(_) | Hook::Probe(_)) && !rejected.contains_key(hook);
         let (program, build) = self.build(options, wanted)?;
         let types = probed_types(&build.diagnostics, &SourceMap::new(self.cell, &program, &build.generated));
@@ -106,6 +138,12 @@ impl Attempts<'_> {
         let suspects = types.into_iter().filter(|(_, type_name)| may_borrow(type_name));
         Ok(suspects.map(|(name, _)| (Hook::Keep(name), Gone::Borrowed)).collect())
     }
+}
+
+/// The cell's own items, and the earlier ones that it can reach.
+pub fn needed<'a>(items: &'a Items, cell: &'a Cell, surroundings: &'a Surroundings) -> Vec<&'a Item> {
+    let in_types = surroundings.loads.iter().flat_map(|(_, variable)| words(&variable.type_name));
+    items.reached_from(in_types.chain(words(&cell.source)).collect())
 }
 
 /// The hooks that rustc's errors point at, and what that means for their variables.

@@ -6,6 +6,7 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+use oxbook_magics::Repeats;
 use oxbook_wire::CELL_ENTRY;
 
 use super::scope::Variable;
@@ -42,12 +43,28 @@ pub struct Program {
     origins: Vec<(Range<usize>, Origin)>,
 }
 
+/// What a cell is compiled with, beside its own text.
+#[derive(Clone)]
+pub struct Surroundings {
+    pub loads: Vec<(String, Variable)>,
+    /// Whether tokio drives a cell that awaits.
+    pub has_tokio: bool,
+    /// How the last expression is written.
+    pub format: Option<String>,
+}
+
+const RESULT: &str = "::std::result::Result::<(), ::oxbook_cell::Stop>::Ok(())";
+
 impl Program {
-    pub fn write(cell: &Cell, loads: &[(String, Variable)], wanted: impl Fn(&Hook) -> bool) -> Self {
+    pub fn write(
+        cell: &Cell,
+        Surroundings { loads, has_tokio, format }: &Surroundings,
+        wanted: impl Fn(&Hook) -> bool,
+    ) -> Self {
         let mut program = Self::default();
         program.text += &format!(
             "#[unsafe(no_mangle)] #[allow(unused, non_snake_case)] #[warn(dropping_references)]\n\
-             pub fn {CELL_ENTRY}(__cell: &mut ::oxbook::__cell::Cell) {{\n"
+             pub fn {CELL_ENTRY}(__cell: &mut ::oxbook_cell::Cell) {{\n"
         );
         for (name, variable) in loads {
             let (mutable, method) =
@@ -56,16 +73,29 @@ impl Program {
             program.hook(Hook::Load(name.clone()), &code, &wanted);
         }
         program.text += "__cell.run(::std::boxed::Box::new(|__cell| {\n";
-        program.write_statements(cell, loads, &wanted);
-        program.write_last_expression(cell, &wanted);
-        // In reverse, so that a borrower ends before its lender moves.
-        for Binding { name, .. } in cell.new_variables().iter().rev() {
-            let keep = format!("__cell.keep({:?}, {name});", bare(name));
-            if !program.hook(Hook::Keep(name.clone()), &keep, &wanted) {
-                program.hook(Hook::Release(name.clone()), &format!("let _ = {{ {name} }};"), &wanted);
-            }
+        if let Some(format) = format {
+            program.text += &format!("__cell.format = |value, out| ::std::write!(out, {format:?}, value);\n");
         }
-        program.text += "::std::result::Result::Ok(()) }));\n";
+        let (before, after) = match (cell.awaits, has_tokio) {
+            (false, _) => ("", ""),
+            (true, false) => ("::oxbook_cell::block_on(::std::pin::pin!(async {\n", "}))"),
+            (true, true) => {
+                ("::tokio::runtime::Builder::new_multi_thread().enable_all().build()?.block_on(async {\n", "})")
+            }
+        };
+        if let Some(Repeats { loops, runs }) = cell.repeats {
+            program.text +=
+                &format!("__cell.timeit({loops}, {runs}, &mut |__loops| {{ {before} for _ in 0..__loops {{\n");
+            program.write_timed(cell, loads);
+            program.text += &format!("}} {RESULT} {after} }})");
+        } else {
+            program.text += before;
+            program.write_statements(cell, loads, &wanted);
+            program.write_last_expression(cell, &wanted);
+            program.write_keeps(cell, &wanted);
+            program.text += &format!("{RESULT} {after}");
+        }
+        program.text += "}));\n";
         for (name, _) in
             loads.iter().filter(|(name, variable)| !variable.is_lent() && wanted(&Hook::Load(name.clone())))
         {
@@ -73,6 +103,31 @@ impl Program {
         }
         program.text += "}";
         program
+    }
+
+    fn write_keeps(&mut self, cell: &Cell, wanted: &impl Fn(&Hook) -> bool) {
+        // In reverse, so that a borrower ends before its lender moves.
+        for Binding { name, .. } in cell.new_variables().iter().rev() {
+            if !self.hook(Hook::Keep(name.clone()), &format!("__cell.keep({:?}, {name});", bare(name)), wanted) {
+                self.hook(Hook::Release(name.clone()), &format!("let _ = {{ {name} }};"), wanted);
+            }
+        }
+    }
+
+    /// Hides the inputs and the result from the optimiser, which could otherwise lift the work out of the loop.
+    fn write_timed(&mut self, cell: &Cell, loads: &[(String, Variable)]) {
+        for (name, variable) in loads {
+            self.text += &match variable.is_lent() {
+                true => format!("let {name} = {name}.clone();\n"),
+                false => format!("::std::hint::black_box(&{name});\n"),
+            };
+        }
+        cell.statements.iter().for_each(|statement| self.user(cell, &statement.range));
+        if let Some(range) = &cell.last_expression {
+            self.text += "::std::hint::black_box(&(\n";
+            self.user(cell, range);
+            self.text += "));\n";
+        }
     }
 
     fn write_statements(&mut self, cell: &Cell, loads: &[(String, Variable)], wanted: &impl Fn(&Hook) -> bool) {
@@ -115,7 +170,7 @@ impl Program {
         self.text += "match &(\n";
         self.user(cell, range);
         self.text += ") { __value => {\n";
-        self.hook(Hook::Show, "::oxbook::__show!(__value);", wanted);
+        self.hook(Hook::Show, "::oxbook_cell::show!(__cell, __value);", wanted);
         self.text += "} };\n";
     }
 

@@ -6,6 +6,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use oxbook_wire::Failure;
 
 use super::diagnostic::{Diagnostic, Span};
+use super::items::Item;
 use super::program::{Hook, Origin, Program};
 use super::scope::Scope;
 use super::syntax::Cell;
@@ -41,11 +42,16 @@ impl<'a> SourceMap<'a> {
         if let Some((Origin::User(start), offset)) = self.origin(at) {
             return Some(start + offset);
         }
-        self.cell.items.iter().find_map(|item| {
-            let mut copies = self.generated.match_indices(&self.cell.source[item.range.clone()]);
-            let (start, _) = copies.find(|(start, text)| (*start..=start + text.len()).contains(&at))?;
-            Some(item.range.start + at - start)
-        })
+        self.cell.items.iter().find_map(|(start, item)| Some(start + self.byte_in_item(item, at)?))
+    }
+
+    fn byte_in_item(&self, item: &Item, at: usize) -> Option<usize> {
+        let mut copies = self.generated.match_indices(&item.source);
+        copies.find(|(start, text)| (*start..=start + text.len()).contains(&at)).map(|(start, _)| at - start)
+    }
+
+    pub fn is_in(&self, item: &Item, span: &Span) -> bool {
+        span.place().is_some_and(|place| self.byte_in_item(item, place.start).is_some())
     }
 
     fn in_cell(&self, place: &Range<usize>) -> Option<Range<usize>> {

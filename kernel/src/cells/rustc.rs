@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 use std::fs::{self, File};
+use std::io::Write;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
@@ -19,7 +20,11 @@ const CELL_CRATE: &str = "ctx";
 /// How to compile the next cell.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Options {
-    pub optimise: bool,
+    pub level: u8,
+    /// Whether integers wrap on overflow, as in a release build.
+    pub wraps: bool,
+    /// Whether the cell sees polars and the prelude.
+    pub runtime: bool,
     /// Only report diagnostics, and then fail, so that evcxr keeps nothing of the cell.
     pub check_only: bool,
     /// Name types by paths that compile, rather than as people like to read them.
@@ -41,7 +46,26 @@ impl Mailbox {
         self.0.join("diagnostics.json")
     }
 
+    fn begun(&self) -> PathBuf {
+        self.0.join("crates.txt")
+    }
+
+    fn externs(&self) -> PathBuf {
+        self.0.join("externs.json")
+    }
+
+    /// The dependencies that cargo has started on for the present cell.
+    pub fn crates_begun(&self) -> Vec<String> {
+        fs::read_to_string(self.begun()).unwrap_or_default().lines().map(Into::into).collect()
+    }
+
+    /// The flags with which cargo last showed the added crates to a cell.
+    pub fn crate_flags(&self) -> Vec<String> {
+        fs::read(self.externs()).ok().and_then(|text| serde_json::from_slice(&text).ok()).unwrap_or_default()
+    }
+
     pub fn post(&self, options: Options) -> Result<()> {
+        fs::write(self.begun(), "")?;
         fs::write(self.diagnostics(), "")?;
         Ok(fs::write(self.options(), serde_json::to_vec(&options)?)?)
     }
@@ -67,9 +91,17 @@ pub fn wrap_compiler() -> Result<ExitCode> {
     if is_cell {
         options = serde_json::from_slice(&fs::read(mailbox.options())?)?;
         configure_for_cell(&mut rustc, &arguments, options)?;
+        let crate_flags = arguments.windows(2).filter(|pair| pair[0] == "--extern" || pair[0] == "-L").flatten();
+        fs::write(
+            mailbox.externs(),
+            serde_json::to_vec(&crate_flags.map(|flag| flag.to_string_lossy()).collect::<Vec<_>>())?,
+        )?;
         // Errors bypass evcxr, which would compile twice more in the hope of mending them.
         rustc.stderr(File::create(mailbox.diagnostics())?);
     } else {
+        if let Ok(name) = std::env::var("CARGO_PKG_NAME") {
+            writeln!(File::options().append(true).create(true).open(mailbox.begun())?, "{name}")?;
+        }
         rustc.args(arguments);
     }
     let mut process = rustc.process_group(0).spawn().context("cannot run rustc")?;
@@ -84,24 +116,39 @@ pub fn wrap_compiler() -> Result<ExitCode> {
     Ok(if process.wait()?.success() && !options.check_only { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
+fn flag(name: &str, path: &Path) -> OsString {
+    [name.as_ref(), path.as_os_str()].into_iter().collect()
+}
+
+/// Shows the runtime to rustc or rustdoc.
+pub fn runtime_flags(installation: &Installation) -> [OsString; 2] {
+    [flag("--extern=oxbook=", &installation.runtime()), flag("-Ldependency=", &installation.dependencies())]
+}
+
 fn configure_for_cell(rustc: &mut Command, from_cargo: &[OsString], options: Options) -> Result<()> {
     let installation = Installation::find()?;
-    let flag = |name: &str, path: &Path| [name.as_ref(), path.as_os_str()].into_iter().collect::<OsString>();
     let mut arguments = from_cargo.iter().peekable();
     while let Some(argument) = arguments.next() {
-        // Each cell is new code, so an incremental cache only costs time.
-        if argument == "-C" && arguments.next_if(|next| next.to_string_lossy().starts_with("incremental=")).is_some() {
+        // Each cell is new code, so an incremental cache only costs time. cargo's metadata follows the dependencies, and
+        // would give the notebook's own types a new `TypeId` with each `:dep`.
+        let is_unwanted = |next: &&OsString| {
+            ["incremental=", "metadata="].iter().any(|name| next.to_string_lossy().starts_with(name))
+        };
+        if argument == "-C" && arguments.next_if(is_unwanted).is_some() {
             continue;
         }
         let replaced = options.check_only && argument.to_string_lossy().starts_with("--emit=");
         rustc.arg(if replaced { "--emit=metadata".as_ref() } else { argument.as_os_str() });
     }
-    rustc
-        .arg(flag("--extern=oxbook=", &installation.runtime()))
-        .arg(flag("-Ldependency=", &installation.dependencies()))
-        .arg(flag("-Clinker=", &installation.binary))
-        .arg(if options.optimise { "-Copt-level=2" } else { "-Copt-level=0" })
-        .env(Role::VARIABLE, Role::Linker.name());
+    rustc.arg(flag("--extern=oxbook_cell=", &installation.hooks())).arg(format!("-Copt-level={}", options.level));
+    if options.runtime {
+        rustc.args(runtime_flags(&installation)).arg(flag("-Clinker=", &installation.binary));
+        rustc.env(Role::VARIABLE, Role::Linker.name());
+    } else {
+        rustc.arg(flag("-Ldependency=", &installation.dependencies()));
+    }
+    // Debug assertions slow a loop several times over.
+    rustc.arg("-Cdebug-assertions=off").arg(format!("-Coverflow-checks={}", !options.wraps));
     if options.full_paths {
         // The empty list of features keeps the cell itself to stable Rust.
         rustc.args(["-Ztrim-diagnostic-paths=no", "-Zwrite-long-types-to-disk=no", "-Zallow-features="]);

@@ -1,10 +1,10 @@
-//! What earlier cells left: variables with their types, and the items that those types rest on.
+//! What earlier cells left: variables with their types, and why the others are gone.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::syntax::{Cell, bare, words};
-
-const DATA_FRAME: &str = "oxbook::prelude::DataFrame";
+pub const DATA_FRAME: &str = "oxbook::prelude::DataFrame";
+pub const LAZY_FRAME: &str = "oxbook::prelude::LazyFrame";
+pub const STRING: &str = "std::string::String";
 
 #[derive(Clone)]
 pub struct Variable {
@@ -21,6 +21,12 @@ impl Variable {
             && path.starts_with("oxbook::")
             && !path.contains('<')
             && matches!(name, "DataFrame" | "LazyFrame")
+    }
+
+    /// Its type without the paths.
+    pub fn short_type(&self) -> String {
+        let is_path = |c: char| c.is_alphanumeric() || c == '_' || c == ':';
+        self.type_name.split_inclusive(|c| !is_path(c)).map(|part| part.rsplit("::").next().unwrap_or(part)).collect()
     }
 }
 
@@ -52,16 +58,10 @@ impl Gone {
     }
 }
 
-struct Item {
-    source: String,
-    is_function: bool,
-}
-
 #[derive(Default)]
 pub struct Scope {
     variables: BTreeMap<String, Variable>,
     gone: BTreeMap<String, Gone>,
-    items: BTreeMap<String, Item>,
 }
 
 impl Scope {
@@ -73,8 +73,8 @@ impl Scope {
         self.gone.get(name).copied()
     }
 
-    pub fn is_function(&self, name: &str) -> bool {
-        self.items.get(name).is_some_and(|item| item.is_function)
+    pub fn get(&self, name: &str) -> Option<&Variable> {
+        self.variables.get(name)
     }
 
     pub fn bind(&mut self, name: String, variable: Variable) {
@@ -82,8 +82,8 @@ impl Scope {
         self.variables.insert(name, variable);
     }
 
-    pub fn bind_frame(&mut self, name: String) {
-        self.bind(name, Variable { type_name: DATA_FRAME.into(), mutable: false });
+    pub fn bind_immutable(&mut self, name: String, type_name: &str) {
+        self.bind(name, Variable { type_name: type_name.into(), mutable: false });
     }
 
     pub fn remove(&mut self, name: &str, why: Gone) -> bool {
@@ -91,38 +91,9 @@ impl Scope {
         self.variables.remove(name).is_some()
     }
 
-    /// Forgets every variable, and returns their names.
-    pub fn lose_variables(&mut self) -> Vec<String> {
-        let names: Vec<_> = std::mem::take(&mut self.variables).into_keys().collect();
-        self.gone.extend(names.iter().map(|name| (name.clone(), Gone::WorkerDied)));
-        names
-    }
-
-    pub fn define_items(&mut self, cell: &Cell) {
-        for item in &cell.items {
-            for name in &item.names {
-                let source = cell.source[item.range.clone()].to_owned();
-                self.items.insert(bare(name).into(), Item { source, is_function: item.is_function });
-            }
-        }
-    }
-
-    /// The variables whose layout `cell` may change. A type defined anew keeps its `TypeId`, so nothing else would stop
-    /// the old bytes from being read as the new type.
-    pub fn outdated_by(&self, cell: &Cell) -> Vec<String> {
-        let mut changed = BTreeSet::new();
-        for item in cell.items.iter().filter(|item| !item.is_function) {
-            let source = &cell.source[item.range.clone()];
-            let differs = |name: &&str| self.items.get(*name).is_some_and(|old| old.source != source);
-            changed.extend(item.names.iter().map(|name| bare(name)).filter(differs));
-        }
-        loop {
-            let dependent = self.items.iter().find(|(name, item)| {
-                !item.is_function && !changed.contains(name.as_str()) && !words(&item.source).is_disjoint(&changed)
-            });
-            let Some((name, _)) = dependent else { break };
-            changed.insert(name);
-        }
+    /// The variables whose type names one of these items. A type defined anew keeps its `TypeId`, so nothing else would
+    /// stop the old bytes from being read as the new type.
+    pub fn resting_on(&self, changed: &BTreeSet<&str>) -> Vec<String> {
         let is_outdated = |variable: &Variable| path_roots(&variable.type_name).any(|root| changed.contains(root));
         self.variables().filter(|(_, variable)| is_outdated(variable)).map(|(name, _)| name.clone()).collect()
     }

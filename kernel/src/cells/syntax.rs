@@ -1,33 +1,37 @@
-//! Splits a Rust cell into evcxr commands, items, statements and a last expression.
+//! Splits a Rust cell into items, statements and a last expression.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+use oxbook_magics::Repeats;
 use oxbook_wire::Failure;
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use syn::parse::{ParseStream, Parser};
 use syn::spanned::Spanned;
 use syn::visit::Visit;
-use syn::{Attribute, Block, Expr, Stmt, UseTree};
+use syn::{Attribute, Block, Expr, Stmt};
 
+use super::items::Item;
 use super::report;
 
 const MAX_BYTES: usize = 1 << 20;
 const MAX_NESTING: usize = 256;
+const MAX_CHAIN: usize = 10_000;
 
 #[derive(Default)]
 pub struct Cell {
     pub source: String,
-    pub commands: Vec<String>,
-    pub items: Vec<Item>,
+    /// Each with the byte at which it starts.
+    pub items: Vec<(usize, Item)>,
     pub statements: Vec<Statement>,
     pub last_expression: Option<Range<usize>>,
-}
-
-pub struct Item {
-    pub range: Range<usize>,
-    pub names: Vec<String>,
-    pub is_function: bool,
+    /// Whether it awaits outside any `async` block.
+    pub awaits: bool,
+    /// Set for `%timeit`.
+    pub repeats: Option<Repeats>,
+    pub has_syntax_error: bool,
+    /// The error is that it ends too soon.
+    pub is_unfinished: bool,
 }
 
 #[derive(Default)]
@@ -53,8 +57,7 @@ impl Cell {
         }
         // rustc reads CRLF as LF, and its byte positions must agree with ours.
         let mut cell = Self { source: source.replace("\r\n", "\n"), ..Self::default() };
-        let code = cell.take_commands();
-        let parsed = cell.read_code(&code);
+        let parsed = cell.read_code(&cell.source.clone());
         proc_macro2::extra::invalidate_current_thread_spans();
         parsed.map(|()| cell)
     }
@@ -63,21 +66,14 @@ impl Cell {
         !self.items.is_empty() || !self.statements.is_empty() || self.last_expression.is_some()
     }
 
-    /// Returns the source with the leading commands blanked out, so that positions hold.
-    fn take_commands(&mut self) -> String {
-        let mut code = String::new();
-        for line in self.source.split_inclusive('\n') {
-            let text = line.trim();
-            if text.strip_prefix(':').is_some_and(|name| name.starts_with(char::is_alphabetic)) {
-                self.commands.push(text.into());
-                code.extend(std::iter::repeat_n(' ', line.len()));
-            } else if text.is_empty() || text.starts_with("//") {
-                code.push_str(line);
-            } else {
-                break;
-            }
-        }
-        code.clone() + &self.source[code.len()..]
+    pub fn items(&self) -> impl Iterator<Item = &Item> + Clone {
+        self.items.iter().map(|(_, item)| item)
+    }
+
+    /// Makes it a cell that times its statements, and so keeps none of their variables.
+    pub fn repeated(mut self, repeats: Repeats) -> Self {
+        self.statements.iter_mut().for_each(|statement| (statement.bindings, statement.drops) = (Vec::new(), None));
+        Self { repeats: Some(repeats), ..self }
     }
 
     fn read_code(&mut self, code: &str) -> Result<(), Failure> {
@@ -85,18 +81,23 @@ impl Cell {
             let message = "a bracket, quote or comment is not matched, or a character is not Rust";
             Failure::new("CompileError", message).with_detail(report::point_at(&self.source, error.span().byte_range()))
         })?;
-        if nests_deeper_than(MAX_NESTING, tokens.clone()) {
-            return Err(Failure::new("CompileError", format!("a Rust cell may nest {MAX_NESTING} brackets deep")));
-        }
+        check_depth(tokens.clone(), 0, 0)?;
         let block = |input: ParseStream| Ok((Attribute::parse_inner(input)?, Block::parse_within(input)?));
-        let Ok((attributes, statements)) = block.parse2(tokens) else {
-            // rustc explains a syntax error better than syn does.
-            let range = code.len() - code.trim_start().len()..code.len();
-            self.statements.push(Statement { range, ..Statement::default() });
-            return Ok(());
+        let (attributes, statements) = match block.parse2(tokens.clone()) {
+            Ok(parsed) => parsed,
+            Err(error) => {
+                self.has_syntax_error = true;
+                self.is_unfinished = error.span().byte_range().is_empty();
+                self.awaits = awaits(tokens);
+                // rustc explains a syntax error better than syn does.
+                let range = code.len() - code.trim_start().len()..code.len();
+                self.statements.push(Statement { range, ..Statement::default() });
+                return Ok(());
+            }
         };
-        for attribute in attributes {
-            self.items.push(Item { range: attribute.span().byte_range(), names: Vec::new(), is_function: false });
+        self.awaits = awaits(tokens);
+        for range in attributes.iter().map(|attribute| attribute.span().byte_range()) {
+            self.items.push((range.start, Item::other(&code[range])));
         }
         for (index, statement) in statements.iter().enumerate() {
             self.add(statement, index + 1 == statements.len());
@@ -108,10 +109,7 @@ impl Cell {
         let range = statement.span().byte_range();
         let mut parsed = Statement { range: range.clone(), ..Statement::default() };
         match statement {
-            Stmt::Item(item) => {
-                let is_function = matches!(item, syn::Item::Fn(_));
-                return self.items.push(Item { range, names: item_names(item), is_function });
-            }
+            Stmt::Item(item) => return self.items.push((range.start, Item::new(item, &self.source))),
             Stmt::Expr(_, None) | Stmt::Macro(syn::StmtMacro { semi_token: None, .. }) if is_last => {
                 return self.last_expression = Some(range);
             }
@@ -146,10 +144,50 @@ pub fn bare(name: &str) -> &str {
     name.strip_prefix("r#").unwrap_or(name)
 }
 
-fn nests_deeper_than(limit: usize, tokens: TokenStream) -> bool {
+/// Parsers recurse on brackets and on chains of operators, so both are measured before any parser runs.
+fn check_depth(tokens: TokenStream, nesting: usize, outer: usize) -> Result<(), Failure> {
+    // A comma ends an operand, but not a closure's parameters or a list of generics.
+    let (mut chain, mut unended) = (0, 0);
+    for token in tokens {
+        chain += 1;
+        match token {
+            TokenTree::Group(_) if nesting == MAX_NESTING => {
+                return Err(Failure::new("CompileError", format!("a Rust cell may nest {MAX_NESTING} brackets deep")));
+            }
+            TokenTree::Group(group) => check_depth(group.stream(), nesting + 1, outer + chain)?,
+            TokenTree::Punct(mark) if mark.as_char() == ';' => (chain, unended) = (0, 0),
+            TokenTree::Punct(mark) if mark.as_char() == ',' => chain = unended,
+            TokenTree::Punct(mark) if matches!(mark.as_char(), '|' | '<') => unended = chain,
+            _ => {}
+        }
+        if outer + chain > MAX_CHAIN {
+            return Err(Failure::new(
+                "CompileError",
+                format!("a Rust expression may be {MAX_CHAIN} tokens long. Split it"),
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// Works on tokens, so that it sees into macro calls.
+fn awaits(tokens: TokenStream) -> bool {
+    let mut is_async = false;
     tokens.into_iter().any(|token| match token {
-        TokenTree::Group(group) => limit == 0 || nests_deeper_than(limit - 1, group.stream()),
-        _ => false,
+        TokenTree::Ident(word) => {
+            is_async |= word == "async";
+            !is_async && word == "await"
+        }
+        TokenTree::Group(group) if is_async => {
+            is_async = group.delimiter() != Delimiter::Brace;
+            false
+        }
+        TokenTree::Group(group) => awaits(group.stream()),
+        TokenTree::Punct(mark) => {
+            is_async &= mark.as_char() != ';';
+            false
+        }
+        TokenTree::Literal(_) => false,
     })
 }
 
@@ -157,33 +195,4 @@ fn dropped_variable(expression: &Expr) -> Option<String> {
     let Expr::Call(call) = expression else { return None };
     let (Expr::Path(function), Expr::Path(argument)) = (&*call.func, call.args.first()?) else { return None };
     (function.path.segments.last()?.ident == "drop").then_some(argument.path.get_ident()?.to_string())
-}
-
-fn item_names(item: &syn::Item) -> Vec<String> {
-    use syn::Item::*;
-    let name = match item {
-        Const(item) => &item.ident,
-        Enum(item) => &item.ident,
-        Fn(item) => &item.sig.ident,
-        Macro(syn::ItemMacro { ident: Some(name), .. }) => name,
-        Mod(item) => &item.ident,
-        Static(item) => &item.ident,
-        Struct(item) => &item.ident,
-        Trait(item) => &item.ident,
-        Type(item) => &item.ident,
-        Union(item) => &item.ident,
-        Use(item) => return imported_names(&item.tree),
-        _ => return Vec::new(),
-    };
-    vec![name.to_string()]
-}
-
-fn imported_names(tree: &UseTree) -> Vec<String> {
-    match tree {
-        UseTree::Path(path) => imported_names(&path.tree),
-        UseTree::Name(name) => vec![name.ident.to_string()],
-        UseTree::Rename(rename) => vec![rename.rename.to_string()],
-        UseTree::Glob(_) => Vec::new(),
-        UseTree::Group(group) => group.items.iter().flat_map(imported_names).collect(),
-    }
 }

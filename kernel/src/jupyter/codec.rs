@@ -97,10 +97,20 @@ impl Codec {
 fn typed_content(message_type: &str, mut content: Map<String, Value>) -> serde_json::Result<Content> {
     let defaults: &[(&str, Value)] = match message_type {
         "execute_request" => &[("silent", false.into()), ("store_history", true.into())],
+        "history_request" => &[
+            ("output", false.into()),
+            ("raw", true.into()),
+            ("unique", false.into()),
+            ("pattern", "*".into()),
+            ("n", (-1).into()),
+            ("start", 0.into()),
+            ("stop", 0.into()),
+        ],
         "shutdown_request" => &[("restart", false.into())],
         "input_reply" => &[("status", "ok".into())],
         _ => &[],
     };
+    content.retain(|_, value| !value.is_null());
     for (field, value) in defaults {
         content.entry(*field).or_insert_with(|| value.clone());
     }

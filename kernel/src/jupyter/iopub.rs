@@ -40,7 +40,7 @@ impl IoPub {
         let content: Content = match output {
             Output::Value(bundle) => {
                 let (data, metadata) = (media(bundle.data), bundle.metadata);
-                ExecuteResult { execution_count, data, metadata, transient: None }.into()
+                ExecuteResult { execution_count, data, metadata, transient: Some(Transient::default()) }.into()
             }
             Output::Display { bundle, id } => {
                 let transient = id.map(|id| Transient { display_id: Some(id) });

@@ -3,6 +3,7 @@
 mod codec;
 mod control;
 mod heartbeat;
+mod history;
 mod info;
 mod iopub;
 mod shell;
@@ -20,11 +21,18 @@ use serde_json::{Map, Value};
 use tokio::signal::unix::{SignalKind, signal};
 
 use self::codec::Codec;
+pub use self::history::Entry as HistoryEntry;
 use crate::interrupt::Interrupt;
 
 /// The language behind the kernel.
 pub trait Handler: Send + 'static {
-    fn execute(&mut self, code: &str, audience: Arc<dyn Audience>) -> Result<(), Failure>;
+    /// A cell with a `number` enters the history.
+    fn execute(&mut self, code: &str, number: Option<usize>, audience: Arc<dyn Audience>) -> Result<(), Failure>;
+
+    fn history(&self) -> &[HistoryEntry];
+
+    /// Whether a console should run `code`, or wait for another line.
+    fn completeness(&self, code: &str) -> Completeness;
 
     /// The byte at which the name before byte `cursor` starts, and what could replace it.
     fn complete(&mut self, code: &str, cursor: usize, audience: Arc<dyn Audience>) -> Option<(usize, Vec<String>)>;
@@ -35,11 +43,20 @@ pub trait Handler: Send + 'static {
     fn view_request(&mut self, request: Map<String, Value>, audience: Arc<dyn Audience>) -> Result<(), Failure>;
 }
 
+pub enum Completeness {
+    Complete,
+    /// With the number of brackets that are open.
+    Incomplete(usize),
+    Invalid,
+}
+
 /// Whoever asked for the work in hand.
 pub trait Audience: Send + Sync {
     fn print(&self, stream: Stdio, text: String);
     fn show(&self, output: Output);
     fn ask(&self, prompt: String, password: bool) -> Resume;
+    /// Puts other text in the cell that is running.
+    fn replace_cell(&self, _text: String) {}
 }
 
 /// Serves until a front end asks for a shutdown, or the process that started the kernel is gone.

@@ -1,14 +1,14 @@
 //! The shell channel: requests, one at a time, on a thread of their own.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use anyhow::Result;
 use jupyter_protocol::{
     CommClose, CommOpen, ErrorOutput, ExecuteInput, ExecuteReply, ExecuteRequest, ExecutionCount,
-    JupyterMessageContent as Content, ReplyError, ReplyStatus, Stdio, StreamContent, UnknownMessage,
+    JupyterMessageContent as Content, Payload, ReplyError, ReplyStatus, Stdio, StreamContent, UnknownMessage,
 };
 use oxbook_wire::{Failure, Output, Resume};
 use serde_json::{Map, Value, json};
@@ -18,7 +18,7 @@ use super::codec::{Codec, Incoming, Parent};
 use super::iopub::IoPub;
 use super::socket::{self, Replies};
 use super::stdin::Stdin;
-use super::{Audience, Handler, control, info};
+use super::{Audience, Completeness, Handler, control, history, info};
 use crate::interrupt::Interrupt;
 
 const VIEW_TARGET: &str = "oxbook.view";
@@ -78,12 +78,16 @@ impl<H: Handler> Shell<H> {
         self.interrupt.clear();
         let open = !matches!(content, Ok(Content::ShutdownRequest(_)));
         self.iopub.clone().busy(&parent, || match content {
-            Ok(Content::ExecuteRequest(_)) if abort => self.finish(&parent, ReplyStatus::Aborted, None),
+            Ok(Content::ExecuteRequest(_)) if abort => self.finish(&parent, ReplyStatus::Aborted, None, None),
             Ok(Content::ExecuteRequest(request)) => self.execute(&parent, &request),
             Ok(Content::KernelInfoRequest(_)) => self.replies.send(&parent, info::kernel_info()),
             Ok(Content::CommOpen(open)) => self.answer_comm(&parent, open),
             Ok(Content::CompleteRequest(request)) => self.complete(&parent, &request.code, request.cursor_pos),
             Ok(Content::InspectRequest(request)) => self.inspect(&parent, &request.code, request.cursor_pos),
+            Ok(Content::HistoryRequest(request)) => {
+                self.reply(&parent, history::answer(&request, self.handler.history()))
+            }
+            Ok(Content::IsCompleteRequest(request)) => self.reply(&parent, self.completeness(&request.code)),
             Ok(other) => self.reply(&parent, plain_answer(&other)),
             Err(why) => self.reply(&parent, refusal(&format!("cannot read the request: {why}"))),
         });
@@ -99,7 +103,14 @@ impl<H: Handler> Shell<H> {
 
     fn audience(&self, parent: &Parent, silent: bool, allow_stdin: bool) -> Arc<Requester> {
         let stdin = allow_stdin.then(|| self.stdin.clone());
-        Arc::new(Requester { parent: parent.clone(), iopub: self.iopub.clone(), stdin, silent, count: self.count })
+        Arc::new(Requester {
+            parent: parent.clone(),
+            iopub: self.iopub.clone(),
+            stdin,
+            silent,
+            count: self.count,
+            replacement: OnceLock::new(),
+        })
     }
 
     fn execute(&mut self, parent: &Parent, request: &ExecuteRequest) {
@@ -109,8 +120,11 @@ impl<H: Handler> Shell<H> {
             self.iopub.publish(parent, ExecuteInput { code: request.code.clone(), execution_count });
         }
         let audience = self.audience(parent, request.silent, request.allow_stdin);
-        let Err(failure) = guarded(|| self.handler.execute(&request.code, audience)) else {
-            return self.finish(parent, ReplyStatus::Ok, None);
+        let number = (request.store_history && !request.silent).then_some(self.count);
+        let Err(failure) = guarded(|| self.handler.execute(&request.code, number, audience.clone())) else {
+            let replacement =
+                audience.replacement.get().map(|text| Payload::SetNextInput { text: text.clone(), replace: true });
+            return self.finish(parent, ReplyStatus::Ok, None, replacement);
         };
         let Failure { name: ename, message: evalue, detail, .. } = failure;
         let traceback: Vec<_> = [format!("\x1b[1;31m{ename}\x1b[0m: {evalue}")].into_iter().chain(detail).collect();
@@ -121,18 +135,21 @@ impl<H: Handler> Shell<H> {
         if request.stop_on_error && !request.silent {
             self.behind_error.extend(std::iter::from_fn(|| self.requests.recv_timeout(BURST_GAP).ok()));
         }
-        self.finish(parent, ReplyStatus::Error, Some(Box::new(ReplyError { ename, evalue, traceback })));
+        self.finish(parent, ReplyStatus::Error, Some(Box::new(ReplyError { ename, evalue, traceback })), None);
     }
 
-    fn finish(&self, parent: &Parent, status: ReplyStatus, error: Option<Box<ReplyError>>) {
+    fn finish(&self, parent: &Parent, status: ReplyStatus, error: Option<Box<ReplyError>>, payload: Option<Payload>) {
         let execution_count = ExecutionCount::new(self.count);
         let user_expressions = Some(Default::default());
-        self.replies.send(parent, ExecuteReply { status, execution_count, payload: vec![], user_expressions, error });
+        self.replies.send(
+            parent,
+            ExecuteReply { status, execution_count, payload: Vec::from_iter(payload), user_expressions, error },
+        );
     }
 
     fn complete(&mut self, parent: &Parent, code: &str, cursor: usize) {
         let audience = self.audience(parent, true, false);
-        let found = self.handler.complete(code, byte_at(code, cursor), audience);
+        let found = guarded(|| Ok(self.handler.complete(code, byte_at(code, cursor), audience))).ok().flatten();
         let (start, matches) =
             found.map_or((cursor, Vec::new()), |(start, names)| (code[..start].chars().count(), names));
         self.reply(
@@ -143,9 +160,17 @@ impl<H: Handler> Shell<H> {
 
     fn inspect(&mut self, parent: &Parent, code: &str, cursor: usize) {
         let audience = self.audience(parent, true, false);
-        let text = self.handler.describe(code, byte_at(code, cursor), audience);
+        let text = guarded(|| Ok(self.handler.describe(code, byte_at(code, cursor), audience))).ok().flatten();
         let data = text.as_ref().map_or(json!({}), |text| json!({"text/plain": text}));
         self.reply(parent, json!({"status": "ok", "found": text.is_some(), "data": data, "metadata": {}}));
+    }
+
+    fn completeness(&self, code: &str) -> Value {
+        match guarded(|| Ok(self.handler.completeness(code))) {
+            Ok(Completeness::Complete) => json!({"status": "complete"}),
+            Ok(Completeness::Incomplete(depth)) => json!({"status": "incomplete", "indent": "    ".repeat(depth)}),
+            Ok(Completeness::Invalid) | Err(_) => json!({"status": "invalid"}),
+        }
     }
 
     /// A view's request is a comm that lives for one answer. Any other comm is closed at once, as the protocol asks.
@@ -165,7 +190,7 @@ fn byte_at(code: &str, cursor: usize) -> usize {
     code.char_indices().nth(cursor).map_or(code.len(), |(byte, _)| byte)
 }
 
-fn guarded(work: impl FnOnce() -> Result<(), Failure>) -> Result<(), Failure> {
+fn guarded<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
     let fault = || Failure::new("InternalError", "oxbook failed on this request. Jupyter's log has the cause");
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(fault()))
 }
@@ -174,8 +199,6 @@ fn guarded(work: impl FnOnce() -> Result<(), Failure>) -> Result<(), Failure> {
 fn plain_answer(request: &Content) -> Value {
     match request {
         Content::CommInfoRequest(_) => json!({"status": "ok", "comms": {}}),
-        Content::HistoryRequest(_) => json!({"status": "ok", "history": []}),
-        Content::IsCompleteRequest(_) => json!({"status": "unknown"}),
         Content::ShutdownRequest(request) => json!({"status": "ok", "restart": request.restart}),
         other => refusal(&format!("{} is not supported", other.message_type())),
     }
@@ -191,6 +214,7 @@ struct Requester {
     stdin: Option<Stdin>,
     silent: bool,
     count: usize,
+    replacement: OnceLock<String>,
 }
 
 impl Audience for Requester {
@@ -209,5 +233,9 @@ impl Audience for Requester {
     fn ask(&self, prompt: String, password: bool) -> Resume {
         let stdin = self.stdin.as_ref().ok_or("this front end cannot ask for input")?;
         stdin.ask(&self.parent, prompt, password)
+    }
+
+    fn replace_cell(&self, text: String) {
+        let _ = self.replacement.set(text);
     }
 }

@@ -4,6 +4,8 @@ mod printed;
 pub mod process;
 mod pump;
 
+use std::collections::BTreeMap;
+use std::ffi::OsString;
 use std::io::{self, PipeWriter};
 use std::os::fd::{AsRawFd, RawFd};
 use std::os::unix::net::UnixStream;
@@ -11,10 +13,10 @@ use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::Arc;
-use std::sync::mpsc::RecvTimeoutError;
+use std::sync::mpsc::{RecvTimeoutError, TryRecvError};
 use std::time::{Duration, Instant};
 
-use oxbook_wire::{Failure, KERNEL_ID_VARIABLE, Outcome, Request};
+use oxbook_wire::{BACKUP_VARIABLE, Failure, KERNEL_ID_VARIABLE, LAST_WRITES, Outcome, Request};
 
 use self::pump::Pump;
 use crate::installation::Installation;
@@ -28,32 +30,74 @@ fn grace(request: &Request) -> Duration {
     Duration::from_millis(if matches!(request, Request::Cell { .. }) { 1_500 } else { 10_000 })
 }
 
-/// The worker is gone, with all that it held.
+/// The worker is gone, with all that it held, and a new one has started.
 pub struct Death(pub Failure);
 
-pub struct Supervisor {
+/// What each new worker starts with.
+struct Launch {
     installation: Installation,
     scratch: PathBuf,
-    kernel_id: Option<String>,
+    environment: BTreeMap<String, OsString>,
     interrupt: Interrupt,
+}
+
+pub struct Supervisor {
+    launch: Launch,
     worker: io::Result<Worker>,
 }
 
 impl Supervisor {
-    pub fn start(installation: Installation, scratch: &Path, kernel_id: Option<&str>, interrupt: Interrupt) -> Self {
-        let worker = Worker::spawn(&installation, scratch, kernel_id, &interrupt);
-        Self { installation, scratch: scratch.into(), kernel_id: kernel_id.map(Into::into), interrupt, worker }
+    pub fn start(
+        installation: Installation,
+        scratch: &Path,
+        kernel_id: Option<&str>,
+        interrupt: Interrupt,
+    ) -> io::Result<Self> {
+        let backup = scratch.join("backup");
+        std::fs::create_dir(&backup)?;
+        let environment = BTreeMap::from([
+            (KERNEL_ID_VARIABLE.into(), kernel_id.unwrap_or_default().into()),
+            (BACKUP_VARIABLE.into(), backup.into()),
+        ]);
+        let launch = Launch { installation, scratch: scratch.into(), environment, interrupt };
+        Ok(Self { worker: Worker::spawn(&launch), launch })
     }
 
     pub fn ask(&mut self, request: &Request, audience: &Arc<dyn Audience>) -> Result<Outcome, Death> {
+        if let Request::SetEnvironment { name, value } = request {
+            self.launch.environment.insert(name.clone(), value.into());
+        }
         let answer = match &mut self.worker {
-            Ok(worker) => worker.ask(request, audience, &self.interrupt),
+            Ok(worker) => worker.ask(request, audience, &self.launch.interrupt),
             Err(why) => Err(Failure::new("WorkerDied", format!("the worker could not start: {why}"))),
         };
         answer.map_err(|failure| {
-            self.worker = Worker::spawn(&self.installation, &self.scratch, self.kernel_id.as_deref(), &self.interrupt);
-            Death(failure.with_detail("A new worker has started. Functions and types remain; temporary views do not."))
+            self.worker = Worker::spawn(&self.launch);
+            Death(failure)
         })
+    }
+
+    /// Notices a worker that died between requests.
+    pub fn check(&mut self) -> Result<(), Death> {
+        match &mut self.worker {
+            Ok(worker) if matches!(worker.pump.outcomes.try_recv(), Err(TryRecvError::Disconnected)) => {
+                Err(Death(Failure::new("WorkerDied", self.restart())))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Starts a new worker, and says how the old one ended.
+    pub fn restart(&mut self) -> String {
+        let cause = self.worker.as_mut().map(Worker::end).unwrap_or_default();
+        self.worker = Worker::spawn(&self.launch);
+        cause
+    }
+
+    /// Keeps the next worker from bringing anything back.
+    pub fn discard_backup(&self) {
+        let files = std::fs::read_dir(self.launch.scratch.join("backup")).into_iter().flatten().flatten();
+        files.for_each(|file| drop(std::fs::remove_file(file.path())));
     }
 }
 
@@ -66,19 +110,12 @@ struct Worker {
 }
 
 impl Worker {
-    fn spawn(
-        installation: &Installation,
-        scratch: &Path,
-        kernel_id: Option<&str>,
-        interrupt: &Interrupt,
-    ) -> io::Result<Self> {
+    fn spawn(Launch { installation, scratch, environment, interrupt }: &Launch) -> io::Result<Self> {
         let (channel, their_channel) = UnixStream::pair()?;
         let (their_lifeline, lifeline) = io::pipe()?;
         let inherited = [their_channel.as_raw_fd(), their_lifeline.as_raw_fd()];
         let mut command = Command::new(&installation.binary);
         command
-            .env(Role::VARIABLE, Role::Worker.name())
-            .env(KERNEL_ID_VARIABLE, kernel_id.unwrap_or_default())
             .args(inherited.map(|descriptor| descriptor.to_string()))
             .arg(scratch)
             .stdin(Stdio::null())
@@ -88,6 +125,7 @@ impl Worker {
         for name in crate::cells::EVCXR_VARIABLES {
             command.env_remove(name);
         }
+        command.envs(environment).env(Role::VARIABLE, Role::Worker.name());
         // SAFETY: the closure makes only async-signal-safe calls.
         unsafe { command.pre_exec(move || prepare_child(inherited)) };
         let mut process = command.spawn()?;
@@ -108,7 +146,8 @@ impl Worker {
         let _ = oxbook_wire::send(&self.channel, request);
         let mut deadline = None;
         let answer = loop {
-            if !interrupt.is_raised() {
+            // Recovery follows an interrupt, and must not be cut short by it.
+            if !interrupt.is_raised() || matches!(request, Request::Recover { .. }) {
                 deadline = None;
             } else if Instant::now() < *deadline.get_or_insert_with(|| Instant::now() + grace(request)) {
                 // Repeated, because the worker ignores the signal until it has begun on the request.
@@ -121,16 +160,20 @@ impl Worker {
                 answer => break answer,
             }
         };
-        answer.map_err(|silence| {
-            self.signal(libc::SIGKILL);
-            let status = self.process.wait();
-            // The pump ends once it has passed on the worker's last words.
-            let _ = self.pump.outcomes.recv_timeout(Duration::from_secs(1));
-            match silence {
-                RecvTimeoutError::Timeout => Failure::new("Interrupted", "the cell could only be stopped by force"),
-                RecvTimeoutError::Disconnected => Failure::new("WorkerDied", cause_of_death(status.ok())),
-            }
+        answer.map_err(|silence| match (silence, self.end()) {
+            (RecvTimeoutError::Timeout, _) => Failure::new("Interrupted", "the cell could only be stopped by force"),
+            (RecvTimeoutError::Disconnected, cause) => Failure::new("WorkerDied", cause),
         })
+    }
+
+    /// Ends the worker, if it still lives, and gives the cause of its death.
+    fn end(&mut self) -> String {
+        // This lets it finish its backup. The pump ends once it has passed on the worker's last words.
+        self.signal(libc::SIGTERM);
+        let deadline = Instant::now() + LAST_WRITES;
+        while self.pump.outcomes.recv_timeout(deadline.saturating_duration_since(Instant::now())).is_ok() {}
+        self.signal(libc::SIGKILL);
+        cause_of_death(self.process.wait().ok(), &self.pump.last_words())
     }
 
     /// Signals the worker and whatever its cells started.
@@ -151,9 +194,15 @@ fn prepare_child(inherited: [RawFd; 2]) -> io::Result<()> {
     Ok(())
 }
 
-fn cause_of_death(status: Option<ExitStatus>) -> String {
+fn cause_of_death(status: Option<ExitStatus>, last_words: &str) -> String {
     match status.map(|status| (status.code(), status.signal())) {
         Some((Some(code), _)) => format!("the worker exited with code {code}"),
+        Some((_, Some(libc::SIGABRT))) if last_words.contains("stack overflow") => {
+            "the worker aborted on a stack overflow. Look for a recursion that never ends".into()
+        }
+        Some((_, Some(libc::SIGABRT))) if last_words.contains("memory allocation of") => {
+            "the worker aborted, because it ran out of memory".into()
+        }
         Some((_, Some(libc::SIGABRT))) => "the worker aborted".into(),
         Some((_, Some(libc::SIGSEGV | libc::SIGBUS))) => "the worker crashed on a bad memory access".into(),
         Some((_, Some(libc::SIGKILL))) => "the worker was killed, most likely for want of memory".into(),

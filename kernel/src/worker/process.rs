@@ -64,8 +64,8 @@ fn load(library: &Path) -> Result<*mut c_void> {
 fn end_with_kernel(lifeline: RawFd, scratch: &Path) {
     // SAFETY: the kernel passed this descriptor for this thread alone.
     let _ = unsafe { std::fs::File::from_raw_fd(lifeline) }.read_to_end(&mut Vec::new());
-    // A kernel that was killed could not remove its files.
-    let _ = std::fs::remove_dir_all(scratch);
+    // A kernel that was killed could not remove its files. The backup may still be adding one.
+    let _ = (0..3).any(|_| std::fs::remove_dir_all(scratch).is_ok());
     // SAFETY: the worker leads a process group of its own.
     unsafe { libc::killpg(0, libc::SIGKILL) };
 }

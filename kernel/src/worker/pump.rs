@@ -18,6 +18,7 @@ use crate::jupyter::{Audience, Stdio};
 const BATCH: Duration = Duration::from_millis(40);
 /// No less than a pipe holds, so that one read empties it.
 const READ_BYTES: usize = 1 << 20;
+const LAST_WORDS_BYTES: usize = 4_096;
 
 type NextAudience = Arc<Mutex<Option<Arc<dyn Audience>>>>;
 
@@ -25,6 +26,7 @@ pub struct Pump {
     /// How each request ended. It disconnects when the worker dies.
     pub outcomes: Receiver<Outcome>,
     next_audience: NextAudience,
+    last_words: Arc<Mutex<Vec<u8>>>,
 }
 
 impl Pump {
@@ -35,7 +37,9 @@ impl Pump {
     ) -> io::Result<Self> {
         let (report, outcomes) = channel();
         let next_audience = NextAudience::default();
+        let last_words = Arc::<Mutex<_>>::default();
         let mut state = Pumping {
+            last_words: last_words.clone(),
             channel: channel_to_worker,
             pipes: [Pipe::new(stdout, Stdio::Stdout), Pipe::new(stderr, Stdio::Stderr)],
             buffer: vec![0; READ_BYTES],
@@ -48,7 +52,12 @@ impl Pump {
             let _ = state.run(&report);
             state.catch_up();
         })?;
-        Ok(Self { outcomes, next_audience })
+        Ok(Self { outcomes, next_audience, last_words })
+    }
+
+    /// The end of what the worker wrote to stderr in its last request, where Rust says why it aborts.
+    pub fn last_words(&self) -> String {
+        String::from_utf8_lossy(&self.last_words.lock().unwrap_or_else(PoisonError::into_inner)).into_owned()
     }
 
     /// Sends what follows to `audience`.
@@ -75,6 +84,7 @@ struct Pumping {
     channel: UnixStream,
     pipes: [Pipe; 2],
     buffer: Vec<u8>,
+    last_words: Arc<Mutex<Vec<u8>>>,
     next_audience: NextAudience,
     audience: Arc<dyn Audience>,
     /// When the text gathered so far must be sent.
@@ -128,15 +138,22 @@ impl Pumping {
     }
 
     fn read_pipes(&mut self) {
+        let mut last_words = self.last_words.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(audience) = self.next_audience.lock().unwrap_or_else(PoisonError::into_inner).take() {
             self.audience = audience;
+            last_words.clear();
             self.pipes.iter_mut().for_each(|pipe| pipe.text.renew_allowance());
         }
-        for pipe in &mut self.pipes {
+        for (pipe, is_stderr) in self.pipes.iter_mut().zip([false, true]) {
             match pipe.file.as_mut().map(|file| file.read(&mut self.buffer)) {
                 Some(Ok(0)) => pipe.file = None,
                 Some(Ok(count)) => {
                     pipe.text.push(&self.buffer[..count]);
+                    if is_stderr {
+                        last_words.extend(&self.buffer[..count]);
+                        let excess = last_words.len().saturating_sub(LAST_WORDS_BYTES);
+                        last_words.drain(..excess);
+                    }
                     self.due.get_or_insert_with(|| Instant::now() + BATCH);
                 }
                 Some(Err(_)) | None => {}

@@ -4,6 +4,7 @@ use std::any::Any;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Mutex;
 
+use oxbook_cell::Stop;
 use oxbook_chart::ChartError;
 use oxbook_wire::{CELL_FILE, Failure};
 use polars::prelude::PolarsError;
@@ -51,6 +52,12 @@ pub fn catch<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure>
 fn message(payload: &(dyn Any + Send)) -> &str {
     let text = payload.downcast_ref::<String>().map(String::as_str);
     text.or_else(|| payload.downcast_ref::<&str>().copied()).unwrap_or("the cell panicked")
+}
+
+pub fn of_question_mark(Stop(stopped): Stop) -> Failure {
+    let at = stopped.location;
+    let location = (at.file() == CELL_FILE).then(|| (at.line() as usize, at.column() as usize));
+    Failure { location, ..Failure::new("Error", without_plan(&stopped.message)) }
 }
 
 pub fn of_data(error: PolarsError) -> Failure {

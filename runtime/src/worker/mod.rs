@@ -1,9 +1,11 @@
 //! The worker's service: answers the kernel's requests, one at a time.
 
+mod backup;
 pub mod channel;
 pub mod failure;
 mod progress;
 pub mod results;
+mod shell;
 mod sql_cell;
 pub mod variables;
 
@@ -14,6 +16,7 @@ use oxbook_data::Warehouse;
 use oxbook_data::catalog::Catalog;
 use oxbook_wire::{Answer, Outcome, Request};
 
+use self::backup::Backup;
 use self::variables::Variables;
 
 static CATALOG: LazyLock<Mutex<Catalog>> = LazyLock::new(|| {
@@ -42,18 +45,34 @@ pub unsafe extern "C" fn oxbook_serve(socket: RawFd) {
     // Now, so that a cell that changes the current folder does not move the warehouse.
     LazyLock::force(&CATALOG);
     oxbook_ml::set_host(progress::open);
-    let mut variables = Variables::default();
+    oxbook_sql::allow_saved_expressions();
+    let (mut variables, mut backup) = (Variables::default(), Backup::start());
     while let Some(request) = channel::next_request() {
-        channel::finish(failure::catch(|| answer(request, &mut variables)));
+        let outcome = failure::catch(|| answer(request, &mut variables, &mut backup));
+        backup.update(&variables);
+        channel::finish(outcome);
     }
 }
 
-fn answer(request: Request, variables: &mut Variables) -> Outcome {
+fn answer(request: Request, variables: &mut Variables, backup: &mut Backup) -> Outcome {
     match request {
         Request::Sql(cell) => sql_cell::run(*cell, variables)?,
         Request::Cell { library, discard } => variables.run_cell(&library, &discard)?,
         Request::Chart { result, spec } => results::redraw(&result, spec)?,
-        Request::Forget { variables: names } => names.iter().for_each(|name| variables.set(name, None)),
+        Request::Forget { variables: names } => {
+            drop(names.iter().map(|name| variables.set(name, None)).collect::<Vec<_>>())
+        }
+        Request::Shell { program, script } => shell::run(&program, &script)?,
+        Request::BindText { name, text } => drop(variables.set(&name, Some(Box::new(text)))),
+        // SAFETY: no cell is running, polars' threads are idle, and Rust's own readers take a lock.
+        Request::SetEnvironment { name, value } => unsafe { std::env::set_var(name, value) },
+        Request::Environment => {
+            let text = |text: std::ffi::OsString| text.to_string_lossy().into_owned();
+            return Ok(Answer::Environment(
+                std::env::vars_os().map(|(name, value)| (text(name), text(value))).collect(),
+            ));
+        }
+        Request::Recover { variables: names } => return Ok(Answer::Recovered(backup.recover(&names, variables))),
         Request::Complete { sql, cursor } => {
             let (start, names) = oxbook_sql::complete(&sql, cursor, &catalog());
             return Ok(Answer::Completions { start, names });

@@ -4,14 +4,12 @@ use std::collections::VecDeque;
 use std::sync::Mutex;
 
 use oxbook_chart::Spec;
-use oxbook_view::{Address, HEAD_ROWS, Shown};
-use oxbook_wire::{Bundle, Failure, KERNEL_ID_VARIABLE, Output};
+use oxbook_view::{Address, Shown};
+use oxbook_wire::{Bundle, Failure, HELD_ROWS, KERNEL_ID_VARIABLE, Output, ROWS};
 use polars::prelude::*;
 
 use super::{channel, failure, locked};
 
-/// A longer result is kept as its plan, and computed again for each chart.
-const MAX_HELD_ROWS: usize = 1_000_000;
 /// The oldest results are let go past either limit.
 const BUDGET_BYTES: usize = 2 << 30;
 const MAX_RESULTS: usize = 1_000;
@@ -26,20 +24,18 @@ pub struct Computed {
 
 impl Computed {
     pub fn whole(frame: DataFrame) -> Self {
-        let (head, rows, bytes) = (frame.head(Some(HEAD_ROWS)), frame.height(), frame.estimated_size());
+        let (head, rows, bytes) = (head(&frame), frame.height(), frame.estimated_size());
         Self { shown: Arc::new(Shown { frame: frame.lazy(), head, rows }), bytes }
     }
 
     pub fn from_plan(plan: LazyFrame) -> Result<Self, Failure> {
-        let start = oxbook_data::collect(plan.clone().limit(MAX_HELD_ROWS as IdxSize + 1)).map_err(failure::of_data)?;
-        if start.height() <= MAX_HELD_ROWS {
+        let most = HELD_ROWS.get().min(u64::from(IdxSize::MAX - 1)) as IdxSize;
+        let start = oxbook_data::collect(plan.clone().limit(most + 1)).map_err(failure::of_data)?;
+        if start.height() <= most as usize {
             return Ok(Self::whole(start));
         }
         let rows = oxbook_data::count_rows(plan.clone()).map_err(failure::of_data)?;
-        Ok(Self {
-            shown: Arc::new(Shown { frame: plan, head: start.head(Some(HEAD_ROWS)), rows }),
-            bytes: start.estimated_size(),
-        })
+        Ok(Self { shown: Arc::new(Shown { frame: plan, head: head(&start), rows }), bytes: start.estimated_size() })
     }
 
     /// All the rows.
@@ -71,6 +67,10 @@ impl Computed {
         let address = Address { kernel_id, result_id: id.into() };
         oxbook_view::render(&self.shown, &address, chart).map(on_wire).map_err(failure::of_chart)
     }
+}
+
+fn head(frame: &DataFrame) -> DataFrame {
+    frame.head(Some(ROWS.get() as usize))
 }
 
 /// Unique across workers, so that a saved view can never be answered with another result.

@@ -3,13 +3,12 @@
 use std::any::{Any, TypeId};
 use std::collections::{BTreeSet, HashMap};
 use std::ffi::{CStr, CString, c_void};
-use std::fmt::Display;
 use std::os::unix::ffi::OsStrExt;
-use std::panic::Location;
 use std::path::Path;
 
+use oxbook_cell::{Body, Cell, Host};
 use oxbook_data::catalog::{Parameter, Variable};
-use oxbook_wire::{CELL_ENTRY, CELL_FILE, Failure};
+use oxbook_wire::{CELL_ENTRY, Failure};
 use polars::prelude::{DataFrame, IntoLazy, LazyFrame};
 
 use super::{catalog, failure};
@@ -20,13 +19,18 @@ type Values = HashMap<String, Box<dyn Any>>;
 pub struct Variables(Values);
 
 impl Variables {
-    /// Binds or forgets a variable, for Rust and for SQL.
-    pub fn set(&mut self, name: &str, value: Option<Box<dyn Any>>) {
-        let _earlier = match value {
+    /// Binds or forgets a variable, for Rust and for SQL, and gives its earlier value.
+    pub fn set(&mut self, name: &str, value: Option<Box<dyn Any>>) -> Option<Box<dyn Any>> {
+        let earlier = match value {
             Some(value) => self.0.insert(name.into(), value),
             None => self.0.remove(name),
         };
         self.publish(name);
+        earlier
+    }
+
+    pub fn is_lazy(&self, name: &str) -> bool {
+        self.0.get(name).is_some_and(|value| value.is::<LazyFrame>())
     }
 
     fn publish(&self, name: &str) {
@@ -39,17 +43,30 @@ impl Variables {
     /// Runs a cell. Its new variables count only if it succeeds.
     pub fn run_cell(&mut self, library: &Path, discard: &[String]) -> Result<(), Failure> {
         let entry = load_entry(library).map_err(|why| Failure::new("Error", format!("cannot load the cell: {why}")))?;
-        let mut cell =
-            Cell { held: std::mem::take(&mut self.0), new: Values::new(), touched: BTreeSet::new(), outcome: Ok(()) };
+        let mut cell = Running {
+            held: std::mem::take(&mut self.0),
+            new: Values::new(),
+            touched: BTreeSet::new(),
+            outcome: Ok(()),
+        };
         let ran = failure::catch(|| {
-            entry(&mut cell);
+            entry(&mut Cell::new(&mut cell));
             Ok(())
         });
         self.0 = cell.held;
         cell.touched.iter().for_each(|name| self.publish(name));
         ran.and(cell.outcome)?;
-        cell.new.into_iter().for_each(|(name, value)| self.set(&name, Some(value)));
-        discard.iter().for_each(|name| self.set(name, None));
+        // The old values are dropped last, so that a `Drop` that panics cannot leave the cell half bound.
+        let mut replaced: Vec<_> = cell.new.into_iter().map(|(name, value)| self.set(&name, Some(value))).collect();
+        replaced.extend(discard.iter().map(|name| self.set(name, None)));
+        for value in replaced {
+            if let Err(why) = failure::catch(|| {
+                drop(value);
+                Ok(())
+            }) {
+                eprintln!("An earlier value panicked as it was dropped: {}", why.message);
+            }
+        }
         Ok(())
     }
 }
@@ -70,8 +87,8 @@ fn load_entry(library: &Path) -> Result<fn(&mut Cell), Box<dyn std::error::Error
     }
 }
 
-/// A running cell's access to the variables.
-pub struct Cell {
+/// The variables while a cell runs.
+struct Running {
     held: Values,
     new: Values,
     /// The names whose entry in the catalog may no longer match `held`.
@@ -79,44 +96,25 @@ pub struct Cell {
     outcome: Result<(), Failure>,
 }
 
-type Body<'a> = Box<dyn FnOnce(&mut Cell) -> Result<(), Stop> + 'a>;
-
-// These are compiled anew into every cell, so the generic ones do as little as they can.
-impl Cell {
-    pub fn take<T: 'static>(&mut self, name: &str) -> T {
-        match self.remove(name, TypeId::of::<T>()).downcast() {
-            Ok(value) => *value,
-            Err(_) => unreachable!(),
-        }
-    }
-
-    pub fn lend<T: Clone + 'static>(&mut self, name: &str) -> T {
-        self.held.get(name).and_then(|value| value.downcast_ref::<T>()).cloned().unwrap_or_else(|| lost(name))
-    }
-
-    pub fn restore<T: 'static>(&mut self, name: &str, value: T) {
-        insert(&mut self.held, name, Box::new(value));
-    }
-
-    pub fn keep<T: 'static>(&mut self, name: &str, value: T) {
-        insert(&mut self.new, name, Box::new(value));
-    }
-
-    pub fn offer<T>(&mut self, name: &str, value: &T, is_immutable: bool) {
-        // SAFETY: the id is that of the value pointed to.
-        unsafe { self.offer_erased(name, typeid::of::<T>(), std::ptr::from_ref(value).cast(), is_immutable) }
-    }
-
-    pub fn run(&mut self, body: Body) {
-        self.outcome = failure::catch(|| body(self).map_err(|stop| *stop.0));
-    }
-
-    fn remove(&mut self, name: &str, id: TypeId) -> Box<dyn Any> {
+impl Host for Running {
+    fn take(&mut self, name: &str, id: TypeId) -> Box<dyn Any> {
         self.touched.insert(name.into());
         self.held.remove(name).filter(|value| (**value).type_id() == id).unwrap_or_else(|| lost(name))
     }
 
-    unsafe fn offer_erased(&mut self, name: &str, id: TypeId, value: *const (), is_immutable: bool) {
+    fn held(&self, name: &str, id: TypeId) -> &dyn Any {
+        &**self.held.get(name).filter(|value| (***value).type_id() == id).unwrap_or_else(|| lost(name))
+    }
+
+    fn restore(&mut self, name: &str, value: Box<dyn Any>) {
+        self.held.insert(name.into(), value);
+    }
+
+    fn keep(&mut self, name: &str, value: Box<dyn Any>) {
+        self.new.insert(name.into(), value);
+    }
+
+    unsafe fn offer(&mut self, name: &str, id: TypeId, value: *const (), is_immutable: bool) {
         self.touched.insert(name.into());
         self.new.remove(name);
         // SAFETY: the caller passes a value with its own type's id.
@@ -124,16 +122,20 @@ impl Cell {
             catalog().set_variable(name, for_sql(id, value));
             // An immutable frame is kept from here on, in case the cell goes on to move it.
             if let Some(frame) = typed::<DataFrame>(id, value).filter(|_| is_immutable) {
-                self.keep(name, frame.clone());
+                self.keep(name, Box::new(frame.clone()));
             } else if let Some(frame) = typed::<LazyFrame>(id, value).filter(|_| is_immutable) {
-                self.keep(name, frame.clone());
+                self.keep(name, Box::new(frame.clone()));
             }
         }
     }
-}
 
-fn insert(values: &mut Values, name: &str, value: Box<dyn Any>) {
-    values.insert(name.into(), value);
+    fn run(&mut self, body: Body) {
+        self.outcome = failure::catch(|| body(&mut Cell::new(self)).map_err(failure::of_question_mark));
+    }
+
+    fn show(&mut self, text: std::fmt::Arguments) {
+        crate::display::show_text(text);
+    }
 }
 
 fn lost(name: &str) -> ! {
@@ -168,21 +170,4 @@ unsafe fn for_sql(id: TypeId, value: *const ()) -> Option<Variable> {
     convert!(i8, i16, i32, i64, u8, u16, u32, u64 => |number| Variable::Parameter(Parameter::Integer((*number).into())));
     convert!(isize, usize, u128 => |number| Variable::Parameter(Parameter::Integer((*number).try_into().ok()?)));
     None
-}
-
-/// The error that a `?` ended the cell with.
-pub struct Stop(Box<Failure>);
-
-impl<E: Display> From<E> for Stop {
-    #[track_caller]
-    fn from(error: E) -> Self {
-        Self::new(&error, Location::caller())
-    }
-}
-
-impl Stop {
-    fn new(error: &dyn Display, at: &Location) -> Self {
-        let location = (at.file() == CELL_FILE).then(|| (at.line() as usize, at.column() as usize));
-        Self(Box::new(Failure { location, ..Failure::new("Error", failure::without_plan(&format!("{error:#}"))) }))
-    }
 }

@@ -1,0 +1,163 @@
+//! Asks rustdoc about a path.
+//!
+//! rustdoc documents a re-exported item from its crate's metadata. So this needs no sources, neither polars' nor std's,
+//! and knows just the methods that were compiled in.
+
+use std::collections::HashMap;
+use std::fs;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::page::{Member, Page};
+use crate::cells::syntax::words;
+use crate::cells::{Cells, PRELUDE, items, rustc};
+use crate::installation::{self, Installation};
+use crate::interrupt::{Interrupt, POLL};
+
+const PATIENCE: Duration = Duration::from_secs(90);
+const PRIMITIVES: &str = "bool char str slice array tuple f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize";
+
+pub struct Rustdoc {
+    installation: Installation,
+    folder: PathBuf,
+    interrupt: Interrupt,
+    /// By the source that was documented.
+    pages: HashMap<String, Arc<Page>>,
+}
+
+impl Rustdoc {
+    pub fn new(installation: Installation, scratch: &Path, interrupt: Interrupt) -> Self {
+        Self { installation, folder: scratch.join("docs"), interrupt, pages: HashMap::new() }
+    }
+
+    /// The names in every cell's scope. Finding them is slow, so they are kept in the user's cache.
+    pub fn prelude(&mut self) -> Option<Arc<Page>> {
+        const SOURCE: &str = "#[doc(inline)] pub use oxbook::prelude::*;";
+        if let Some(page) = self.pages.get(SOURCE) {
+            return Some(page.clone());
+        }
+        let mut build = DefaultHasher::new();
+        fs::metadata(self.installation.runtime()).and_then(|runtime| runtime.modified()).ok().hash(&mut build);
+        let (build, file) = (build.finish().to_string(), cache_folder().map(|folder| folder.join("prelude-names")));
+        let cached = file.as_ref().and_then(|file| fs::read_to_string(file).ok());
+        let names = match cached.as_ref().and_then(|text| text.strip_prefix(&build)) {
+            Some(names) => names.to_owned(),
+            None => {
+                let index = fs::read_to_string(self.run(SOURCE, &[], true)?.join("index.html")).ok()?;
+                let names: String =
+                    Page::of_module(&index).members.iter().map(|member| format!(" {}", member.name)).collect();
+                file.inspect(|file| drop(write_whole(file, &(build + &names))));
+                names
+            }
+        };
+        let members = names.split_whitespace().map(|name| Member { name: name.into(), ..Member::default() }).collect();
+        Some(self.pages.entry(SOURCE.into()).or_insert(Arc::new(Page { members, ..Page::default() })).clone())
+    }
+
+    /// `path` is read as a cell would read it.
+    pub fn page(&mut self, path: &str, cells: &Cells) -> Option<Arc<Page>> {
+        if matches!(path, "polars::prelude" | "oxbook::prelude") {
+            return self.prelude();
+        }
+        let is_primitive = PRIMITIVES.split(' ').any(|name| name == path);
+        let is_std = is_primitive || path == "std" || path.starts_with("std::");
+        if let Some(page) = is_std.then(|| installed_page(path)).flatten() {
+            return Some(Arc::new(page));
+        }
+        let is_own = |name: &str| cells.items.named(name).is_some_and(|item| item.kind != items::Kind::Import);
+        let (root, name) = (path.split("::").next().unwrap_or(path), path.rsplit("::").next().unwrap_or(path));
+        let reached = cells.items.reached_from(words(path));
+        let (mut flags, mut place) = (cells.compiler.mailbox.crate_flags(), path.to_owned());
+        let mut source = if is_primitive {
+            format!("#![feature(rustc_attrs)] #[rustc_doc_primitive = \"{path}\"] mod primitive {{}}")
+        } else if is_own(root) {
+            flags.push("--document-private-items".into());
+            PRELUDE.to_owned() + &items::source_of(&reached)
+        } else {
+            // Only a public import is documented, and it can only rest on public ones.
+            let imports = reached
+                .iter()
+                .filter(|item| item.source.starts_with("use ") && !words(&item.source).into_iter().any(is_own));
+            let imports = PRELUDE
+                .split_inclusive(';')
+                .take(2)
+                .chain(imports.map(|item| item.source.as_str()))
+                .filter(|_| !is_std);
+            place = format!("probe::{name}");
+            imports.map(|import| format!("#[doc(no_inline)] pub {import}\n")).collect::<String>()
+                + &format!(
+                    "#[doc(no_inline)] pub use {path} as __Target; pub mod probe {{ #[doc(inline)] pub use crate::__Target as {name}; }}"
+                )
+        };
+        source += &format!("\n// {path}");
+        if let Some(page) = self.pages.get(&source) {
+            return Some(page.clone());
+        }
+        let page = read(&self.run(&source, &flags, !is_std)?, &place)?;
+        Some(self.pages.entry(source).or_insert(Arc::new(page)).clone())
+    }
+
+    /// Gives the folder of the pages.
+    fn run(&self, source: &str, flags: &[String], with_runtime: bool) -> Option<PathBuf> {
+        let _ = fs::remove_dir_all(&self.folder);
+        fs::create_dir_all(&self.folder).and_then(|()| fs::write(self.folder.join("cell.rs"), source)).ok()?;
+        let mut command = Command::new(installation::toolchain().join("bin/rustdoc"));
+        command.args(["cell.rs", "--edition=2024", "--crate-type=lib", "--cap-lints=allow", "-o", "."]);
+        if with_runtime {
+            command.args(rustc::runtime_flags(&self.installation)).args(flags);
+        }
+        command
+            .env("RUSTC_BOOTSTRAP", "1")
+            .current_dir(&self.folder)
+            .stdin(Stdio::null())
+            .stdout(Stdio::null())
+            .stderr(Stdio::null());
+        let (mut process, start) = (command.spawn().ok()?, Instant::now());
+        while process.try_wait().ok()?.is_none() {
+            if self.interrupt.is_raised() || start.elapsed() > PATIENCE {
+                let _ = process.kill();
+            }
+            std::thread::sleep(POLL);
+        }
+        process.wait().ok()?.success().then(|| self.folder.join("cell"))
+    }
+}
+
+/// rustup installs std's own pages, unless told not to.
+fn installed_page(path: &str) -> Option<Page> {
+    let root = installation::toolchain().join("share/doc/rust/html");
+    read(&root, &if path.starts_with("std") { path.into() } else { format!("std::{path}") })
+}
+
+/// Finds a page in rustdoc's layout. Of a primitive and a module with one name, a bare name means the primitive.
+fn read(root: &Path, path: &str) -> Option<Page> {
+    let (parents, name) = path.rsplit_once("::").unwrap_or(("", path));
+    let folder = root.join(parents.replace("::", "/"));
+    let kinds = ["primitive", "struct", "enum", "trait", "type", "fn", "macro", "constant", "static", "union"];
+    let item = kinds.iter().find_map(|kind| fs::read_to_string(folder.join(format!("{kind}.{name}.html"))).ok());
+    let module = fs::read_to_string(folder.join(name).join("index.html")).ok().map(|html| Page::of_module(&html));
+    match (item.map(|html| Page::of_item(&html)), module) {
+        (Some(mut item), Some(module)) => {
+            item.members.extend(module.members);
+            Some(item)
+        }
+        (item, module) => item.or(module),
+    }
+}
+
+fn cache_folder() -> Option<PathBuf> {
+    let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let general = || variable("XDG_CACHE_HOME").or_else(|| Some(std::env::home_dir()?.join(".cache")));
+    variable("OXBOOK_CACHE").or_else(|| Some(general()?.join("oxbook")))
+}
+
+fn write_whole(file: &Path, text: &str) -> std::io::Result<()> {
+    let folder = file.parent().unwrap_or(file);
+    fs::create_dir_all(folder)?;
+    let draft = tempfile::NamedTempFile::new_in(folder)?;
+    fs::write(&draft, text)?;
+    Ok(draft.persist(file).map(drop)?)
+}
