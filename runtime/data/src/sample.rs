@@ -24,19 +24,6 @@ pub fn sample(frame: LazyFrame, fraction: f64, seed: u64) -> PolarsResult<DataFr
     collect(keep_share(frame, 0.0..fraction, seed))
 }
 
-/// Deals each row to one part, with chances in proportion to `weights`.
-pub fn random_split(frame: &DataFrame, weights: &[f64], seed: u64) -> PolarsResult<Vec<DataFrame>> {
-    /// Without it, a sample and a split of it that share a seed would draw the same numbers for the same positions.
-    const SALT: u64 = 0x5350_4c49_5400_0000;
-    let total: f64 = weights.iter().sum();
-    let are_usable = weights.iter().all(|weight| *weight >= 0.0) && total > 0.0 && total.is_finite();
-    polars_ensure!(are_usable, ComputeError: "a split's weights must be 0 or more, and not all 0, but are {weights:?}");
-    let edge = |parts: usize| weights[..parts].iter().sum::<f64>() / total;
-    (0..weights.len())
-        .map(|part| collect(keep_share(frame.clone().lazy(), edge(part)..edge(part + 1), seed ^ SALT)))
-        .collect()
-}
-
 /// Samples without replacement, at the fraction that leaves about `rows` rows. A smaller frame is kept whole.
 pub fn sample_to(frame: LazyFrame, rows: usize, seed: u64) -> PolarsResult<DataFrame> {
     let total = count_rows(frame.clone())?;
