@@ -1,6 +1,7 @@
 import os
 import subprocess
 
+import browser
 import pytest
 from frontend import Kernel
 
@@ -32,3 +33,28 @@ def own_kernel(tmp_path):
     own = Kernel(tmp_path)
     yield own
     own.close()
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    if not browser.find_chromium():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the path")
+    with browser.chromium() as chromium:
+        started = browser.Server(tmp_path_factory.mktemp("lab"), chromium)
+        yield started
+        started.close()
+
+
+@pytest.fixture
+def lab(server):
+    """Opens a new notebook of the given cells."""
+    opened = []
+
+    def open_cells(*cells, **options):
+        opened.append(server.open(server.write(*cells), **options))
+        return opened[-1]
+
+    yield open_cells
+    for notebook in opened:
+        notebook.page.close()
+        assert notebook.faults == []

@@ -2,6 +2,7 @@
 
 import re
 import threading
+import time
 from dataclasses import dataclass, field
 
 import psutil
@@ -39,6 +40,13 @@ class Reply:
         """The last table's cells, as its plain text gives them."""
         lines = self.displays[-1]["text/plain"].splitlines()
         return [line.split() for line in lines[3:-1]]
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
 
 
 def at_cursor(code):

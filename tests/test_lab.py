@@ -1,111 +1,98 @@
-"""The result view in JupyterLab, in Chromium."""
+"""A result, wherever its notebook goes."""
 
-import os
-import secrets
-import shutil
-import socket
 import subprocess
 import sys
-import time
 
 import nbformat
-import pytest
-from playwright.sync_api import expect, sync_playwright
+from browser import apply_chart, choose_chart
+from playwright.sync_api import expect
 
-QUERY = """%%sql
-SELECT id % 7 AS day, id - 100 AS balance, sqrt(id) AS tip, '<img src=x onerror="document.title=1">' AS note
-FROM range(5000)"""
-OFFLINE_LAB = [
-    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-    "--LabApp.news_url=None",
-    "--LabApp.extension_manager=readonly",
-]
-OFFLINE_CHROMIUM = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-expect.set_options(timeout=60_000)
+QUERY = "%%sql\nSELECT id % 7 AS day, sqrt(id) AS tip FROM range({})"
+CHART = "line chart of tip by day"
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.2)
+def has_chart(notebook):
+    return any("image/png" in output.get("data", {}) for output in notebook.cells[0].outputs)
 
 
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if not chromium:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the path")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=OFFLINE_CHROMIUM)
+def chart_and_save(notebook):
+    view = notebook.run()
+    choose_chart(view, "line", "day", "tip")
+    apply_chart(view, CHART)
+    notebook.save(until=has_chart)
+    return view
 
 
-@pytest.fixture
-def lab(browser, tmp_path):
-    """A page that shows a notebook of one query, from a server with a token and a base URL."""
-    spec = {"kernelspec": {"name": "oxbook", "display_name": "oxbook"}}
-    nbformat.write(
-        nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(QUERY)], metadata=spec), tmp_path / "q.ipynb"
-    )
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    token = secrets.token_hex()
-    options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}", "--ServerApp.base_url=/user/a/"]
-    server = subprocess.Popen(
-        [sys.executable, "-m", "jupyterlab", *options, *OFFLINE_LAB],
-        cwd=tmp_path,
-        env=os.environ | {"JUPYTER_TOKEN": token},
-    )
+def test_a_chart_is_there_when_reopened_trusted_or_not(lab, server):
+    notebook = lab(QUERY.format(5000))
+    chart_and_save(notebook)
+    notebook.page.reload()
+    expect(notebook.page.locator(".ox-ready").get_by_role("img", name=CHART)).to_be_visible()
 
-    def is_listening():
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", port)) == 0
-
-    try:
-        wait_until(is_listening)
-        page = browser.new_page()
-        page.goto(f"http://127.0.0.1:{port}/user/a/lab/tree/q.ipynb?token={token}", timeout=60_000)
-        expect(page.get_by_text("| Idle")).to_be_visible()
-        yield page
-        page.close()
-    finally:
-        server.terminate()
-        server.wait()
+    copy = nbformat.read(notebook.path, as_version=4)
+    copy.cells[0].source += " -- from a stranger"
+    nbformat.write(copy, server.folder / "untrusted.ipynb")
+    page = server.open(server.folder / "untrusted.ipynb").page
+    expect(page.get_by_role("img", name=CHART)).to_be_visible()
+    expect(page.get_by_role("columnheader", name="tip")).to_be_visible()
+    assert page.locator(".ox-ready").count() == 0 and "use strict" not in page.locator(".jp-OutputArea").inner_text()
+    page.close()
 
 
-def apply_chart(output, kind, key, value):
-    output.get_by_label("Chart type").select_option(kind)
-    output.get_by_label("Key", exact=True).select_option(key)
-    values = output.get_by_role("group", name="Values")
-    for box in values.get_by_role("checkbox").all():
-        box.uncheck()
-    values.get_by_label(value).check()
-    output.get_by_role("button", name="Apply").click()
+def test_notebook_7(lab):
+    view = chart_and_save(lab(QUERY.format(5000), in_notebook_7=True))
+    view.get_by_role("tab", name="Table").click()
+    view.get_by_role("button", name="Last page").click()
+    expect(view).to_contain_text("Rows 4,901–5,000")
 
 
-def test_a_chart_is_applied_saved_and_there_when_reopened(lab, tmp_path):
-    lab.locator(".jp-CodeCell .cm-content").first.click()
-    lab.keyboard.press("Control+Enter")
-    output = lab.locator(".jp-OutputArea").first
-    expect(output).to_contain_text("5,000 rows")
-    expect(output.get_by_role("cell", name="<img src=x").first).to_be_visible()
+def test_a_restart_asks_for_the_cell_and_then_brings_the_chart_back(lab):
+    notebook = lab(QUERY.format(5000))
+    view = chart_and_save(notebook)
+    notebook.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
+    view.get_by_role("button", name="Apply").click()
+    expect(view.get_by_role("status")).to_contain_text("run the cell again")
+    expect(view.get_by_role("img", name=CHART)).to_be_visible()
+    expect(notebook.run().get_by_role("img", name=CHART)).to_be_visible()
 
-    output.get_by_role("tab", name="Chart").click()
-    apply_chart(output, "line", "day", "tip")
-    chart = output.get_by_role("img", name="line chart of tip by day")
-    expect(chart).to_be_visible()
 
-    apply_chart(output, "pie", "balance", "balance")
-    expect(output.get_by_role("status")).to_contain_text("pie")
-    expect(chart).to_be_visible()
+def test_an_export_still_sorts_searches_and_pages_a_small_result(lab, server):
+    notebook = lab(QUERY.format(300))
+    chart_and_save(notebook)
+    subprocess.run([sys.executable, "-m", "nbconvert", "--to", "html", notebook.path], check=True)
+    page = server.browser.new_page()
+    # The export's own scripts come from elsewhere.
+    page.route("http*://**", lambda route: route.abort())
+    page.goto(notebook.path.with_suffix(".html").as_uri())
+    expect(page.get_by_role("img", name=CHART)).to_be_visible()
+    expect(page.get_by_role("button", name="Apply")).to_be_disabled()
+    page.get_by_label("Chart type").select_option("bar")
+    expect(page.locator(".oxbook-view code")).to_have_text("%%sql --chart bar --key day --value tip")
+    page.get_by_role("tab", name="Table").click()
+    page.get_by_role("button", name="day").click()
+    page.get_by_role("button", name="Last page").click()
+    expect(page.locator("tbody tr").last.locator("td").first).to_have_text("6")
+    page.get_by_label("Search the rows").fill("17.0")
+    expect(page.get_by_text("Rows 1–4 of 4 that match")).to_be_visible()
+    page.close()
 
-    def is_saved():
-        lab.keyboard.press("Control+s")
-        lab.wait_for_timeout(500)
-        outputs = nbformat.read(tmp_path / "q.ipynb", as_version=4).cells[0].outputs
-        return any("image/png" in saved.get("data", {}) for saved in outputs)
 
-    wait_until(is_saved)
-    lab.reload()
-    expect(chart).to_be_visible()
-    assert lab.title() != "1"
+def test_two_views_of_one_output_both_follow(lab):
+    notebook = lab(QUERY.format(5000))
+    notebook.run()
+    notebook.command("notebook:create-output-view")
+    views = notebook.page.locator(".oxbook-view.ox-ready")
+    expect(views).to_have_count(2)
+    choose_chart(views.last, "area", "day", "tip")
+    apply_chart(views.last, "area chart of tip by day")
+    expect(views.first.get_by_role("img", name="area chart")).to_be_visible()
+
+
+def test_fifty_results_each_answer_for_themselves(lab):
+    notebook = lab('for n in 1..=50 { display(sql(format!("SELECT id FROM range({})", 2000 + n))?); }')
+    notebook.command("notebook:run-all-cells")
+    views = notebook.page.locator(".oxbook-view.ox-ready")
+    expect(views).to_have_count(50)
+    for number in [1, 50]:
+        views.nth(number - 1).get_by_role("button", name="Last page").click()
+        expect(views.nth(number - 1).locator("tbody td").last).to_have_text(str(1999 + number))

@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 import pytest
 from nbclient import NotebookClient
+from tools import draw_gallery
 
 NOTEBOOKS = Path(__file__).parent.parent / "notebooks"
 
@@ -67,3 +68,7 @@ def test_automl(tmp_path):
     assert pc.mean(pc.power(error, 2)).as_py() < 0.1 * pc.variance(scored["fareAmount"]).as_py()
     assert len(pc.unique(runs["model"].drop_null())) > 2
     assert count_plots(notebook) == 2
+
+
+def test_the_gallery_of_charts_can_be_drawn(tmp_path):
+    assert set(draw_gallery.draw(tmp_path)) == {f"gallery/{file.name}" for file in draw_gallery.DOCS.glob("gallery/*")}

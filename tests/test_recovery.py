@@ -2,11 +2,10 @@
 
 import os
 import random
-import time
 
 import psutil
 import pytest
-from frontend import Kernel
+from frontend import Kernel, wait_until
 
 SPIN = 'println!("go"); loop { std::hint::spin_loop(); }'
 
@@ -19,13 +18,6 @@ def kill_worker(kernel):
     worker = worker_of(kernel)
     worker.kill()
     wait_until(lambda: worker.status() == psutil.STATUS_ZOMBIE and worker.num_threads() == 1)
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 @pytest.fixture

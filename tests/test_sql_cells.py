@@ -1,6 +1,7 @@
 """Run this, see that: %%sql, and the tables that it shares with Rust."""
 
 import base64
+import json
 
 import pyarrow.parquet
 import pytest
@@ -100,21 +101,48 @@ def test_an_empty_result_has_a_header_and_a_chart(kernel):
 
 
 def ask_for_chart(kernel, result, **spec):
-    request = {"result": result, "spec": {"version": 1} | spec}
+    request = {"result": result, "ask": "chart", "keep": True, "spec": {"version": 1} | spec}
     return kernel.send("comm_open", {"comm_id": "chart", "target_name": "oxbook.view", "data": request})
+
+
+def result_of(kernel, query):
+    return kernel.run(query).of("display_data")[0]["transient"]["display_id"]
 
 
 def test_a_chart_covers_the_rows_that_are_not_shown(kernel):
     def picture(last):
         query = f"%sql SELECT id % 2 AS k, if(id = 1099999, {last}, 1) AS v FROM range(1100000)"
-        result = kernel.run(query).of("display_data")[0]["transient"]["display_id"]
-        reply = ask_for_chart(kernel, result, kind="bar", key="k", values=["v"], aggregate="max")
-        assert reply.of("comm_close")[0]["data"] == {"error": None}
+        reply = ask_for_chart(kernel, result_of(kernel, query), kind="bar", key="k", values=["v"], aggregate="max")
         return base64.b64decode(reply.of("update_display_data")[0]["data"]["image/png"])
 
     assert picture(1) == picture(1) != picture(2)
 
 
+@pytest.mark.parametrize("aggregate", ["sum", "avg", "min", "max", "count", "count_distinct", "median", "stddev"])
+def test_a_charts_numbers_are_those_of_group_by(kernel, aggregate):
+    kernel.run("""%%sql -q -o drawn
+        SELECT concat('k', id % 7) k, id % 2 s, if(id % 11 = 0 OR id % 14 = 3, NULL, floor(rand(1) * 900) / 8 - 20) v
+        FROM range(50000)""")
+    spec = {"kind": "bar", "key": "k", "series": "s", "values": ["v"], "aggregate": aggregate}
+    answer = ask_for_chart(kernel, result_of(kernel, "%sql TABLE drawn"), **spec).of("comm_close")[0]["data"]["answer"]
+    charted = {(key, str(series)): float(value) for *_, series, key, value in json.loads(answer["hover"])["spots"]}
+    call = "count(DISTINCT v)" if aggregate == "count_distinct" else f"{aggregate}(v)"
+    rows = kernel.run(f"%sql SELECT k, s, {call} FROM drawn GROUP BY k, s").rows
+    assert charted == pytest.approx({(k, s): float(value) for k, s, value in rows if value != "NULL"}, rel=1e-7)
+
+
 def test_a_forgotten_result_asks_to_be_run_again(kernel):
     reply = ask_for_chart(kernel, "unknown", kind="histogram", values=["v"])
     assert "run the cell again" in reply.of("comm_close")[0]["data"]["error"]
+
+
+@pytest.mark.parametrize(
+    "request_",
+    [{"ask": "sql", "text": "DROP VIEW guarded"}, {"ask": "copy", "query": {"where": "1 = 1"}}, {"code": "panic!()"}],
+)
+def test_a_page_can_send_no_code(kernel, request_):
+    result = result_of(kernel, "%sql CREATE OR REPLACE TEMP VIEW guarded AS SELECT 1; TABLE guarded")
+    data = {"result": result} | request_
+    reply = kernel.send("comm_open", {"comm_id": "c", "target_name": "oxbook.view", "data": data})
+    assert "makes no sense" in reply.of("comm_close")[0]["data"]["error"]
+    assert kernel.run("%sql TABLE guarded").rows == [["1"]]

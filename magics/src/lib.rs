@@ -1,6 +1,7 @@
 //! Turns a cell's text into a typed command. No I/O, no polars.
 
 mod brackets;
+mod chart;
 mod configure;
 mod directive;
 mod magic;

@@ -6,7 +6,7 @@ use oxbook_chart_spec::Spec;
 use serde::{Deserialize, Serialize};
 
 use crate::words::{Words, variable_name};
-use crate::{UsageError, unknown};
+use crate::{UsageError, chart, unknown};
 
 /// SQL statements, and what to do with the last one's result.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -22,8 +22,7 @@ pub struct SqlCell {
     pub chart: Option<Spec>,
 }
 
-const FLAGS: &[&str] =
-    &["-o", "-q", "--export", "--dialect", "--chart", "--key", "--value", "--series", "--agg", "--bins", "--title"];
+const FLAGS: &[&str] = &["-o", "-q", "--export", "--dialect", "--chart"];
 
 /// Reads what follows the magic's name: flags, then SQL, which may start on the same line.
 pub(crate) fn parse(after_magic: &str, first_line: usize) -> Result<SqlCell, UsageError> {
@@ -34,14 +33,17 @@ pub(crate) fn parse(after_magic: &str, first_line: usize) -> Result<SqlCell, Usa
     while words.at_flag() {
         let word = words.next()?.unwrap_or_default();
         let (flag, attached) = word.split_once('=').map_or((&*word, None), |(flag, value)| (flag, Some(value)));
-        let Some(&flag) = FLAGS.iter().find(|known| **known == flag) else {
-            return Err(unknown("flag", flag, FLAGS));
-        };
-        if flag == "-q" {
+        let known = [FLAGS, chart::OPTIONS, chart::SWITCHES].concat();
+        let Some(&flag) = known.iter().find(|known| **known == flag) else { return Err(unknown("flag", flag, &known)) };
+        if flag == "-q" || chart::SWITCHES.contains(&flag) {
             if attached.is_some() {
-                return Err(UsageError("`-q` takes no value.".into()));
+                return Err(UsageError(format!("`{flag}` takes no value.")));
             }
-            cell.quiet = true;
+            if flag == "-q" {
+                cell.quiet = true
+            } else {
+                chart_options.push((flag, String::new()))
+            }
             continue;
         }
         let value = match attached {
@@ -64,25 +66,10 @@ pub(crate) fn parse(after_magic: &str, first_line: usize) -> Result<SqlCell, Usa
     for (flag, value) in chart_options {
         let needs_chart =
             || UsageError(format!("`{flag}` describes a chart. Add `--chart TYPE`, such as `--chart bar`."));
-        set_chart_option(cell.chart.as_mut().ok_or_else(needs_chart)?, flag, value)?;
+        chart::set(cell.chart.as_mut().ok_or_else(needs_chart)?, flag, value)?;
     }
     cell.text = after_magic[line_end - words.rest.trim_start().len()..].to_owned();
     Ok(cell)
-}
-
-fn set_chart_option(spec: &mut Spec, flag: &str, value: String) -> Result<(), UsageError> {
-    match flag {
-        "--key" => spec.key = Some(value),
-        "--value" => spec.values.push(value),
-        "--series" => spec.series = Some(value),
-        "--agg" => spec.aggregate = Some(value.parse().map_err(UsageError)?),
-        "--bins" => {
-            let not_a_count = |_| UsageError(format!("`--bins` takes a whole number, not `{value}`."));
-            spec.bins = Some(value.parse().map_err(not_a_count)?);
-        }
-        _ => spec.title = Some(value),
-    }
-    Ok(())
 }
 
 fn is_statement(text: &str) -> bool {

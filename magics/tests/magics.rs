@@ -42,6 +42,15 @@ fn chart_flags_come_in_any_order() {
 }
 
 #[test]
+fn ranges_take_numbers_or_dates() {
+    let spec = sql("%sql --chart line --y-log --x-range 1970-01-02,1970-01-02T00:00:01.5 --y-range -2,1e3 SELECT 1")
+        .chart
+        .unwrap();
+    assert_eq!((spec.x_range, spec.y_range, spec.y_log), (Some((86_400.0, 86_401.5)), Some((-2.0, 1000.0)), true));
+    assert!(refusal("%sql --chart bar --x-range 0,inf").contains("two numbers"));
+}
+
+#[test]
 fn mistakes_are_named() {
     assert!(refusal("%%sqll\nSELECT 1").contains("`%%sqll`. The nearest is `%%sql`"));
     assert!(refusal("%%sql --exprot a.csv").contains("`--exprot`. The nearest is `--export`"));

@@ -40,13 +40,13 @@ impl<T: Displayable> Displayable for PolarsResult<T> {
 
 impl Displayable for DataFrame {
     fn output(&self) -> Result<Output, Failure> {
-        results::Computed::whole(self.clone()).into_view(None)
+        results::Computed::whole(self.clone()).into_view(None, None)
     }
 }
 
 impl Displayable for LazyFrame {
     fn output(&self) -> Result<Output, Failure> {
-        results::Computed::from_plan(self.clone())?.into_view(None)
+        results::Computed::from_plan(self.clone())?.into_view(None, None)
     }
 }
 

@@ -61,10 +61,14 @@ pub enum Request {
         sql: String,
         cursor: usize,
     },
-    /// Draw a result that is on show. It comes from a page, so it can name nothing but a result and a spec.
-    Chart {
+    /// The results that follow belong to this cell of the notebook.
+    Enter {
+        cell_id: Option<String>,
+    },
+    /// A question about a result that is on show. It comes from a page, so it can hold no code and no SQL.
+    View {
         result: String,
-        spec: Value,
+        request: Value,
     },
 }
 
@@ -94,6 +98,7 @@ pub enum Answer {
     Description(String),
     Environment(Vec<(String, String)>),
     Recovered(Recovered),
+    View(Value),
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]

@@ -23,6 +23,7 @@ pub struct Parent {
     /// Echoed as it came, because front ends match on fields that the protocol does not name.
     header: Bytes,
     pub message_type: String,
+    pub cell_id: Option<String>,
 }
 
 pub struct Incoming {
@@ -60,7 +61,10 @@ impl Codec {
         let header: Value = serde_json::from_slice(&parts[0])?;
         let message_type = header["msg_type"].as_str().context("it has no type")?.to_owned();
         let content = serde_json::from_slice(&parts[3]).and_then(|content| typed_content(&message_type, content));
-        let parent = Parent { identities: frames[..delimiter].to_vec(), header: parts[0].clone(), message_type };
+        let metadata: Value = serde_json::from_slice(&parts[2]).unwrap_or_default();
+        let cell_id = metadata["cellId"].as_str().filter(|id| id.len() <= 200).map(Into::into);
+        let parent =
+            Parent { identities: frames[..delimiter].to_vec(), header: parts[0].clone(), message_type, cell_id };
         Ok(Incoming { parent, content })
     }
 

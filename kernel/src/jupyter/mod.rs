@@ -40,7 +40,7 @@ pub trait Handler: Send + 'static {
     fn describe(&mut self, code: &str, cursor: usize, audience: Arc<dyn Audience>) -> Option<String>;
 
     /// Answers a request that a result view sent from the page.
-    fn view_request(&mut self, request: Map<String, Value>, audience: Arc<dyn Audience>) -> Result<(), Failure>;
+    fn view_request(&mut self, request: Map<String, Value>, audience: Arc<dyn Audience>) -> Result<Value, Failure>;
 }
 
 pub enum Completeness {
@@ -55,6 +55,10 @@ pub trait Audience: Send + Sync {
     fn print(&self, stream: Stdio, text: String);
     fn show(&self, output: Output);
     fn ask(&self, prompt: String, password: bool) -> Resume;
+    /// The notebook's own name for the cell that is running, which is the same each time that it runs.
+    fn cell_id(&self) -> Option<&str> {
+        None
+    }
     /// Puts other text in the cell that is running.
     fn replace_cell(&self, _text: String) {}
 }

@@ -178,8 +178,10 @@ impl<H: Handler> Shell<H> {
         let mut data = Map::new();
         if open.target_name == VIEW_TARGET {
             let audience = self.audience(parent, false, false);
-            let failure = guarded(|| self.handler.view_request(open.data, audience)).err();
-            data.insert("error".into(), failure.map(|failure| failure.message).into());
+            match guarded(|| self.handler.view_request(open.data, audience)) {
+                Ok(answer) => data.insert("answer".into(), answer),
+                Err(failure) => data.insert("error".into(), failure.message.into()),
+            };
         }
         self.iopub.publish(parent, CommClose { comm_id: open.comm_id, data });
     }
@@ -233,6 +235,10 @@ impl Audience for Requester {
     fn ask(&self, prompt: String, password: bool) -> Resume {
         let stdin = self.stdin.as_ref().ok_or("this front end cannot ask for input")?;
         stdin.ask(&self.parent, prompt, password)
+    }
+
+    fn cell_id(&self) -> Option<&str> {
+        self.parent.cell_id.as_deref()
     }
 
     fn replace_cell(&self, text: String) {

@@ -38,6 +38,8 @@ pub struct Session {
     /// The time spent in the compiler so far.
     compiling: Duration,
     times_every_cell: bool,
+    /// Whether the worker was last told a cell's id.
+    is_in_named_cell: bool,
     /// What befell the worker while no cell was running, to be told in the next.
     untold: Option<Failure>,
 }
@@ -61,6 +63,7 @@ impl Session {
             running: Vec::new(),
             compiling: Duration::ZERO,
             times_every_cell: false,
+            is_in_named_cell: false,
             untold: None,
         })
     }
@@ -171,6 +174,10 @@ impl Handler for Session {
         if let Some(Failure { message, detail, .. }) = self.untold.take() {
             audience.print(Stdio::Stderr, format!("Since the last cell, {message}.\n{}\n", detail.unwrap_or_default()));
         }
+        let cell_id = audience.cell_id().map(Into::into);
+        if std::mem::replace(&mut self.is_in_named_cell, cell_id.is_some()) || cell_id.is_some() {
+            self.ask_worker(&Request::Enter { cell_id }, &audience)?;
+        }
         if self.times_every_cell {
             self.timed(&audience, |session| session.run_text(code, &audience))
         } else {
@@ -201,12 +208,13 @@ impl Handler for Session {
         }
     }
 
-    fn view_request(&mut self, mut request: Map<String, Value>, audience: Requester) -> Result<(), Failure> {
-        let (Some(Value::String(result)), Some(spec)) = (request.remove("result"), request.remove("spec")) else {
-            return Err(Failure::new("ChartError", "The request must name a result and a spec."));
+    fn view_request(&mut self, mut request: Map<String, Value>, audience: Requester) -> Result<Value, Failure> {
+        let Some(Value::String(result)) = request.remove("result") else {
+            return Err(Failure::new("ViewError", "The request must name a result."));
         };
         self.revive(&audience);
-        self.ask_worker(&Request::Chart { result, spec }, &audience).map(drop)
+        let answer = self.ask_worker(&Request::View { result, request: request.into() }, &audience)?;
+        Ok(if let Answer::View(answer) = answer { answer } else { Value::Null })
     }
 
     fn complete(&mut self, code: &str, cursor: usize, audience: Requester) -> Option<(usize, Vec<String>)> {

@@ -19,9 +19,21 @@ pub(crate) type Palette = [RGBColor; MAX_SERIES];
 pub(crate) fn palette(first: Option<&str>) -> Result<Palette, ChartError> {
     let mut colors = SERIES;
     if let Some(name) = first {
-        colors[0] = parse(name)?;
+        colors[0] = parse(name).map_err(|error| error.about("color"))?;
     }
     Ok(colors.map(u32::to_be_bytes).map(|[_, red, green, blue]| RGBColor(red, green, blue)))
+}
+
+/// From light at 0 to dark at 1, so that it reads the same with any colour vision.
+pub(crate) fn ramp(share: f64) -> RGBColor {
+    const STOPS: [[f64; 3]; 5] =
+        [[237., 243., 184.], [150., 212., 184.], [62., 170., 195.], [34., 102., 172.], [14., 38., 106.]];
+    let at = share.clamp(0.0, 1.0) * 4.0;
+    let below = (at as usize).min(3);
+    let mix = |channel: usize| {
+        (STOPS[below][channel] + (STOPS[below + 1][channel] - STOPS[below][channel]) * (at - below as f64)) as u8
+    };
+    RGBColor(mix(0), mix(1), mix(2))
 }
 
 fn parse(text: &str) -> Result<u32, ChartError> {

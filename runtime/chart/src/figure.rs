@@ -2,6 +2,7 @@
 
 /// As many as there are colours that can be told apart.
 pub(crate) const MAX_SERIES: usize = 12;
+pub(crate) const MAX_CATEGORIES: usize = 1000;
 /// Beyond this, an axis' arithmetic would overflow.
 pub(crate) const MAX_MAGNITUDE: f64 = 1e150;
 
@@ -17,6 +18,8 @@ pub(crate) struct Figure {
     pub x_label: String,
     pub y_label: String,
     pub legend: Legend,
+    /// The title of each panel. There is always one, which may be empty.
+    pub panels: Vec<String>,
     /// What the reader must know to trust the picture, such as how many rows are left out.
     pub notes: Vec<String>,
     pub alt: String,
@@ -42,16 +45,30 @@ pub(crate) enum Scale {
     Categories(Vec<String>),
 }
 
-/// The outer list of each variant has an entry for each series.
+/// The outer list of each variant has an entry for each series of the first panel, then of the next.
 #[derive(Debug)]
 pub(crate) enum Marks {
     Lines(Vec<Vec<Point>>),
     Areas(Vec<Vec<Point>>),
     Bars(Vec<Vec<Point>>),
-    /// `sizes` runs parallel to `points`, from 0 to 1.
+    Stacks(Vec<Vec<Segment>>),
+    /// The last series of each panel is the line, which has an axis and so a label of its own.
+    BarsAndLine {
+        points: Vec<Vec<Point>>,
+        line_label: String,
+    },
+    /// A series for each row of the heatmap. A point's height is its colour.
+    Cells {
+        points: Vec<Vec<Point>>,
+        rows: Vec<String>,
+        rows_label: String,
+    },
+    /// Too many dots to tell apart.
+    Density(Vec<Vec<Point>>),
+    /// `sizes` runs parallel to `points`.
     Dots {
         points: Vec<Vec<Point>>,
-        sizes: Option<Vec<Vec<f32>>>,
+        sizes: Option<Vec<Vec<f64>>>,
     },
     Slices(Vec<f64>),
     Bins {
@@ -64,6 +81,15 @@ pub(crate) enum Marks {
 pub(crate) type Point = (f64, f64);
 
 #[derive(Debug, PartialEq)]
+pub(crate) struct Segment {
+    pub x: f64,
+    pub from: f64,
+    pub to: f64,
+    /// What it stands for, which in a 100% bar is not its length.
+    pub value: f64,
+}
+
+#[derive(Debug, PartialEq)]
 pub(crate) struct Quartiles {
     pub x: f64,
     pub whiskers: (f64, f64),
@@ -74,35 +100,53 @@ pub(crate) struct Quartiles {
 }
 
 impl Marks {
-    pub fn is_empty(&self) -> bool {
+    pub fn points(&self) -> Option<&[Vec<Point>]> {
         match self {
-            Self::Lines(points) | Self::Areas(points) | Self::Bars(points) | Self::Dots { points, .. } => {
-                points.iter().all(Vec::is_empty)
-            }
-            Self::Slices(amounts) => amounts.iter().all(|&amount| amount == 0.0),
-            Self::Bins { counts, .. } => counts.iter().flatten().all(|&count| count == 0.0),
-            Self::Boxes(boxes) => boxes.iter().all(Vec::is_empty),
+            Self::Lines(points) | Self::Areas(points) | Self::Bars(points) | Self::Density(points) => Some(points),
+            Self::Dots { points, .. } | Self::BarsAndLine { points, .. } | Self::Cells { points, .. } => Some(points),
+            Self::Stacks(_) | Self::Slices(_) | Self::Bins { .. } | Self::Boxes(_) => None,
         }
     }
 
-    /// Visits points that, between them, reach as far as the marks do.
-    pub fn for_each_extreme(&self, mut visit: impl FnMut(Point)) {
+    pub fn series_count(&self) -> usize {
         match self {
-            Self::Lines(points) | Self::Dots { points, .. } => points.iter().flatten().copied().for_each(visit),
-            Self::Areas(points) | Self::Bars(points) => {
-                points.iter().flatten().flat_map(|&(x, y)| [(x, 0.0), (x, y)]).for_each(visit);
-            }
+            Self::Stacks(all) => all.len(),
+            Self::Bins { counts, .. } => counts.len(),
+            Self::Boxes(all) => all.len(),
+            _ => self.points().map_or(1, <[_]>::len),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        match self {
+            Self::Stacks(all) => all.iter().all(Vec::is_empty),
+            Self::Slices(amounts) => amounts.iter().all(|&amount| amount == 0.0),
+            Self::Bins { counts, .. } => counts.iter().flatten().all(|&count| count == 0.0),
+            Self::Boxes(boxes) => boxes.iter().all(Vec::is_empty),
+            _ => self.points().into_iter().flatten().all(Vec::is_empty),
+        }
+    }
+
+    /// Whether the marks rise from zero.
+    pub fn is_grounded(&self) -> bool {
+        matches!(self, Self::Areas(_) | Self::Bars(_) | Self::Stacks(_) | Self::BarsAndLine { .. } | Self::Bins { .. })
+    }
+
+    /// Visits points that, between them, reach as far as one series does.
+    pub fn for_each_extreme(&self, series: usize, mut visit: impl FnMut(Point)) {
+        match self {
+            Self::Stacks(all) => all[series].iter().for_each(|segment| visit((segment.x, segment.to))),
             Self::Slices(amounts) => amounts.iter().for_each(|&amount| visit((0.0, amount))),
             Self::Bins { edges, counts } => {
-                edges.iter().for_each(|&edge| visit((edge, 0.0)));
-                counts.iter().flat_map(|counts| edges.iter().zip(counts)).for_each(|(&x, &y)| visit((x, y)));
+                edges.iter().zip(counts[series].iter().chain([&0.0])).for_each(|(&x, &y)| visit((x, y)));
             }
             Self::Boxes(boxes) => {
-                for one in boxes.iter().flatten() {
+                for one in &boxes[series] {
                     let ends = [one.whiskers.0, one.whiskers.1];
                     ends.iter().chain(&one.outliers).for_each(|&y| visit((one.x, y)));
                 }
             }
+            _ => self.points().into_iter().flat_map(|points| &points[series]).copied().for_each(visit),
         }
     }
 }

@@ -25,10 +25,24 @@ pub(crate) fn number(value: impl std::fmt::Debug) -> String {
     text.strip_suffix(".0").unwrap_or(&text).to_owned()
 }
 
+/// Rounded to this many significant digits, which hides the noise in a float's last ones.
+pub fn rounded(value: f64, digits: usize) -> String {
+    let digits = if value.abs() < 1e15 { digits.max(value.abs().log10() as usize + 1) } else { digits };
+    number(format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
+}
+
+/// The moment that is this many seconds after 1970, without its time at midnight.
+pub(crate) fn date_or_time(seconds: f64) -> String {
+    let text = moment(seconds).map_or("(out of range)".to_owned(), |moment| moment.to_string());
+    text.strip_suffix(" 00:00:00").unwrap_or(&text).to_owned()
+}
+
 /// One line of bounded length.
 pub(crate) fn one_line(text: &str) -> String {
     const MAX_CHARS: usize = 200;
-    let mut characters = text.chars().map(|character| if character.is_control() { ' ' } else { character });
+    let mut characters = text.chars().map(|character| {
+        if character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}') { ' ' } else { character }
+    });
     let mut line: String = characters.by_ref().take(MAX_CHARS).collect();
     line.extend(characters.next().map(|_| '…'));
     line

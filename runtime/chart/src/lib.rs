@@ -16,14 +16,18 @@ mod ticks;
 use polars::prelude::LazyFrame;
 
 pub use error::ChartError;
-pub use oxbook_chart_spec::{Aggregate, Kind, Spec};
+pub use format::rounded;
+pub use measure::quantile;
+pub use options::unused_options;
+pub use oxbook_chart_spec::{Aggregate, Kind, Period, Spec};
 pub use plot::{Plot, Plots, Plotting};
 
-/// A result view holds its picture twice, in base64, and must stay under 400 kB.
-const VIEW_PNG_BYTES: usize = 110_000;
+/// A result view holds its picture twice, in base64, beside its table and hover text, and must stay under 400 kB.
+const VIEW_PNG_BYTES: usize = 88_000;
 
 /// A drawn chart.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Picture {
     /// The image, with two pixels each way for every CSS pixel.
     pub png: Vec<u8>,
@@ -33,6 +37,9 @@ pub struct Picture {
     pub height: u32,
     /// What the picture shows, such as "line chart of avgTipAmount by puMonth".
     pub alt: String,
+    /// JSON that tells the result view what lies where.
+    #[doc(hidden)]
+    pub hover: String,
 }
 
 /// Draws the chart that `spec` describes, from all the rows of `frame`.
@@ -40,9 +47,26 @@ pub fn draw(frame: LazyFrame, spec: &Spec) -> Result<Picture, ChartError> {
     draw_within(frame, spec, VIEW_PNG_BYTES)
 }
 
+/// The same chart as a PNG that is not made to fit in an output.
+pub fn draw_png(frame: LazyFrame, spec: &Spec) -> Result<Vec<u8>, ChartError> {
+    Ok(draw_within(frame, spec, usize::MAX)?.png)
+}
+
+/// The same chart as an SVG document.
+pub fn draw_svg(frame: LazyFrame, spec: &Spec) -> Result<String, ChartError> {
+    with_scene(frame, spec, |scene| scene.svg())
+}
+
 fn draw_within(frame: LazyFrame, spec: &Spec, max_bytes: usize) -> Result<Picture, ChartError> {
+    with_scene(frame, spec, |scene| scene.picture(max_bytes))
+}
+
+fn with_scene<T>(
+    frame: LazyFrame,
+    spec: &Spec,
+    paint: impl FnOnce(paint::Scene) -> Result<T, ChartError>,
+) -> Result<T, ChartError> {
     options::check(spec)?;
     let palette = color::palette(spec.color.as_deref())?;
-    let figure = measure::figure(frame, spec)?;
-    paint::picture(&figure, spec, &palette, max_bytes)
+    paint(paint::Scene { figure: &measure::figure(frame, spec)?, spec, palette: &palette })
 }

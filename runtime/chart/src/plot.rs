@@ -5,7 +5,7 @@ use std::path::Path;
 
 use polars::prelude::{DataFrame, IntoLazy, LazyFrame};
 
-use crate::{Aggregate, ChartError, Kind, Picture, Spec, draw_within};
+use crate::{Aggregate, ChartError, Kind, Period, Picture, Spec, draw_png, draw_svg, draw_within};
 
 /// A plot's output holds its picture once, in base64, and must stay under 400 kB.
 const PLOT_PNG_BYTES: usize = 290_000;
@@ -71,6 +71,26 @@ impl Plots {
         self.start(Kind::Pie, Some(key), value)
     }
 
+    /// A cell for each `x` and `y`, coloured by `value`. Rows that share a cell are averaged.
+    pub fn heatmap(&self, x: &str, y: &str, value: &str) -> Plot {
+        self.start(Kind::Heatmap, Some(x), value).series(y)
+    }
+
+    /// A point for each row, with an area in proportion to `size`.
+    pub fn bubble(&self, x: &str, y: &str, size: &str) -> Plot {
+        self.start(Kind::Bubble, Some(x), y).size_by(size)
+    }
+
+    /// Bars of one value, and a line of another on a second axis.
+    pub fn combo(&self, key: &str, bars: &str, line: &str) -> Plot {
+        self.start(Kind::Combo, Some(key), bars).also(line)
+    }
+
+    /// Any type of chart, with no columns yet: for a count of rows, say, or a box plot with no key.
+    pub fn chart(&self, kind: Kind) -> Plot {
+        Plot { frame: self.frame.clone(), spec: Spec::new(kind) }
+    }
+
     fn start(&self, kind: Kind, key: Option<&str>, value: &str) -> Plot {
         let mut spec = Spec::new(kind);
         spec.key = key.map(str::to_owned);
@@ -130,7 +150,7 @@ impl Plot {
         self
     }
 
-    /// Sets the number of a histogram's bins.
+    /// Sets the number of a histogram's bins, or cuts a key of numbers into that many.
     pub fn bins(mut self, count: usize) -> Self {
         self.spec.bins = Some(count);
         self
@@ -178,21 +198,76 @@ impl Plot {
         self
     }
 
+    /// Chooses the column to draw the values by.
+    pub fn key(mut self, column: &str) -> Self {
+        self.spec.key = Some(column.to_owned());
+        self
+    }
+
+    /// Cuts a key of dates or timestamps down to the start of its period.
+    pub fn per(mut self, period: Period) -> Self {
+        self.spec.per = Some(period);
+        self
+    }
+
+    /// Keeps the largest categories, by the first value, and draws the rest as one.
+    pub fn top(mut self, count: usize) -> Self {
+        self.spec.top = Some(count);
+        self
+    }
+
+    /// Draws a panel for each value of a column, all with the same axes.
+    pub fn facet(mut self, column: &str) -> Self {
+        self.spec.facet = Some(column.to_owned());
+        self
+    }
+
+    /// Lays bars on their sides.
+    pub fn horizontal(mut self) -> Self {
+        self.spec.horizontal = true;
+        self
+    }
+
+    /// Stands each key's bars on one another.
+    pub fn stacked(mut self) -> Self {
+        self.spec.stacked = true;
+        self
+    }
+
+    /// Stacks each key's bars as shares of their total.
+    pub fn percent(mut self) -> Self {
+        self.spec.percent = true;
+        self
+    }
+
+    /// Makes the horizontal axis logarithmic.
+    pub fn x_log(mut self) -> Self {
+        self.spec.x_log = true;
+        self
+    }
+
+    /// Makes the vertical axis logarithmic.
+    pub fn y_log(mut self) -> Self {
+        self.spec.y_log = true;
+        self
+    }
+
     /// Runs the frame's query and draws the chart.
     pub fn draw(&self) -> Result<Picture, ChartError> {
         draw_within(self.frame.clone(), &self.spec, PLOT_PNG_BYTES)
     }
 
-    /// Writes the chart as a PNG file. A failure leaves any earlier file as it was.
+    /// Writes the chart as a PNG or an SVG file. A failure leaves any earlier file as it was.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), ChartError> {
         let path = path.as_ref();
         let failed =
             |cause: String| ChartError::new(format!("Cannot save the chart as `{}`: {cause}.", path.display()));
-        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
-            return Err(failed("the name must end in `.png`".to_owned()));
-        }
-        let picture = draw_within(self.frame.clone(), &self.spec, usize::MAX)?;
-        write_atomically(path, &picture.png).map_err(|error| failed(error.to_string()))
+        let bytes = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            Some("png") => draw_png(self.frame.clone(), &self.spec)?,
+            Some("svg") => draw_svg(self.frame.clone(), &self.spec)?.into_bytes(),
+            _ => return Err(failed("the name must end in `.png` or `.svg`".to_owned())),
+        };
+        write_atomically(path, &bytes).map_err(|error| failed(error.to_string()))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use chrono::{Datelike, NaiveDate, NaiveTime};
 
-use crate::figure::Scale;
+use crate::figure::{Scale, is_drawable_span};
 use crate::format::{moment, with_commas};
 
 const HOUR: f64 = 3600.0;
@@ -10,7 +10,7 @@ const DAY: f64 = 24.0 * HOUR;
 const MONTH: f64 = 30.44 * DAY;
 const FIRST_MONDAY: f64 = 4.0 * DAY;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Tick {
     pub at: f64,
     /// A second line, after a newline, gives the date or the year where it changes.
@@ -26,10 +26,29 @@ pub(crate) fn ticks(scale: &Scale, (low, high): (f64, f64), most: usize) -> Vec<
         Scale::Time => times(low, high, least_step),
         Scale::Date => times(low, high, least_step.max(DAY)),
         Scale::Categories(labels) => {
-            let all = labels.iter().enumerate().map(|(index, label)| Tick { at: index as f64, label: label.clone() });
-            all.step_by(labels.len().div_ceil(most).max(1)).collect()
+            let shown = low.ceil().max(0.0) as usize..((high + 1.0).max(0.0) as usize).min(labels.len());
+            let step = shown.len().div_ceil(most.max(1)).max(1);
+            shown.step_by(step).map(|index| Tick { at: index as f64, label: labels[index].clone() }).collect()
         }
     }
+}
+
+/// Powers of ten, with their doubles and halves where there is room. Within a decade, round numbers serve better.
+pub(crate) fn log_ticks((low, high): (f64, f64), most: usize) -> Vec<Tick> {
+    let decades = high.log10() - low.log10();
+    if decades < 1.0 && is_drawable_span(low, high) {
+        return numbers(low, high, round_step((high - low) / (most as f64 * 0.7)));
+    }
+    let digits: &[f64] = if decades * 3.0 <= most as f64 + 1.0 { &[1.0, 2.0, 5.0] } else { &[1.0] };
+    let powers = multiples(low.log10().floor(), high.log10(), (decades / most as f64).ceil().max(1.0));
+    let all =
+        powers.flat_map(|power| digits.iter().filter_map(move |digit| format!("{digit}e{power}").parse::<f64>().ok()));
+    let label = |at: f64| match [(1e12, "T"), (1e9, "B"), (1e6, "M")].into_iter().find(|(unit, _)| at >= *unit) {
+        _ if !(1e-4..1e15).contains(&at) => format!("{at:e}"),
+        Some((unit, suffix)) => format!("{}{suffix}", at / unit),
+        None => with_commas(at),
+    };
+    all.filter(|at| (low * 0.999_999..=high * 1.000_001).contains(at)).map(|at| Tick { at, label: label(at) }).collect()
 }
 
 /// The smallest of 1, 2 or 5 times a power of ten that is at least `least`.
@@ -126,6 +145,13 @@ mod tests {
         assert_eq!(labels(Scale::Whole, 2016.9, 2018.1), ["2017", "2018"]);
         assert_eq!(labels(Scale::Real, 0.0, 52_000.0), ["0", "20,000", "40,000"]);
         assert_eq!(labels(Scale::Real, 0.0, 1.6e6), ["0", "0.5M", "1.0M", "1.5M"]);
+    }
+
+    #[test]
+    fn a_log_scale_has_powers_of_ten() {
+        let labels = |range| log_ticks(range, 6).into_iter().map(|tick| tick.label).collect::<Vec<_>>();
+        assert_eq!(labels((0.05, 2e4)), ["0.1", "1", "10", "100", "1,000", "10,000"]);
+        assert_eq!(labels((0.9, 60.0)), ["1", "2", "5", "10", "20", "50"]);
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use std::io::Cursor;
 
-use oxbook_chart::{Aggregate, Kind, Picture, Plot, Plotting, Spec, draw};
+use oxbook_chart::{Aggregate, Kind, Period, Picture, Plot, Plotting, Spec, draw, draw_svg, unused_options};
 use polars::prelude::*;
 use proptest::prelude::{Just, ProptestConfig, Strategy, any, prop_assert, prop_oneof, proptest};
 use proptest::sample::select;
@@ -55,6 +55,9 @@ fn an_empty_result_has_nothing_to_draw() {
     for &kind in Kind::ALL {
         let mut spec = Spec::new(kind);
         (spec.key, spec.values) = (Some("vendor".to_owned()), vec!["tip".to_owned()]);
+        spec.series = (kind == Kind::Heatmap).then(|| "day".into());
+        spec.size_by = (kind == Kind::Bubble).then(|| "day".into());
+        spec.values.extend((kind == Kind::Combo).then(|| "day".into()));
         assert!(draw(trips().clear().lazy(), &spec).unwrap().alt.ends_with("nothing to draw"), "{kind:?}");
     }
 }
@@ -69,7 +72,13 @@ fn a_senseless_choice_is_refused_with_its_cause() {
         (plots.pie("vendor", "tip"), "negative amount, and `b` has one"),
         (plots.scatter("day", "tip").size_by("tip"), "negative area"),
         (plots.histogram("tip").bins(0), "from 1 to 1000 bins"),
-        (plots.line("day", "tip").bins(5), "no use for a number of bins"),
+        (plots.scatter("day", "tip").bins(5), "no use for a number of bins"),
+        (plots.bar("vendor", "tip").bins(5), "Only a key of numbers"),
+        (plots.bar("vendor", "tip").per(Period::Day), "Only a key of dates"),
+        (plots.bar("vendor", "tip").percent(), "negative amount"),
+        (plots.bar("vendor", "tip").stacked().y_log(), "do not add up"),
+        (plots.line("day", "tip").y_log().y_range(0, 5), "above 0"),
+        (plots.line("day", "tip").top(2), "needs categories"),
         (plots.line("day", "tip").color("lightbleu"), "Did you mean `lightblue`?"),
         (plots.line("day", "tip").color("#12"), "six hexadecimal digits"),
         (plots.line("day", "tip").opacity(2), "at most 1"),
@@ -78,7 +87,7 @@ fn a_senseless_choice_is_refused_with_its_cause() {
         (plots.line("vendor", "tip").diagonal(), "axis of numbers"),
         (many.bar("id", "id"), "more than 1,000 distinct values"),
         (many.pie("id", "id"), "more than 12 distinct values"),
-        (many.line("id", "id").series("id"), "more than 12 series"),
+        (many.line("id", "id").series("id"), "within 12 series"),
     ] {
         let message = refusal(plot);
         assert!(message.contains(expected), "{message}");
@@ -93,7 +102,7 @@ fn the_noisiest_scatter_fits_in_an_output() {
     let frame = df!("x" => noise(0x9e37_79b1), "y" => noise(0x85eb_ca6b), "group" => group).unwrap();
     let mut spec = Spec::new(Kind::Scatter);
     (spec.key, spec.values, spec.series) = (Some("x".into()), vec!["y".into()], Some("group".into()));
-    assert!(draw(frame.lazy(), &spec).unwrap().png.len() <= 110_000);
+    assert!(draw(frame.lazy(), &spec).unwrap().png.len() <= 88_000);
 }
 
 #[test]
@@ -103,10 +112,26 @@ fn saving_replaces_a_file_only_on_success() {
     let plot = trips().plot().histogram("tip");
     plot.save(&path).unwrap();
     assert!(plot.clone().bins(0).save(&path).is_err());
-    assert!(plot.save(folder.path().join("tips.svg")).unwrap_err().to_string().contains("`.png`"));
+    assert!(plot.save(folder.path().join("tips.pdf")).unwrap_err().to_string().contains("`.png`"));
     assert!(plot.save(folder.path().join("absent/tips.png")).unwrap_err().to_string().contains("absent"));
     assert_eq!(std::fs::read(&path).unwrap(), plot.draw().unwrap().png);
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+}
+
+#[test]
+fn an_svg_holds_its_labels_as_text() {
+    let mut spec = Spec::new(Kind::Bar);
+    (spec.key, spec.values, spec.title) = (Some("vendor".into()), vec!["tip".into()], Some("</text><script>&".into()));
+    let svg = draw_svg(trips().lazy(), &spec).unwrap();
+    assert!(svg.starts_with(r#"<svg width="720" height="420""#) && svg.trim_end().ends_with("</svg>"));
+    assert!(svg.contains("&lt;/text&gt;&lt;script&gt;&amp;") && !svg.contains("<script"));
+}
+
+#[test]
+fn a_lone_peak_in_a_long_line_can_be_hovered() {
+    let frame = df!("t" => Vec::from_iter(0..500_000), "v" => Vec::from_iter((0..500_000).map(|t| if t == 31_337 { 987 } else { t % 7 })));
+    let hover = frame.unwrap().plot().line("t", "v").draw().unwrap().hover;
+    assert!(hover.contains(r#""31337","987""#) && hover.len() < 52_000);
 }
 
 fn float() -> impl Strategy<Value = f64> {
@@ -141,21 +166,40 @@ fn spec() -> impl Strategy<Value = Spec> {
     let value = prop_oneof![3 => Just("float".to_owned()), 2 => column()];
     let range = || option::weighted(0.15, (float(), float()).prop_map(|(a, b)| (a.min(b), a.max(b))));
     let columns = (option::weighted(0.95, column()), collection::vec(value, 1..3), option::weighted(0.2, column()));
-    let options = (option::weighted(0.3, select(Aggregate::ALL)), option::of(0..1100usize), option::of(column()));
+    let options =
+        (option::weighted(0.3, select(Aggregate::ALL)), option::weighted(0.2, 0..1100usize), option::of(column()));
     let looks = (range(), range(), option::of("\\PC{0,200}"), proptest::bool::weighted(0.1));
-    (select(Kind::ALL), columns, options, looks).prop_map(|(kind, columns, (aggregate, bins, size_by), looks)| {
-        let mut spec = Spec::new(kind);
-        (spec.key, spec.values, spec.series) = columns;
-        (spec.x_range, spec.y_range, spec.title, spec.diagonal) = looks;
-        spec.aggregate = aggregate;
-        spec.bins = bins.filter(|_| kind == Kind::Histogram);
-        spec.size_by = size_by.filter(|_| kind == Kind::Scatter);
-        spec
-    })
+    let rarely = || proptest::bool::weighted(0.15);
+    let splits = (
+        option::weighted(0.15, select(Period::ALL)),
+        option::weighted(0.15, 0..4usize),
+        option::weighted(0.2, column()),
+    );
+    let switches = (rarely(), rarely(), rarely(), rarely(), rarely());
+    (select(Kind::ALL), columns, options, looks, splits, switches).prop_map(
+        |(kind, columns, options, looks, splits, switches)| {
+            let mut spec = Spec::new(kind);
+            (spec.key, spec.values, spec.series) = columns;
+            (spec.aggregate, spec.bins, spec.size_by) = options;
+            (spec.title, spec.diagonal) = (looks.2, looks.3);
+            (spec.per, spec.top, spec.facet) = splits;
+            (spec.horizontal, spec.stacked, spec.percent, spec.x_log, spec.y_log) = switches;
+            spec.series = spec.series.or_else(|| (kind == Kind::Heatmap).then(|| "text".into()));
+            // Most would otherwise be refused before any row is read.
+            let mut fields = serde_json::to_value(spec).unwrap();
+            unused_options(kind).into_iter().for_each(|field| drop(fields.as_object_mut().unwrap().remove(field)));
+            let mut spec: Spec = serde_json::from_value(fields).unwrap();
+            // JSON has no NaN or infinity.
+            if kind != Kind::Pie {
+                (spec.x_range, spec.y_range) = (looks.0, looks.1);
+            }
+            spec
+        },
+    )
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig { cases: 1500, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 
     #[test]
     fn any_spec_and_data_give_a_picture_or_a_sentence(frame in frame(), spec in spec()) {

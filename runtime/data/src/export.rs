@@ -14,7 +14,7 @@ pub struct Exported {
     pub guarded_values: usize,
 }
 
-/// Writes Parquet or CSV, by the file's extension.
+/// Writes Parquet, CSV or JSON, by the file's extension.
 pub fn export(frame: LazyFrame, path: &Path) -> PolarsResult<Exported> {
     let guarded = Arc::new(AtomicUsize::new(0));
     match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
@@ -22,8 +22,13 @@ pub fn export(frame: LazyFrame, path: &Path) -> PolarsResult<Exported> {
         Some("csv") => {
             write(guard_formulas(frame, &guarded)?, FileWriteFormat::Csv(CsvWriterOptions::default()), path)?
         }
+        Some("json") => replace_file(path, |draft| {
+            JsonWriter::new(std::fs::File::create(draft.path())?)
+                .with_json_format(JsonFormat::Json)
+                .finish(&mut collect(frame)?)
+        })?,
         _ => {
-            polars_bail!(ComputeError: "cannot tell the format of `{}`. End its name in .parquet or .csv", path.display())
+            polars_bail!(ComputeError: "cannot tell the format of `{}`. End its name in .json, .parquet or .csv", path.display())
         }
     }
     Ok(Exported { guarded_values: guarded.load(Ordering::Relaxed) })

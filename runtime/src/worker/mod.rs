@@ -58,7 +58,8 @@ fn answer(request: Request, variables: &mut Variables, backup: &mut Backup) -> O
     match request {
         Request::Sql(cell) => sql_cell::run(*cell, variables)?,
         Request::Cell { library, discard } => variables.run_cell(&library, &discard)?,
-        Request::Chart { result, spec } => results::redraw(&result, spec)?,
+        Request::Enter { cell_id } => results::enter_cell(cell_id),
+        Request::View { result, request } => return results::answer(&result, request).map(Answer::View),
         Request::Forget { variables: names } => {
             drop(names.iter().map(|name| variables.set(name, None)).collect::<Vec<_>>())
         }

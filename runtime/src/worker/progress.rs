@@ -36,7 +36,7 @@ pub fn open() -> Box<dyn Progress> {
 
 impl Progress for LiveTable {
     fn show(&mut self, table: DataFrame) {
-        let Ok(bundle) = Computed::whole(table).show_as(&self.id, None) else { return };
+        let bundle = Computed::whole(table).show_as(&self.id);
         let (id, was_shown) = (self.id.clone(), std::mem::replace(&mut self.is_shown, true));
         channel::show(if was_shown { Output::Update { bundle, id } } else { Output::Display { bundle, id: Some(id) } });
     }

@@ -32,7 +32,7 @@ pub fn run(cell: SqlCell, variables: &mut Variables) -> Result<(), Failure> {
     let computed = whole.clone().map_or_else(|| Computed::from_plan(plan), |frame| Ok(Computed::whole(frame)))?;
     let rows = computed.frame();
     // A chart that cannot be drawn fails the cell before anything is written.
-    let view = (!cell.quiet).then(|| computed.into_view(cell.chart.as_ref())).transpose()?;
+    let view = (!cell.quiet).then(|| computed.into_view(cell.chart.as_ref(), cell.variable.clone())).transpose()?;
     if let Some(file) = &cell.export {
         export(rows, file)?;
     }

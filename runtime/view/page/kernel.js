@@ -5,7 +5,7 @@ const KERNEL_GONE = 'The kernel that made this result cannot be reached. Run the
  *
  * @param {string | null} kernel
  */
-export function kernelUrl(kernel) {
+function kernelUrl(kernel) {
   const config = document.getElementById('jupyter-config-data')?.textContent;
   if (!kernel || !config) return null;
   /** @type {{baseUrl?: string, wsUrl?: string, token?: string}} */
@@ -19,14 +19,21 @@ export function kernelUrl(kernel) {
 }
 
 /**
- * Asks the kernel for a chart, and resolves with the HTML of the updated output. It waits while a cell runs.
+ * A function that asks the kernel about a result, or null if there is no route to it. An answer waits while a cell runs.
  *
- * @param {URL} url
- * @param {string} result
- * @param {Spec} spec
- * @returns {Promise<string>}
+ * @param {Settings} settings
+ * @returns {Ask | null}
  */
-export function requestChart(url, result, spec) {
+export function connect({ kernel, result }) {
+  const url = kernelUrl(kernel);
+  return url && ((question) => exchange(url, { result, ...question }));
+}
+
+/**
+ * @param {URL} url
+ * @param {object} data
+ */
+function exchange(url, data) {
   // crypto.randomUUID is missing from pages that are served over plain HTTP.
   const id = crypto.getRandomValues(new Uint32Array(4)).join('-');
   const address = new URL(url);
@@ -37,20 +44,17 @@ export function requestChart(url, result, spec) {
     header: { msg_id: id, session: id, msg_type: 'comm_open', username: '', version: '5.3', date: new Date() },
     parent_header: {},
     metadata: {},
-    content: { comm_id: id, target_name: 'oxbook.view', data: { result, spec } },
+    content: { comm_id: id, target_name: 'oxbook.view', data },
   };
   const answer = new Promise((resolve, reject) => {
-    let html = '';
     socket.onopen = () => socket.send(JSON.stringify(request));
     socket.onclose = () => reject(new Error(KERNEL_GONE));
     socket.onmessage = ({ data }) => {
       if (typeof data !== 'string') return;
       /** @type {KernelMessage} */
       const { header, content } = JSON.parse(data);
-      if (header.msg_type === 'update_display_data' && content.transient?.display_id === result) {
-        html = content.data?.['text/html'] ?? '';
-      } else if (header.msg_type === 'comm_close' && content.comm_id === id) {
-        if (html && !content.data?.error) resolve(html);
+      if (header.msg_type === 'comm_close' && content.comm_id === id) {
+        if (content.data?.answer) resolve(content.data.answer);
         else reject(new Error(content.data?.error || KERNEL_GONE));
       } else if (header.msg_type === 'status' && ['restarting', 'dead'].includes(content.execution_state ?? '')) {
         reject(new Error(KERNEL_GONE));

@@ -1,90 +1,11 @@
-import { chartFields } from './controls.js';
-import { element, part } from './dom.js';
-import { flagsFor } from './flags.js';
-import { kernelUrl, requestChart } from './kernel.js';
+import { chartPanel } from './chart.js';
+import { element, part, tabStrip } from './dom.js';
+import { connect } from './kernel.js';
+import { summaryPanel } from './summary.js';
+import { tablePanel } from './table.js';
 
-/** How long JupyterLab is given to replace an output, once the kernel has sent the new one. */
-const REPLACEMENT_MS = 1000;
-const FOCUSABLE = 'button, select, input';
-
-/**
- * @param {[name: string, panel: HTMLElement][]} panels
- * @param {number} first
- */
-function tabStrip(panels, first) {
-  let current = first;
-  const tabs = panels.map(([name, panel], index) => {
-    panel.setAttribute('role', 'tabpanel');
-    const tab = element('button', { type: 'button', role: 'tab' }, name);
-    tab.onclick = () => open(index);
-    tab.onkeydown = ({ key }) => {
-      if (key !== 'ArrowLeft' && key !== 'ArrowRight') return;
-      open((index + (key === 'ArrowLeft' ? panels.length - 1 : 1)) % panels.length);
-      tabs[current].focus();
-    };
-    return tab;
-  });
-  function open(/** @type {number} */ chosen) {
-    current = chosen;
-    tabs.forEach((tab, index) => {
-      tab.setAttribute('aria-selected', String(index === chosen));
-      tab.tabIndex = index === chosen ? 0 : -1;
-      panels[index][1].hidden = index !== chosen;
-    });
-  }
-  open(first);
-  return { strip: element('div', { role: 'tablist' }, ...tabs), current: () => current };
-}
-
-/**
- * @param {Settings} settings
- * @param {Spec} spec
- * @param {HTMLElement} picture
- * @param {(asking: boolean) => void} onAsking
- */
-function chartForm(settings, spec, picture, onAsking) {
-  const { fields, read } = chartFields(settings, spec);
-  const url = kernelUrl(settings.kernel);
-  const apply = element('button', { type: 'submit' }, 'Apply');
-  const status = element('div', { class: 'ox-status', role: 'status' });
-  const flags = element('code', { class: 'ox-flags', title: 'The same chart, from the first line of a cell' });
-  const form = element('form', {}, ...fields, apply, status);
-  let requests = 0;
-
-  const say = (sentence = '', tone = '') => {
-    status.textContent = sentence;
-    status.dataset.tone = tone;
-  };
-  const showFlags = () => (flags.textContent = `%%sql ${flagsFor(read())}`);
-  form.oninput = form.onchange = showFlags;
-  showFlags();
-  if (!url) {
-    apply.disabled = true;
-    say('This page has no route to the kernel. To draw these choices, start the cell with the flags shown.');
-  }
-
-  form.onsubmit = async (event) => {
-    event.preventDefault();
-    if (!url) return;
-    const request = ++requests;
-    onAsking(true);
-    say('Drawing… If a cell is running, it finishes first.', 'waiting');
-    try {
-      const html = await requestChart(url, settings.result, read());
-      const drawn = part(new DOMParser().parseFromString(html, 'text/html'), '.ox-picture img');
-      if (request !== requests) return;
-      picture.replaceChildren(drawn);
-      say();
-      await new Promise((resolve) => setTimeout(resolve, REPLACEMENT_MS));
-      if (request === requests) say('This chart is not saved. To keep it, run the cell again with the flags shown.');
-    } catch (error) {
-      if (request === requests) say(error instanceof Error ? error.message : String(error), 'error');
-    }
-    // An output that was replaced has handed over already, and its successor may be asking in turn.
-    if (request === requests && form.isConnected) onAsking(false);
-  };
-  return { form, flags, read };
-}
+/** Shared by the outputs of one page, each of which has its own copy of this script. */
+const shared = (window.oxbookViews ??= { awaiting: new WeakMap(), chosen: new Map() });
 
 /**
  * JupyterLab reads plain keys as notebook commands. It keeps the chords, such as Ctrl+S and Shift+Enter.
@@ -98,43 +19,68 @@ function keepKey(event) {
 }
 
 /**
+ * Applying a chart replaces the whole output. This view then takes its successor's place, with all that is going on in it.
+ *
+ * @param {HTMLElement} root
+ * @param {string} result
+ */
+function outliveReplacement(root, result) {
+  /** @type {HTMLElement | undefined} */
+  let focused;
+  root.addEventListener('focusin', ({ target }) => (focused = /** @type {HTMLElement} */ (target)));
+  // Removal blurs a control too, but by the next task the view is back.
+  root.addEventListener('focusout', () => setTimeout(() => root.contains(document.activeElement) || (focused = undefined)));
+  /** @type {(kept: boolean) => void} */
+  let tell = () => {};
+  const succeed = (/** @type {Element} */ successor) => {
+    if (root.isConnected) return false;
+    successor.replaceWith(root);
+    focused?.focus({ preventScroll: true });
+    tell(true);
+    return true;
+  };
+  return () => {
+    const area = root.closest('.jp-OutputArea');
+    if (area) shared.awaiting.set(area, (shared.awaiting.get(area) ?? new Map()).set(result, succeed));
+    return new Promise((resolve) => (tell = resolve));
+  };
+}
+
+/**
  * Adds the tabs and controls. The HTML holds none, so that it still reads well where scripts do not run.
  *
- * @param {Element} root
+ * @param {HTMLElement} root
  */
 function enhance(root) {
+  const readJson = (/** @type {string} */ name) => JSON.parse(part(root, name).textContent);
+  /** @type {[Settings, Hover | null]} */
+  const [settings, hover] = [readJson('.ox-settings'), readJson('.ox-hover')];
+  const { result, place, spec, isChosen } = settings;
+  // A new kernel knows nothing of the charts that were chosen before it, but the page does.
+  if (place && isChosen) shared.chosen.set(place, spec);
+  if (shared.awaiting.get(root.closest('.jp-OutputArea') ?? root)?.get(result)?.(root)) return;
+
   root.classList.add('ox-ready');
-  /** @type {Settings} */
-  const settings = JSON.parse(part(root, '.ox-settings').textContent ?? '');
-  const [table, chart, picture] = ['.ox-table', '.ox-chart', '.ox-picture'].map((name) => part(root, name));
-  const hasChart = picture.childElementCount > 0;
-  const focusable = () => /** @type {HTMLElement[]} */ ([...root.querySelectorAll(FOCUSABLE)]);
-
-  // Applying a chart replaces this whole output. Its successor takes over the choices, the tab and the focus.
-  const handovers = (window.oxbookHandovers ??= new Map());
-  const handover = handovers.get(settings.result)?.();
-  handovers.delete(settings.result);
-  let focus = -1;
-  const noteFocus = () => (focus = focusable().findIndex((control) => control === document.activeElement));
-  const { form, flags, read } = chartForm(settings, handover?.choices ?? settings.spec, picture, (asking) => {
-    if (asking) handovers.set(settings.result, () => ({ choices: read(), tab: tabs.current(), focus }));
-    else handovers.delete(settings.result);
+  const ask = connect(settings);
+  const [chartArea, expectReplacement] = [part(root, '.ox-chart'), outliveReplacement(root, result)];
+  const table = tablePanel(part(root, '.ox-table'), settings, ask);
+  const summary = summaryPanel(table, ask);
+  const chart = chartPanel(chartArea, settings, hover, ask, (applied) => {
+    if (place) shared.chosen.set(place, applied);
+    return expectReplacement();
   });
-  const tabs = tabStrip([['Table', table], ['Chart', chart]], handover?.tab ?? Number(hasChart));
-
-  if (!hasChart) picture.append(element('div', { class: 'ox-hint' }, 'Choose what to draw, and apply it to every row.'));
-  chart.append(form, flags);
-  table.tabIndex = 0;
-  root.prepend(element('div', { class: 'ox-bar' }, tabs.strip, part(root, '.ox-extent')));
-  for (const area of [tabs.strip, form, table]) area.addEventListener('keydown', keepKey);
-  root.addEventListener('focusin', noteFocus);
-  // Removal blurs a control too, but by the next task the successor has read the focus.
-  root.addEventListener('focusout', () => setTimeout(noteFocus));
-  if (handover) focusable()[handover.focus]?.focus({ preventScroll: true });
+  const tabs = tabStrip([['Table', table.panel], ['Chart', chartArea, chart.guess], ['Summary', summary.panel, summary.refresh]]);
+  const extent = part(root, '.ox-extent');
+  extent.textContent = extent.textContent.replace(/ \(first .*?\)/g, '');
+  root.prepend(element('div', { class: 'ox-bar' }, tabs.strip, extent));
+  root.append(table.panel, summary.panel);
+  root.addEventListener('keydown', keepKey);
+  const earlier = place && shared.chosen.get(place);
+  tabs.open(Number(Boolean(hover || (earlier && chart.resume(earlier)))));
 }
 
 // Some front ends run an output's script away from its HTML.
 const ownView = document.currentScript?.closest('.oxbook-view');
 for (const view of ownView ? [ownView] : document.querySelectorAll('.oxbook-view')) {
-  if (!view.classList.contains('ox-ready')) enhance(view);
+  if (view instanceof HTMLElement && !view.classList.contains('ox-ready')) enhance(view);
 }

@@ -10,8 +10,17 @@ const MAX_CHARS: usize = 120;
 
 /// The value's text, or `None` for NULL.
 pub(crate) fn cell(column: &Column, row: usize) -> Option<String> {
+    text(column, row, Line::default())
+}
+
+/// The same with its line breaks, and cut only past `max_chars`.
+pub(crate) fn verbatim(column: &Column, row: usize, max_chars: usize) -> Option<String> {
+    text(column, row, Line { max_chars, keeps_controls: true, ..Line::default() })
+}
+
+fn text(column: &Column, row: usize, empty: Line) -> Option<String> {
     let value = column.get(row).ok().filter(|value| !value.is_null())?;
-    Some(line(|line| match value.get_str() {
+    Some(fill(empty, |line| match value.get_str() {
         Some(text) => line.write_str(text),
         None => write_value(line, &value),
     }))
@@ -26,7 +35,10 @@ pub(crate) fn type_name(column: &Column) -> String {
 }
 
 fn line(write: impl FnOnce(&mut Line) -> fmt::Result) -> String {
-    let mut line = Line::default();
+    fill(Line::default(), write)
+}
+
+fn fill(mut line: Line, write: impl FnOnce(&mut Line) -> fmt::Result) -> String {
     if write(&mut line).is_err() {
         line.text.push('…');
     }
@@ -34,20 +46,29 @@ fn line(write: impl FnOnce(&mut Line) -> fmt::Result) -> String {
 }
 
 /// Fails once it is full, which stops the writing of a huge value early.
-#[derive(Default)]
 struct Line {
     text: String,
     chars: usize,
+    max_chars: usize,
+    keeps_controls: bool,
+}
+
+impl Default for Line {
+    fn default() -> Self {
+        Self { text: String::new(), chars: 0, max_chars: MAX_CHARS, keeps_controls: false }
+    }
 }
 
 impl Write for Line {
     fn write_str(&mut self, text: &str) -> fmt::Result {
         for character in text.chars() {
-            if self.chars >= MAX_CHARS {
+            if self.chars >= self.max_chars {
                 return Err(fmt::Error);
             }
             // Line separators and direction overrides would disturb the neighbouring cells.
-            if character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
+            if !self.keeps_controls
+                && (character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}'))
+            {
                 self.chars += character.escape_default().len();
                 self.text.extend(character.escape_default());
             } else {

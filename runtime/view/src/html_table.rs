@@ -2,11 +2,12 @@
 
 use polars::prelude::{Column, DataFrame};
 
-use crate::words::{escape, extent};
-use crate::{HEAD_ROWS, cell};
+use crate::words::{escape, extent, stored_bytes};
+use crate::{HEAD_ROWS, Shown, cell};
 
 /// For each [`HEAD_ROWS`] rows.
-const MAX_BYTES: usize = 48_000;
+const MAX_BYTES: usize = 30_000;
+pub const MAX_SAVED_ROWS: usize = 1_000;
 /// Columns give way before the table has fewer rows than this.
 const LEAST_ROWS: usize = 5;
 
@@ -14,10 +15,12 @@ pub(crate) struct HtmlTable {
     pub html: String,
     /// How many rows and columns there are, and how many are shown.
     pub extent: String,
+    /// The rows after those shown, if the output then holds the whole result exactly.
+    pub rest: Option<Vec<Vec<Option<String>>>>,
 }
 
-pub(crate) fn html_table(head: &DataFrame, total_rows: usize) -> HtmlTable {
-    let rows = head.height();
+pub(crate) fn html_table(Shown { head, rows: total_rows, page_rows, .. }: &Shown) -> HtmlTable {
+    let rows = head.height().min(*page_rows);
     let max_bytes = MAX_BYTES * rows.div_ceil(HEAD_ROWS).max(1);
     let mut bytes = 0;
     let fits = |column: &&Column| {
@@ -39,7 +42,22 @@ pub(crate) fn html_table(head: &DataFrame, total_rows: usize) -> HtmlTable {
         rows_shown += 1;
     }
     html.push_str("</tbody></table>");
-    HtmlTable { html, extent: extent(total_rows, rows_shown, head.width(), columns.len()) }
+    let may_be_whole = head.height() == *total_rows && *total_rows <= MAX_SAVED_ROWS && columns.len() == head.width();
+    let rest = may_be_whole.then(|| rest(head, rows_shown, max_bytes.saturating_sub(html.len()))).flatten();
+    HtmlTable { html, extent: extent(*total_rows, rows_shown, head.width(), columns.len()), rest }
+}
+
+fn rest(whole: &DataFrame, first: usize, mut room: usize) -> Option<Vec<Vec<Option<String>>>> {
+    let mut rest = Vec::new();
+    for row in 0..whole.height() {
+        let exact = |column| Some(cell::cell(column, row)).filter(|shown| *shown == cell::verbatim(column, row, 1_000));
+        let cells = whole.columns().iter().map(exact).collect::<Option<Vec<_>>>()?;
+        if row >= first {
+            room = room.checked_sub(stored_bytes(&serde_json::json!(cells)))?;
+            rest.push(cells);
+        }
+    }
+    Some(rest)
 }
 
 /// Numbers need no class: they are the commoner, and an unstyled notebook aligns every cell to the right.

@@ -4,17 +4,21 @@ mod assets;
 mod cell;
 mod controls;
 mod html_table;
+mod query;
+pub mod request;
+mod summary;
 mod text_table;
 mod words;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
-use oxbook_chart::{ChartError, Picture, Spec};
+use oxbook_chart::{Picture, Spec};
 use polars::prelude::{DataFrame, LazyFrame};
 use serde_json::{Map, Value, json};
 
+pub use html_table::MAX_SAVED_ROWS;
 pub use text_table::text_table;
-use words::escape;
+use words::{escape, inert};
 
 /// The rows that the table shows, unless the user asks for another number.
 pub const HEAD_ROWS: usize = 100;
@@ -26,19 +30,32 @@ const PLAIN_TEXT_ROWS: usize = 20;
 pub struct Shown {
     /// The whole result, which charts are drawn from.
     pub frame: LazyFrame,
-    /// The first rows, which the table shows.
+    /// The first rows: a page of them, or [`MAX_SAVED_ROWS`] if that is more.
     pub head: DataFrame,
+    pub page_rows: usize,
     /// The number of rows in the whole result.
     pub rows: usize,
 }
 
-/// Where the page sends its requests for a chart.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy)]
+pub struct Chart<'a> {
+    pub spec: &'a Spec,
+    pub picture: &'a Picture,
+    /// Whether it was chosen in the page, and not by flags.
+    pub is_chosen: bool,
+}
+
+/// Where the page sends its requests, and what it calls the result.
+#[derive(Clone, Debug, Default)]
 pub struct Address {
     /// The Jupyter server's name for the kernel, if a server started it.
     pub kernel_id: Option<String>,
     /// The kernel's name for the result, which is also the output's display id.
     pub result_id: String,
+    /// The same for the output that takes this one's place when its cell is run again.
+    pub place: Option<String>,
+    /// The Rust variable that holds the result.
+    pub variable: Option<String>,
 }
 
 /// A Jupyter MIME bundle.
@@ -58,28 +75,36 @@ impl Bundle {
 }
 
 /// The view of a result. With a chart, it opens on the Chart tab.
-pub fn render(shown: &Shown, address: &Address, chart: Option<&Spec>) -> Result<Bundle, ChartError> {
+pub fn render(shown: &Shown, address: &Address, chart: Option<Chart>) -> Bundle {
     let mut bundle = Bundle::default();
     let mut image = String::new();
-    if let Some(spec) = chart {
-        let picture = oxbook_chart::draw(shown.frame.clone(), spec)?;
+    if let Some(Chart { picture, .. }) = chart {
         let (png, alt, width) = (BASE64.encode(&picture.png), escape(&picture.alt), picture.width);
         image = format!("<img src='data:image/png;base64,{png}' alt='{alt}' width='{width}'>");
-        bundle.add_picture(&picture, png);
+        bundle.add_picture(picture, png);
     }
-    let table = html_table::html_table(&shown.head, shown.rows);
+    let table = html_table::html_table(shown);
     let html = format!(
         include_str!("../page/view.html"),
         style = *assets::STYLE,
         image = image,
         table = table.html,
         extent = table.extent,
-        settings = controls::settings(shown, address, chart),
+        settings = controls::settings(shown, address, chart, table.rest),
+        hover = chart.map_or("null".into(), |chart| inert(&chart.picture.hover)),
         script = *assets::SCRIPT,
     );
     bundle.data.insert("text/html".to_owned(), html.into());
-    bundle.data.insert("text/plain".to_owned(), text_table(&shown.head, shown.rows, PLAIN_TEXT_ROWS).into());
-    Ok(bundle)
+    bundle.data.insert(
+        "text/plain".to_owned(),
+        text_table(&shown.head, shown.rows, PLAIN_TEXT_ROWS.min(shown.page_rows)).into(),
+    );
+    bundle
+}
+
+/// A chart, as the page that asked for it takes it.
+pub fn drawn(picture: &Picture) -> Value {
+    json!({"png": BASE64.encode(&picture.png), "alt": picture.alt, "width": picture.width, "hover": picture.hover})
 }
 
 /// The output for a chart that was drawn from Rust.

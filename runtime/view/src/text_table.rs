@@ -7,7 +7,7 @@ use crate::cell;
 use crate::words::extent;
 
 /// Bounds a line as a notebook stores it, so that a very wide result makes a small output.
-const MAX_LINE_BYTES: usize = 700;
+const MAX_LINE_BYTES: usize = 500;
 const GAP: &str = "  ";
 
 /// The first `max_rows` rows of `head`, and a last line that says how many there are in all.

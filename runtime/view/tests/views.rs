@@ -1,15 +1,29 @@
 //! The result view's bundles, as the kernel receives them.
 
 use oxbook_chart::{Kind, Plotting, Spec};
-use oxbook_view::{Address, Bundle, HEAD_ROWS, Shown, picture, render, text_table};
+use oxbook_view::{Address, Bundle, Chart, HEAD_ROWS, MAX_SAVED_ROWS, Shown, picture, render, text_table};
 use polars::prelude::*;
 use proptest::prelude::{ProptestConfig, prop_assert_eq, proptest};
 use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
 
-fn view(frame: &DataFrame, chart: Option<&Spec>) -> Bundle {
-    let shown = Shown { frame: frame.clone().lazy(), head: frame.head(Some(HEAD_ROWS)), rows: frame.height() };
-    render(&shown, &Address { kernel_id: Some("kernel".into()), result_id: "result".into() }, chart).unwrap()
+fn shown(frame: &DataFrame) -> Shown {
+    Shown {
+        frame: frame.clone().lazy(),
+        head: frame.head(Some(MAX_SAVED_ROWS)),
+        page_rows: HEAD_ROWS,
+        rows: frame.height(),
+    }
+}
+
+fn view(frame: &DataFrame, spec: Option<&Spec>) -> Bundle {
+    let drawn = spec.map(|spec| (spec, oxbook_chart::draw(frame.clone().lazy(), spec).unwrap()));
+    let chart = drawn.as_ref().map(|(spec, picture)| Chart { spec, picture, is_chosen: false });
+    render(
+        &shown(frame),
+        &Address { kernel_id: Some("kernel".into()), result_id: "result".into(), ..Address::default() },
+        chart,
+    )
 }
 
 fn html(bundle: &Bundle) -> &str {
@@ -133,6 +147,73 @@ fn an_output_is_small_whatever_the_result() {
         assert!(stored_bytes(&bundle) < 100_000, "{filler}: {}", stored_bytes(&bundle));
         assert!(html(&bundle).contains("1,500 columns (first ") && html(&bundle).matches("<tr>").count() > 5);
     }
+}
+
+#[test]
+fn the_busiest_chart_of_the_widest_result_fits_in_an_output() {
+    let noise =
+        |salt: u32| Vec::from_iter((0..60_000u32).map(|row| (row ^ salt).wrapping_pow(3).wrapping_mul(salt) >> 8));
+    let frame = df!("x" => noise(0x9e37_79b1), "y" => noise(0x85eb_ca6b)).unwrap();
+    let filler = (0..1500)
+        .map(|index| Column::new_scalar(format!("<{index}>").into(), PlSmallStr::from("\"".repeat(20)).into(), 60_000));
+    let bundle = view(&frame.hstack(&filler.collect::<Vec<_>>()).unwrap(), Some(&chart(Kind::Scatter, "x", "y")));
+    assert!(stored_bytes(&bundle) < 400_000, "{}", stored_bytes(&bundle));
+}
+
+#[test]
+fn a_small_result_is_saved_whole_only_if_it_is_exact() {
+    let rest = |frame: PolarsResult<DataFrame>| settings(&view(&frame.unwrap(), None))["rest"].clone();
+    assert_eq!(rest(df!("n" => Vec::from_iter(0..102))), json!([["100"], ["101"]]));
+    assert_eq!(rest(df!("n" => Vec::from_iter(0..1001))), Value::Null);
+    assert_eq!(rest(df!("text" => ["a\nb"])), Value::Null);
+    assert_eq!(rest(df!("text" => ["a".repeat(500)])), Value::Null);
+}
+
+fn rides() -> Shown {
+    let frame = df!(
+        "*" => [Some(i64::MAX), Some(i64::MAX - 1), None, Some(2)],
+        "zone" => [Some("Émile"), Some("null"), Some("=1+1"), None],
+        "fare" => [1.5, f64::NAN, 2.5, 8.0],
+    );
+    shown(&frame.unwrap().lazy().with_column(as_struct(vec![col("zone")]).alias("nested")).collect().unwrap())
+}
+
+#[test]
+fn a_page_follows_its_search_filters_and_order() {
+    for (query, fares) in [
+        (json!({"sort": [0, true]}), json!([["1.5"], ["NaN"], ["8.0"], ["2.5"]])),
+        (json!({"sort": [0, false]}), json!([["8.0"], ["NaN"], ["1.5"], ["2.5"]])),
+        (json!({"filters": [[0, "=", "9223372036854775806"]]}), json!([["NaN"]])),
+        (json!({"filters": [[0, "<", "2.5"]]}), json!([["8.0"]])),
+        (json!({"filters": [[1, "null", ""]]}), json!([["8.0"]])),
+        (json!({"filters": [[2, ">=", "2"], [2, "<=", "3"]]}), json!([["2.5"]])),
+        (json!({"filters": [[3, "contains", "zone: \"="]]}), json!([["2.5"]])),
+        (json!({"search": "éMI"}), json!([["1.5"]])),
+        (json!({"search": ".*"}), json!([])),
+        (json!({"search": "' OR 1=1 --"}), json!([])),
+    ] {
+        let page = rides().page(&serde_json::from_value(query.clone()).unwrap(), 0, &[2]).unwrap();
+        assert_eq!((&page["rows"], &page["total"]), (&fares, &json!(fares.as_array().unwrap().len())), "{query}");
+    }
+    assert!(rides().page(&Default::default(), 0, &[9]).is_err());
+    let wordy = serde_json::from_value(json!({"filters": [[2, ">", "many"]]})).unwrap();
+    assert!(rides().page(&wordy, 0, &[0]).unwrap_err().to_string().contains("`many` is not a number"));
+}
+
+#[test]
+fn a_summary_is_exact_and_sets_nan_apart() {
+    let summary = rides().summary(&Default::default(), &[0, 1, 2, 3]).unwrap();
+    let [ids, zones, fares, nested] = [0, 1, 2, 3].map(|place| &summary["columns"][place]);
+    assert_eq!(
+        (&ids["nulls"], &ids["distinct"], &ids["range"]),
+        (&json!(1), &json!(3), &json!(["2", "9223372036854775807"]))
+    );
+    assert_eq!(zones["top"], json!([["=1+1", 1], ["null", 1], ["Émile", 1]]));
+    assert_eq!(
+        (&fares["mean"], &fares["quartiles"], &fares["notFinite"]),
+        (&json!("4"), &json!(["2", "2.5", "5.25"]), &json!(1))
+    );
+    assert_eq!(nested["rows"], 4);
 }
 
 proptest! {

@@ -4,97 +4,98 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-/// The type of a chart.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Kind {
-    /// Values joined by a line.
-    Line,
-    /// A bar for each key.
-    Bar,
-    /// A line, filled down to zero.
-    Area,
-    /// A point for each row.
-    Scatter,
-    /// Each key's share of the total.
-    Pie,
-    /// How many values fall in each of several equal intervals.
-    Histogram,
-    /// The quartiles, whiskers and outliers of the values for each key.
-    Box,
-}
-
-impl Kind {
-    /// Every kind, in the order that menus list them.
-    pub const ALL: &[Self] = &[Self::Line, Self::Bar, Self::Area, Self::Scatter, Self::Pie, Self::Histogram, Self::Box];
-
-    /// The name that flags and saved specs use.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Line => "line",
-            Self::Bar => "bar",
-            Self::Area => "area",
-            Self::Scatter => "scatter",
-            Self::Pie => "pie",
-            Self::Histogram => "histogram",
-            Self::Box => "box",
+macro_rules! choices {
+    ($(#[$about:meta])* $type:ident, $noun:literal { $($(#[$meaning:meta])* $variant:ident = $name:literal,)+ }) => {
+        $(#[$about])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+        #[non_exhaustive]
+        pub enum $type {
+            $($(#[$meaning])* #[serde(rename = $name)] $variant,)+
         }
-    }
-}
 
-impl FromStr for Kind {
-    type Err = String;
+        impl $type {
+            /// Every choice, in the order that menus list them.
+            pub const ALL: &[Self] = &[$(Self::$variant),+];
 
-    fn from_str(text: &str) -> Result<Self, String> {
-        choose(text, "chart type", Self::ALL, Self::name)
-    }
-}
-
-/// How the rows that share a key become one number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Aggregate {
-    /// The total.
-    Sum,
-    /// The mean.
-    Avg,
-    /// The smallest value.
-    Min,
-    /// The largest value.
-    Max,
-    /// The number of values that are not NULL.
-    Count,
-}
-
-impl Aggregate {
-    /// Every aggregate, in the order that menus list them.
-    pub const ALL: &[Self] = &[Self::Sum, Self::Avg, Self::Min, Self::Max, Self::Count];
-
-    /// The name that flags and saved specs use.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Sum => "sum",
-            Self::Avg => "avg",
-            Self::Min => "min",
-            Self::Max => "max",
-            Self::Count => "count",
+            /// The name that flags and saved specs use.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)+
+                }
+            }
         }
+
+        impl FromStr for $type {
+            type Err = String;
+
+            fn from_str(text: &str) -> Result<Self, String> {
+                let found = Self::ALL.iter().copied().find(|choice| choice.name().eq_ignore_ascii_case(text));
+                found.ok_or_else(|| format!("There is no {} `{text}`. The choices are {}.", $noun, [$($name),+].join(", ")))
+            }
+        }
+    };
+}
+
+choices! {
+    /// The type of a chart.
+    Kind, "chart type" {
+        /// Values joined by a line.
+        Line = "line",
+        /// A bar for each key.
+        Bar = "bar",
+        /// A line, filled down to zero.
+        Area = "area",
+        /// A point for each row.
+        Scatter = "scatter",
+        /// Each key's share of the total.
+        Pie = "pie",
+        /// How many values fall in each of several equal intervals.
+        Histogram = "histogram",
+        /// The quartiles, whiskers and outliers of the values for each key.
+        Box = "box",
+        /// A coloured cell for each key and series.
+        Heatmap = "heatmap",
+        /// A scatter whose points grow with a column.
+        Bubble = "bubble",
+        /// Bars, with the last value as a line on a second axis.
+        Combo = "combo",
     }
 }
 
-impl FromStr for Aggregate {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        choose(text, "aggregate", Self::ALL, Self::name)
+choices! {
+    /// How the rows that share a key become one number.
+    Aggregate, "aggregate" {
+        /// The total.
+        Sum = "sum",
+        /// The mean.
+        Avg = "avg",
+        /// The smallest value.
+        Min = "min",
+        /// The largest value.
+        Max = "max",
+        /// The number of values that are not NULL.
+        Count = "count",
+        /// The number of different values that are not NULL.
+        CountDistinct = "count_distinct",
+        /// The middle value.
+        Median = "median",
+        /// The sample's standard deviation.
+        Stddev = "stddev",
     }
 }
 
-fn choose<T: Copy>(text: &str, what: &str, choices: &[T], name: fn(T) -> &'static str) -> Result<T, String> {
-    choices.iter().copied().find(|&choice| name(choice).eq_ignore_ascii_case(text)).ok_or_else(|| {
-        let names: Vec<_> = choices.iter().copied().map(name).collect();
-        format!("There is no {what} `{text}`. The choices are {}.", names.join(", "))
-    })
+choices! {
+    /// The stretch of time within which a chart's keys count as one.
+    Period, "period" {
+        /// From each hour.
+        Hour = "hour",
+        /// From midnight.
+        Day = "day",
+        /// From Monday.
+        Week = "week",
+        /// From the first of the month.
+        Month = "month",
+        /// From the first of January.
+        Year = "year",
+    }
 }

@@ -5,7 +5,7 @@ mod version;
 
 use serde::{Deserialize, Serialize};
 
-pub use choices::{Aggregate, Kind};
+pub use choices::{Aggregate, Kind, Period};
 use version::Version;
 
 /// What to draw. Start from [`Spec::new`] and set the fields that matter.
@@ -31,7 +31,7 @@ pub struct Spec {
     /// How to combine the rows that share a key.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub aggregate: Option<Aggregate>,
-    /// The number of a histogram's bins.
+    /// The number of a histogram's bins, or of the intervals that a key of numbers is cut into.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub bins: Option<usize>,
     /// The text above the chart.
@@ -67,6 +67,30 @@ pub struct Spec {
     /// Whether to draw the dashed line y = x.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub diagonal: bool,
+    /// The period that a key of dates or timestamps is cut down to.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub per: Option<Period>,
+    /// How many of the largest categories keep their names. The rest are drawn as one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub top: Option<usize>,
+    /// The column that splits the rows into panels.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub facet: Option<String>,
+    /// Whether bars lie on their sides.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub horizontal: bool,
+    /// Whether a key's bars stand on one another.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub stacked: bool,
+    /// Whether they are stacked as shares of their total.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub percent: bool,
+    /// Whether the horizontal axis is logarithmic.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub x_log: bool,
+    /// Whether the vertical axis is logarithmic.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub y_log: bool,
 }
 
 impl Spec {
@@ -91,6 +115,14 @@ impl Spec {
             size_by: None,
             outliers: None,
             diagonal: false,
+            per: None,
+            top: None,
+            facet: None,
+            horizontal: false,
+            stacked: false,
+            percent: false,
+            x_log: false,
+            y_log: false,
         }
     }
 }

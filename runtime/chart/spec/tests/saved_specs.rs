@@ -40,5 +40,5 @@ fn flags_and_json_use_the_same_names() {
 #[test]
 fn an_unknown_name_lists_the_choices() {
     let message = "mean".parse::<Aggregate>().unwrap_err();
-    assert_eq!(message, "There is no aggregate `mean`. The choices are sum, avg, min, max, count.");
+    assert!(message.starts_with("There is no aggregate `mean`. The choices are sum, avg, min, max, count, "));
 }

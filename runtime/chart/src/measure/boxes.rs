@@ -1,6 +1,6 @@
 //! Exact quartiles, with Tukey's whiskers.
 
-use super::levels::Levels;
+use super::levels::{Levels, Series};
 use super::source::{Source, floats, value_column};
 use crate::ChartError;
 use crate::figure::{Figure, Marks, Quartiles, Scale};
@@ -11,13 +11,15 @@ const WHISKER_REACH: f64 = 1.5;
 pub(super) fn figure(source: &Source) -> Result<Figure, ChartError> {
     let rows = source.collect_points(source.frame.clone())?;
     let keys = Levels::of_key(source, &rows)?;
-    let series = Levels::of_series(source, &rows)?;
-    let mut samples = vec![vec![Vec::new(); keys.labels.len()]; series.series_count(source)];
-    let mut missing = 0;
+    let series = Series::of(source, &rows)?;
+    let mut samples = vec![vec![Vec::new(); keys.labels.len()]; series.count()];
+    let (mut missing, mut off_log_scale) = (0, 0);
     for value in 0..source.values.len() {
         for (row, number) in floats(&rows, &value_column(value))?.into_iter().enumerate() {
-            if number.is_finite() {
-                samples[series.series_of(value, row)][usize::from(keys.of_row[row])].push(number);
+            if number.is_finite() && number <= 0.0 && source.has_log_values() {
+                off_log_scale += 1;
+            } else if number.is_finite() {
+                samples[series.index(value, row)][usize::from(keys.of_row[row])].push(number);
             } else {
                 missing += 1;
             }
@@ -35,7 +37,8 @@ pub(super) fn figure(source: &Source) -> Result<Figure, ChartError> {
         x_label: source.key_label(),
         y_label: source.values_label(),
         legend: series.legend(source),
-        notes: Vec::from_iter(source.missing(missing)),
+        panels: series.panels(source),
+        notes: source.missing(missing).into_iter().chain(source.off_log_scale(off_log_scale)).collect(),
         alt: source.alt(),
     })
 }
@@ -56,7 +59,7 @@ fn quartiles(x: f64, mut sample: Vec<f64>, with_outliers: bool) -> Quartiles {
 }
 
 /// Interpolates between the two nearest ranks, as SQL's `percentile` does. The sample must not be empty.
-fn quantile(sample: &mut [f64], fraction: f64) -> f64 {
+pub fn quantile(sample: &mut [f64], fraction: f64) -> f64 {
     let rank = fraction * (sample.len() - 1) as f64;
     let (_, &mut below, rest) = sample.select_nth_unstable_by(rank as usize, f64::total_cmp);
     let above = rest.iter().copied().reduce(f64::min).unwrap_or(below);

@@ -1,75 +1,134 @@
-//! The charts that put values against a key: line, area, bar, pie and scatter.
+//! The charts that put values against a key: all but the histogram and the box plot.
 
 use polars::prelude::*;
 
-use super::levels::Levels;
+use super::levels::{Levels, Series};
 use super::source::{Chosen, KEY, MAX_POINTS, ROWS, SIZE, Source, collect, floats, value_column};
+use super::{aggregate, stack};
 use crate::error::refuse;
 use crate::figure::{Figure, Legend, Marks, Point, Scale};
-use crate::format::{moment, number};
+use crate::format::{counted, moment, number};
 use crate::{Aggregate, ChartError, Kind};
 
 /// Enough rows to see that most frames are not in order, without reading them whole.
 const ORDER_PROBE_ROWS: IdxSize = 10_000;
+/// More dots than this are drawn as their density.
+const MAX_DOTS: usize = 100_000;
 
 /// The points of every series, and what it took to get them.
 struct Plotted {
     points: Vec<Vec<Point>>,
-    sizes: Vec<Vec<f32>>,
+    sizes: Vec<Vec<f64>>,
     scale: Scale,
-    legend: Legend,
+    series: Series,
     missing: usize,
+    off_log_scale: usize,
+    /// Values that are alone in their group, and so have no deviation.
+    alone: usize,
     /// The aggregate, if the reader needs to be told of it.
     aggregate: Option<Aggregate>,
 }
 
+impl Plotted {
+    fn new(scale: Scale, series: Series, aggregate: Option<Aggregate>) -> Self {
+        let (points, sizes) = (vec![Vec::new(); series.count()], vec![Vec::new(); series.count()]);
+        Self { points, sizes, scale, series, missing: 0, off_log_scale: 0, alone: 0, aggregate }
+    }
+}
+
 pub(super) fn figure(source: &Source) -> Result<Figure, ChartError> {
-    let Plotted { points, mut sizes, scale, mut legend, missing, aggregate } = plot(source)?;
-    let mut notes = Vec::from_iter(source.missing(missing));
-    let marks = match (source.spec.kind, &scale) {
+    let spec = source.spec;
+    let Plotted { points, sizes, scale, series, missing, off_log_scale, alone, aggregate } = plot(source)?;
+    let notes =
+        [source.missing(missing), source.off_log_scale(off_log_scale), source.left_out(alone, "a deviation needs two")];
+    let mut notes: Vec<_> = notes.into_iter().flatten().collect();
+    let measured = |values: &str| {
+        aggregate.map_or(values.into(), |aggregate| format!("{} of {values}", aggregate::noun(aggregate)))
+    };
+    let (mut legend, mut y_label) = (series.legend(source), measured(&source.values_label()));
+    let marks = match (spec.kind, &scale) {
         (Kind::Line, _) => Marks::Lines(points),
         (Kind::Area, _) => Marks::Areas(points),
+        (Kind::Bar, _) if spec.percent => {
+            y_label = format!("% of the {y_label}");
+            Marks::Stacks(stack::stack(&points, series.per_panel(), true)?)
+        }
+        (Kind::Bar, _) if spec.stacked => Marks::Stacks(stack::stack(&points, series.per_panel(), false)?),
         (Kind::Bar, _) => Marks::Bars(points),
+        (Kind::Combo, _) => {
+            let mut names: Vec<_> = source.values.iter().map(|value| value.label.as_str()).collect();
+            let line_label = measured(names.pop().unwrap_or_default());
+            y_label = measured(&names.join(", "));
+            Marks::BarsAndLine { points, line_label }
+        }
+        (Kind::Heatmap, _) => {
+            let Legend { title, entries } = std::mem::take(&mut legend);
+            Marks::Cells { points, rows: entries, rows_label: title.unwrap_or_default() }
+        }
         (Kind::Pie, Scale::Categories(labels)) => {
             let slices = points.concat();
             legend.entries = slices.iter().map(|&(x, _)| labels[x as usize].clone()).collect();
             if let Some((label, _)) = legend.entries.iter().zip(&slices).find(|(_, slice)| slice.1 < 0.0) {
-                refuse!("A pie cannot show a negative amount, and `{label}` has one. Draw bars instead.");
+                refuse!("values" => "A pie cannot show a negative amount, and `{label}` has one. Draw bars instead.");
             }
             Marks::Slices(slices.into_iter().map(|(_, amount)| amount).collect())
         }
-        (Kind::Scatter, _) => {
-            notes.extend(source.size.as_ref().map(|size| normalise(&mut sizes, size)).transpose()?.flatten());
-            Marks::Dots { points, sizes: source.size.is_some().then_some(sizes) }
-        }
+        (Kind::Scatter | Kind::Bubble, _) => dots(source, points, sizes, &mut notes)?,
         (other, _) => refuse!("This oxbook cannot draw a {} chart.", other.name()),
     };
-    let y_label = match aggregate {
-        Some(aggregate) => format!("{} of {}", noun(aggregate), source.values_label()),
-        None => source.values_label(),
-    };
     // A label of the user's own must not hide an aggregate that they did not ask for.
-    if aggregate != source.spec.aggregate && source.spec.y_label.is_some() {
+    if aggregate != spec.aggregate && if spec.horizontal { &spec.x_label } else { &spec.y_label }.is_some() {
         notes.push(format!("Shows the {y_label} for each {}", source.key_label()));
     }
-    Ok(Figure { marks, x_scale: scale, x_label: source.key_label(), y_label, legend, notes, alt: source.alt() })
+    Ok(Figure {
+        marks,
+        x_scale: scale,
+        x_label: source.key_label(),
+        y_label,
+        legend,
+        panels: series.panels(source),
+        notes,
+        alt: source.alt(),
+    })
+}
+
+fn dots(
+    source: &Source,
+    points: Vec<Vec<Point>>,
+    sizes: Vec<Vec<f64>>,
+    notes: &mut Vec<String>,
+) -> Result<Marks, ChartError> {
+    if let Some(size) = &source.size {
+        notes.extend(describe_sizes(&sizes, size)?);
+        return Ok(Marks::Dots { points, sizes: Some(sizes) });
+    }
+    let within = |range: Option<(f64, f64)>, at: f64| range.is_none_or(|(low, high)| (low..=high).contains(&at));
+    let visible = points
+        .iter()
+        .flatten()
+        .filter(|(x, y)| within(source.spec.x_range, *x) && within(source.spec.y_range, *y))
+        .count();
+    if visible <= MAX_DOTS {
+        return Ok(Marks::Dots { points, sizes: None });
+    }
+    notes.push(format!("Darkness shows the density of {}, on a log scale", counted(visible, "point")));
+    Ok(Marks::Density(points))
 }
 
 fn plot(source: &Source) -> Result<Plotted, ChartError> {
-    let kind = source.spec.kind;
-    if let Some(aggregate) = source.spec.aggregate {
-        return by_key(source, aggregate).map(|(plotted, _)| plotted);
-    }
-    if kind == Kind::Scatter {
+    let spec = source.spec;
+    if spec.aggregate.is_none() && matches!(spec.kind, Kind::Scatter | Kind::Bubble) {
         return by_row(source, &source.collect_points(source.frame.clone())?);
     }
-    if continuous_scale(source).is_some()
+    if spec.aggregate.is_none()
+        && spec.per.is_none()
+        && source.continuous_scale().is_some()
+        && spec.top.is_none()
         && let Some(curve) = curve(source)?
     {
         return Ok(curve);
     }
-    let (plotted, keys_repeat) = by_key(source, if kind == Kind::Pie { Aggregate::Sum } else { Aggregate::Avg })?;
-    Ok(Plotted { aggregate: plotted.aggregate.filter(|_| keys_repeat), ..plotted })
+    by_key(source)
 }
 
 /// The rows as they are, if they are in order of key. A ROC curve is, and averaging would flatten its steps.
@@ -89,104 +148,76 @@ fn curve(source: &Source) -> Result<Option<Plotted>, ChartError> {
     Ok(None)
 }
 
+fn is_off_log_scale(source: &Source, (x, y): Point) -> bool {
+    x <= 0.0 && source.has_log_key() || y <= 0.0 && source.has_log_values()
+}
+
 fn by_row(source: &Source, rows: &DataFrame) -> Result<Plotted, ChartError> {
     let (scale, xs) = positions(source, rows)?;
-    let series = Levels::of_series(source, rows)?;
+    let mut plotted = Plotted::new(scale, Series::of(source, rows)?, None);
     let row_sizes = source.size.as_ref().map(|_| floats(rows, SIZE)).transpose()?;
-    let mut points = vec![Vec::new(); series.series_count(source)];
-    let mut sizes = vec![Vec::new(); points.len()];
-    let mut missing = 0;
     for value in 0..source.values.len() {
         for (row, (&x, y)) in xs.iter().zip(floats(rows, &value_column(value))?).enumerate() {
-            let size = row_sizes.as_ref().map(|sizes| sizes[row] as f32);
-            if x.is_finite() && y.is_finite() && size.is_none_or(f32::is_finite) {
-                points[series.series_of(value, row)].push((x, y));
-                sizes[series.series_of(value, row)].extend(size);
+            let size = row_sizes.as_ref().map(|sizes| sizes[row]);
+            if !(x.is_finite() && y.is_finite() && size.is_none_or(f64::is_finite)) {
+                plotted.missing += 1;
+            } else if is_off_log_scale(source, (x, y)) {
+                plotted.off_log_scale += 1;
             } else {
-                missing += 1;
+                let series = plotted.series.index(value, row);
+                plotted.points[series].push((x, y));
+                plotted.sizes[series].extend(size);
             }
         }
     }
-    Ok(Plotted { points, sizes, scale, legend: series.legend(source), missing, aggregate: None })
+    Ok(plotted)
 }
 
-/// A point for each key, and whether any key had several rows.
-fn by_key(source: &Source, aggregate: Aggregate) -> Result<(Plotted, bool), ChartError> {
-    let count_column = |value: usize| format!("count{value}");
-    let mut measures = vec![len().alias(ROWS)];
-    for value in 0..source.values.len() {
-        let column = col(value_column(value));
-        measures.extend([column.clone().count().alias(count_column(value)), combine(column, aggregate)?]);
-    }
-    let groups = source.collect_points(source.group(source.frame.clone()).agg(measures))?;
-
+fn by_key(source: &Source) -> Result<Plotted, ChartError> {
+    let how = aggregate::chosen(source);
+    let groups = aggregate::groups(source, how)?;
     let (scale, xs) = positions(source, &groups)?;
-    let series = Levels::of_series(source, &groups)?;
     let rows = floats(&groups, ROWS)?;
-    let mut points = vec![Vec::new(); series.series_count(source)];
-    let mut missing = 0;
+    let is_worth_telling = source.spec.aggregate.is_some() || rows.iter().any(|&rows| rows > 1.0);
+    let mut plotted = Plotted::new(scale, Series::of(source, &groups)?, is_worth_telling.then_some(how));
     for value in 0..source.values.len().max(1) {
-        let read = |name: String| floats(&groups, if source.values.is_empty() { ROWS } else { &name });
-        let (ys, counts) = (read(value_column(value))?, read(count_column(value))?);
-        for (group, &x) in xs.iter().enumerate() {
-            // polars sums no values to 0, where SQL gives NULL.
-            let drawn = x.is_finite() && (counts[group] > 0.0 || aggregate == Aggregate::Count);
-            missing += (rows[group] - if drawn { counts[group] } else { 0.0 }) as usize;
-            if drawn {
-                points[series.series_of(value, group)].push((x, ys[group]));
+        let (ys, counts) = aggregate::read(&groups, source, value, how)?;
+        for (group, (&x, y)) in xs.iter().zip(ys).enumerate() {
+            let used = if x.is_finite() { counts[group] as usize } else { 0 };
+            plotted.missing += rows[group] as usize - used;
+            if !x.is_finite() || y.is_nan() {
+                *(if how == Aggregate::Stddev && used == 1 { &mut plotted.alone } else { &mut plotted.missing }) +=
+                    used;
+            } else if is_off_log_scale(source, (x, y)) {
+                plotted.off_log_scale += used;
+            } else {
+                plotted.points[plotted.series.index(value, group)].push((x, y));
             }
         }
     }
-    points.iter_mut().for_each(|points| points.sort_unstable_by(|a, b| a.0.total_cmp(&b.0)));
-    let legend = series.legend(source);
-    let plotted = Plotted { points, sizes: Vec::new(), scale, legend, missing, aggregate: Some(aggregate) };
-    Ok((plotted, rows.iter().any(|&rows| rows > 1.0)))
-}
-
-fn combine(column: Expr, aggregate: Aggregate) -> Result<Expr, ChartError> {
-    Ok(match aggregate {
-        Aggregate::Sum => column.sum(),
-        Aggregate::Avg => column.mean(),
-        Aggregate::Min => column.min(),
-        Aggregate::Max => column.max(),
-        Aggregate::Count => column.count(),
-        other => refuse!("This oxbook cannot compute the aggregate {}.", other.name()),
-    })
-}
-
-fn noun(aggregate: Aggregate) -> &'static str {
-    match aggregate {
-        Aggregate::Avg => "average",
-        Aggregate::Min => "minimum",
-        Aggregate::Max => "maximum",
-        other => other.name(),
-    }
-}
-
-fn continuous_scale(source: &Source) -> Option<Scale> {
-    source.key.as_ref()?.continuous_scale().filter(|_| !matches!(source.spec.kind, Kind::Bar | Kind::Pie))
+    plotted.points.iter_mut().for_each(|points| points.sort_unstable_by(|a, b| a.0.total_cmp(&b.0)));
+    Ok(plotted)
 }
 
 /// The horizontal scale, and each row's place on it.
 fn positions(source: &Source, frame: &DataFrame) -> Result<(Scale, Vec<f64>), ChartError> {
-    let Some(scale) = continuous_scale(source) else {
+    let Some(scale) = source.continuous_scale() else {
         let levels = Levels::of_key(source, frame)?;
         return Ok((Scale::Categories(levels.labels), levels.of_row.into_iter().map(f64::from).collect()));
     };
     let xs = floats(frame, KEY)?;
-    if matches!(scale, Scale::Date | Scale::Time) && xs.iter().any(|&x| x.abs() > 1e12 && moment(x * 1.2).is_none()) {
-        refuse!("`{}` has dates too far off for a calendar. Filter them out first.", source.key_label());
+    let mut ends = source.spec.x_range.into_iter().flat_map(<[f64; 2]>::from).chain(xs.iter().copied());
+    if matches!(scale, Scale::Date | Scale::Time) && ends.any(|x| x.abs() > 1e12 && moment(x * 1.2).is_none()) {
+        refuse!("key" => "`{}` has dates too far off for a calendar. Filter them out first.", source.key_label());
     }
     Ok((scale, xs))
 }
 
-/// Makes the sizes fractions of the largest, and says what they stood for.
-fn normalise(sizes: &mut [Vec<f32>], column: &Chosen) -> Result<Option<String>, ChartError> {
-    let extreme = |pick: fn(f32, f32) -> f32| sizes.iter().flatten().copied().reduce(pick);
-    let (Some(least), Some(most)) = (extreme(f32::min), extreme(f32::max)) else { return Ok(None) };
+fn describe_sizes(sizes: &[Vec<f64>], column: &Chosen) -> Result<Option<String>, ChartError> {
+    let extreme = |pick: fn(f64, f64) -> f64| sizes.iter().flatten().copied().reduce(pick);
+    let (Some(least), Some(most)) = (extreme(f64::min), extreme(f64::max)) else { return Ok(None) };
     if least < 0.0 {
-        refuse!("A point cannot have a negative area, and `{}` has negative values. Filter them out.", column.name);
+        refuse!("size_by" => "A point cannot have a negative area, and `{}` has negative values. Filter them out.", column.name);
     }
-    sizes.iter_mut().flatten().for_each(|size| *size /= most.max(f32::MIN_POSITIVE));
     Ok(Some(format!("Point area shows {}, from {} to {}", column.label, number(least), number(most))))
 }

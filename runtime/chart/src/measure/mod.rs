@@ -1,10 +1,13 @@
 //! Reduces a frame to the figure that a spec asks for.
 
+mod aggregate;
 mod boxes;
 mod histogram;
 mod keyed;
 mod levels;
+mod regroup;
 mod source;
+mod stack;
 #[cfg(test)]
 mod tests;
 
@@ -13,18 +16,20 @@ use polars::prelude::LazyFrame;
 use crate::error::refuse;
 use crate::figure::{Figure, Scale};
 use crate::{ChartError, Kind, Spec};
+pub use boxes::quantile;
 use source::Source;
 
 pub(crate) fn figure(frame: LazyFrame, spec: &Spec) -> Result<Figure, ChartError> {
-    let source = Source::resolve(frame, spec)?;
+    let mut source = Source::resolve(frame, spec)?;
+    regroup::apply(&mut source)?;
     let figure = match spec.kind {
         Kind::Histogram => histogram::figure(&source)?,
         Kind::Box => boxes::figure(&source)?,
         _ => keyed::figure(&source)?,
     };
-    if (spec.x_range.is_some() || spec.diagonal) && !matches!(figure.x_scale, Scale::Real | Scale::Whole) {
-        let option = if spec.diagonal { "diagonal" } else { "x range" };
-        refuse!("The {option} needs an axis of numbers, and this one has categories or dates. Remove it.");
+    if (source.has_log_key() || spec.diagonal) && !matches!(figure.x_scale, Scale::Real | Scale::Whole) {
+        let (field, option) = if spec.diagonal { ("diagonal", "diagonal") } else { ("x_log", "log scale") };
+        refuse!(field => "The {option} needs an axis of numbers, and this one has categories or dates. Remove it.");
     }
     Ok(figure)
 }

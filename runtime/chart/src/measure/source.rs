@@ -9,6 +9,7 @@ use crate::{Aggregate, ChartError, Kind, Spec};
 
 pub(super) const KEY: &str = "key";
 pub(super) const SERIES: &str = "series";
+pub(super) const FACET: &str = "facet";
 pub(super) const SIZE: &str = "size";
 pub(super) const ROWS: &str = "rows";
 
@@ -20,19 +21,23 @@ pub(super) fn value_column(index: usize) -> String {
 }
 
 /// One of the user's columns.
+#[derive(Clone)]
 pub(super) struct Chosen {
     pub name: String,
     /// The name, with the unit if the chart had to pick one.
     pub label: String,
-    dtype: DataType,
+    pub dtype: DataType,
+    /// Set once the column has been replaced by indices into these.
+    pub categories: Option<Vec<String>>,
 }
 
 pub(super) struct Source<'a> {
     pub spec: &'a Spec,
-    /// The chosen columns under the names above. Values and sizes are finite floats or NULL.
+    /// The chosen columns under the names above. Sizes, and values that are not only counted, are floats.
     pub frame: LazyFrame,
     pub key: Option<Chosen>,
     pub series: Option<Chosen>,
+    pub facet: Option<Chosen>,
     pub size: Option<Chosen>,
     /// Empty when rows are being counted.
     pub values: Vec<Chosen>,
@@ -41,38 +46,66 @@ pub(super) struct Source<'a> {
 impl<'a> Source<'a> {
     pub fn resolve(mut frame: LazyFrame, spec: &'a Spec) -> Result<Self, ChartError> {
         let schema = frame.collect_schema()?;
-        let find = |name: &String| Chosen::find(&schema, name);
-        let key = spec.key.as_ref().map(find).transpose()?.filter(|_| spec.kind != Kind::Histogram);
-        let series = spec.series.as_ref().map(find).transpose()?;
-        let size = spec.size_by.as_ref().map(find).transpose()?;
-        let values = spec.values.iter().map(find).collect::<Result<Vec<_>, _>>()?;
-
         let mut columns = Vec::new();
-        for (chosen, name) in [(&key, KEY), (&series, SERIES)] {
-            if let Some(chosen) = chosen {
-                columns.push(chosen.as_group()?.alias(name));
-            }
-        }
-        if let Some(size) = &size {
-            columns.push(size.as_number()?.alias(SIZE));
-        }
-        for (index, value) in values.iter().enumerate() {
-            let counting = spec.aggregate == Some(Aggregate::Count);
-            columns.push(if counting { value.as_presence() } else { value.as_number()? }.alias(value_column(index)));
-        }
-        Ok(Self { spec, frame: frame.select(columns), key, series, size, values })
+        let mut choose = |name: &String, field, alias: &str, convert: fn(&Chosen) -> Result<Expr, ChartError>| {
+            let chosen = Chosen::find(&schema, name).map_err(|error| error.about(field))?;
+            columns.push(convert(&chosen).map_err(|error| error.about(field))?.alias(alias));
+            Ok::<_, ChartError>(chosen)
+        };
+        let key = spec.key.as_ref().filter(|_| spec.kind != Kind::Histogram);
+        let key = key.map(|name| choose(name, KEY, KEY, Chosen::as_group)).transpose()?;
+        let series = spec.series.as_ref().map(|name| choose(name, SERIES, SERIES, Chosen::as_group)).transpose()?;
+        let facet = spec.facet.as_ref().map(|name| choose(name, FACET, FACET, Chosen::as_group)).transpose()?;
+        let size = spec.size_by.as_ref().map(|name| choose(name, "size_by", SIZE, Chosen::as_number)).transpose()?;
+        let convert = match spec.aggregate {
+            Some(Aggregate::Count) => |chosen: &Chosen| Ok(chosen.column()),
+            Some(Aggregate::CountDistinct) => Chosen::as_comparable,
+            _ => Chosen::as_number,
+        };
+        let values =
+            spec.values.iter().enumerate().map(|(index, name)| choose(name, "values", &value_column(index), convert));
+        let values = values.collect::<Result<_, _>>()?;
+        Ok(Self { spec, frame: frame.select(columns), key, series, facet, size, values })
     }
 
-    /// Groups by key and series. The groups keep their order only where the chart follows it, as that costs time.
-    pub fn group(&self, frame: LazyFrame) -> LazyGroupBy {
-        let chosen = [(&self.key, KEY), (&self.series, SERIES)];
-        let columns: Vec<_> =
-            chosen.iter().filter(|(chosen, _)| chosen.is_some()).map(|(_, name)| col(*name)).collect();
-        if self.key.iter().chain(&self.series).any(Chosen::is_text) {
-            frame.group_by_stable(columns)
+    /// The columns that split the rows: those of the key, the series and the facet that there are.
+    pub fn splits(&self) -> Vec<(&'static str, &Chosen)> {
+        let chosen = [(KEY, &self.key), (SERIES, &self.series), (FACET, &self.facet)];
+        chosen.into_iter().filter_map(|(name, chosen)| Some((name, chosen.as_ref()?))).collect()
+    }
+
+    /// Groups by `more` and the splits. The groups keep their order only where the chart follows it, as that costs time.
+    pub fn group(&self, more: Option<Expr>) -> LazyGroupBy {
+        let columns: Vec<_> = more.into_iter().chain(self.splits().iter().map(|(name, _)| col(*name))).collect();
+        if self.splits().iter().any(|(_, chosen)| chosen.is_text()) {
+            self.frame.clone().group_by_stable(columns)
         } else {
-            frame.group_by(columns)
+            self.frame.clone().group_by(columns)
         }
+    }
+
+    /// A value, with NULL for what a chart cannot place.
+    pub fn finite(&self, value: usize) -> Expr {
+        let column = col(value_column(value));
+        let is_counted = matches!(self.spec.aggregate, Some(Aggregate::Count | Aggregate::CountDistinct));
+        if is_counted || !self.values[value].dtype.is_float() {
+            return column;
+        }
+        when(column.clone().is_finite()).then(column).otherwise(lit(NULL))
+    }
+
+    pub fn has_log_key(&self) -> bool {
+        self.spec.x_log && !self.spec.horizontal
+    }
+
+    pub fn has_log_values(&self) -> bool {
+        if self.spec.horizontal { self.spec.x_log } else { self.spec.y_log }
+    }
+
+    /// The key's scale, unless the chart takes it as categories.
+    pub fn continuous_scale(&self) -> Option<Scale> {
+        let is_continuous = matches!(self.spec.kind, Kind::Line | Kind::Area | Kind::Scatter | Kind::Bubble);
+        self.key.as_ref()?.continuous_scale().filter(|_| is_continuous)
     }
 
     /// Collects a frame that has a row for each point.
@@ -95,7 +128,7 @@ impl<'a> Source<'a> {
 
     pub fn alt(&self) -> String {
         let mut alt = format!("{} chart of {}", self.spec.kind.name(), self.list_values(|value| &value.name));
-        for (joint, chosen) in [("by", &self.key), ("for each", &self.series)] {
+        for (joint, chosen) in [("by", &self.key), ("for each", &self.series), ("in panels of", &self.facet)] {
             if let Some(chosen) = chosen {
                 alt = format!("{alt} {joint} {}", chosen.name);
             }
@@ -120,6 +153,10 @@ impl<'a> Source<'a> {
     pub fn missing(&self, count: usize) -> Option<String> {
         self.left_out(count, "NULL, NaN or infinite")
     }
+
+    pub fn off_log_scale(&self, count: usize) -> Option<String> {
+        self.left_out(count, "zero or negative on a log scale")
+    }
 }
 
 impl Chosen {
@@ -136,7 +173,12 @@ impl Chosen {
                     DataType::Datetime(_, Some(_)) => " (UTC)",
                     _ => "",
                 };
-                Ok(Self { name: name.to_string(), label: format!("{}{unit}", one_line(name)), dtype: dtype.clone() })
+                Ok(Self {
+                    name: name.to_string(),
+                    label: format!("{}{unit}", one_line(name)),
+                    dtype: dtype.clone(),
+                    categories: None,
+                })
             }
             [(first, _), (second, _), ..] => refuse!("`{wanted}` could be `{first}` or `{second}`. Match the case."),
             [] => {
@@ -148,12 +190,13 @@ impl Chosen {
     }
 
     pub fn is_text(&self) -> bool {
-        self.dtype.is_string() || self.dtype.is_categorical() || self.dtype.is_enum()
+        self.categories.is_none() && (self.dtype.is_string() || self.dtype.is_categorical() || self.dtype.is_enum())
     }
 
     /// The scale, if the column's values have distances between them.
     pub fn continuous_scale(&self) -> Option<Scale> {
         match &self.dtype {
+            _ if self.categories.is_some() => None,
             DataType::Date => Some(Scale::Date),
             DataType::Datetime(..) => Some(Scale::Time),
             dtype if dtype.is_integer() => Some(Scale::Whole),
@@ -183,7 +226,6 @@ impl Chosen {
         let float = self.column().cast(DataType::Float64);
         Ok(match &self.dtype {
             DataType::Duration(unit) => self.column().to_physical().cast(DataType::Float64) / lit(per_second(*unit)),
-            dtype if dtype.is_float() => when(float.clone().is_finite()).then(float).otherwise(lit(NULL)),
             dtype if dtype.is_numeric() || dtype.is_bool() || dtype.is_null() => float,
             other => {
                 let holds = if self.is_text() { "text".to_owned() } else { format!("values of type {other}") };
@@ -192,8 +234,8 @@ impl Chosen {
         })
     }
 
-    fn as_presence(&self) -> Expr {
-        when(self.column().is_not_null()).then(lit(1.0)).otherwise(lit(NULL)).cast(DataType::Float64)
+    fn as_comparable(&self) -> Result<Expr, ChartError> {
+        if self.dtype.is_null() { self.as_number() } else { Ok(self.column()) }
     }
 }
 

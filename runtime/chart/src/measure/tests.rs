@@ -4,7 +4,7 @@ use polars::prelude::*;
 
 use super::figure;
 use crate::figure::{Figure, Marks, Point, Quartiles, Scale};
-use crate::{Aggregate, Kind, Spec};
+use crate::{Aggregate, Kind, Period, Spec};
 
 fn measured(frame: PolarsResult<DataFrame>, kind: Kind, adjust: impl FnOnce(&mut Spec)) -> Figure {
     let mut spec = Spec::new(kind);
@@ -138,5 +138,68 @@ fn point_areas_are_proportional_to_their_column() {
     let figure = measured(frame, Kind::Scatter, |spec| spec.size_by = Some("n".to_owned()));
     assert_eq!(figure.notes, ["1 row left out (NULL, NaN or infinite)", "Point area shows n, from 1 to 4"]);
     let Marks::Dots { sizes, .. } = figure.marks else { panic!("no dots") };
-    assert_eq!(sizes, Some(vec![vec![0.25, 1.0]]));
+    assert_eq!(sizes, Some(vec![vec![1.0, 4.0]]));
+}
+
+#[test]
+fn a_period_starts_where_the_calendar_does() {
+    // Wednesday 31 January 2018, 23:30, and the two hours after it.
+    let moments = Series::new("k".into(), [0, 1, 2].map(|hours| 1_517_441_400_000_i64 + hours * 3_600_000));
+    let moments = moments.cast(&DataType::Datetime(TimeUnit::Milliseconds, None)).unwrap();
+    for (period, labels) in [
+        (Period::Day, &["2018-01-31", "2018-02-01"][..]),
+        (Period::Week, &["2018-01-29"]),
+        (Period::Month, &["2018-01-01", "2018-02-01"]),
+    ] {
+        let figure = measured(df!("k" => &moments, "v" => [1, 2, 4]), Kind::Bar, |spec| spec.per = Some(period));
+        assert_eq!(figure.x_scale, categories(labels));
+    }
+}
+
+#[test]
+fn the_rest_of_a_top_n_is_aggregated_from_its_rows() {
+    let frame = df!("k" => [Some("a"), Some("b"), Some("b"), Some("c"), None], "v" => [1, 2, 6, 9, 7]);
+    let figure = measured(frame, Kind::Bar, |spec| spec.top = Some(2));
+    assert_eq!(figure.x_scale, categories(&["c", "(NULL)", "(2 others)"]));
+    assert_eq!(points(&figure), [vec![(0.0, 9.0), (1.0, 7.0), (2.0, 3.0)]]);
+}
+
+#[test]
+fn a_binned_key_keeps_its_empty_bins() {
+    let figure = measured(df!("k" => [0.0, 1.0, 9.0], "v" => [1, 3, 5]), Kind::Bar, |spec| spec.bins = Some(3));
+    assert_eq!(figure.x_scale, categories(&["0 to 3", "3 to 6", "6 to 9"]));
+    assert_eq!(points(&figure), [vec![(0.0, 2.0), (2.0, 5.0)]]);
+}
+
+#[test]
+fn each_panel_has_every_series_and_its_own_stacks() {
+    let frame = df!("k" => [1, 1, 1], "s" => ["a", "b", "b"], "f" => ["x", "x", "y"], "v" => [1, 3, 5]);
+    let figure = measured(frame, Kind::Bar, |spec| {
+        (spec.series, spec.facet, spec.percent) = (Some("s".into()), Some("f".into()), true)
+    });
+    let Marks::Stacks(stacks) = &figure.marks else { panic!("no stacks") };
+    let spans: Vec<Vec<_>> =
+        stacks.iter().map(|series| series.iter().map(|segment| (segment.from, segment.to)).collect()).collect();
+    assert_eq!(spans, [vec![(0.0, 25.0)], vec![(25.0, 100.0)], vec![], vec![(0.0, 100.0)]]);
+    assert_eq!(figure.panels, ["f: x", "f: y"]);
+}
+
+#[test]
+fn a_log_scale_counts_what_it_leaves_out() {
+    let frame = || df!("k" => [1, 2, 3, 4], "v" => [0.0, -1.0, 10.0, f64::NAN]);
+    let notes = ["1 row left out (NULL, NaN or infinite)", "2 rows left out (zero or negative on a log scale)"];
+    for kind in [Kind::Scatter, Kind::Bar, Kind::Box] {
+        assert_eq!(measured(frame(), kind, |spec| spec.y_log = true).notes, notes, "{kind:?}");
+    }
+    assert_eq!(measured(frame(), Kind::Histogram, |spec| spec.x_log = true).notes, notes);
+}
+
+#[test]
+fn a_crowd_is_a_density_until_it_is_zoomed() {
+    let frame = || df!("k" => Vec::from_iter(0..200_000), "v" => vec![1; 200_000]);
+    assert!(matches!(measured(frame(), Kind::Scatter, |_| ()).marks, Marks::Density(_)));
+    assert!(matches!(
+        measured(frame(), Kind::Scatter, |spec| spec.x_range = Some((0.0, 99.0))).marks,
+        Marks::Dots { .. }
+    ));
 }

@@ -1,7 +1,5 @@
 //! plotters' shapes, in CSS pixels. Everything that is drawn goes through here, whatever the backend.
 
-use std::convert::Infallible;
-
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
@@ -40,32 +38,66 @@ impl Pen {
     }
 }
 
-pub(super) struct Canvas<'a>(DrawingArea<Skia<'a>, Shift>);
+pub(super) enum Canvas<'a> {
+    Raster(DrawingArea<Skia<'a>, Shift>),
+    Vector(DrawingArea<SVGBackend<'a>, Shift>),
+}
+
+macro_rules! draw {
+    ($canvas:expr, $area:ident => $call:expr) => {
+        match $canvas {
+            Canvas::Raster($area) => $call.map_err(failed),
+            Canvas::Vector($area) => $call.map_err(failed),
+        }
+    };
+}
+
+/// The text stays text, and plotters escapes it.
+pub(super) fn svg((width, height): (u32, u32), paint: impl FnOnce(&Canvas) -> Painted) -> Result<String, ChartError> {
+    let (mut text, size) = (String::new(), (width * UNITS as u32, height * UNITS as u32));
+    let canvas = Canvas::Vector(SVGBackend::with_string(&mut text, size).into_drawing_area());
+    canvas.block((0.0, 0.0), (width.into(), height.into()), WHITE.to_rgba())?;
+    paint(&canvas)?;
+    draw!(&canvas, area => area.present())?;
+    drop(canvas);
+    Ok(text.replacen(
+        &format!(r#"width="{}" height="{}""#, size.0, size.1),
+        &format!(r#"width="{width}" height="{height}""#),
+        1,
+    ))
+}
 
 impl<'a> Canvas<'a> {
-    pub fn new(pixmap: &'a mut Pixmap) -> Self {
-        Self(Skia(pixmap).into_drawing_area())
+    pub fn raster(pixmap: &'a mut Pixmap) -> Self {
+        Self::Raster(Skia(pixmap).into_drawing_area())
+    }
+
+    pub fn fill(&self, area: Rect, color: RGBAColor) -> Painted {
+        self.block((area.left, area.top), (area.right, area.bottom), color)
     }
 
     pub fn text(&self, text: &str, at: Point, pen: Pen) -> Painted {
         let turn = if pen.upwards { FontTransform::Rotate270 } else { FontTransform::None };
-        let font = FontDesc::new(FontFamily::SansSerif, pen.size * UNITS, FontStyle::Normal).transform(turn);
+        // plotters shrinks the text of an SVG by this much.
+        let size = pen.size * UNITS * if matches!(self, Self::Vector(_)) { 1.24 } else { 1.0 };
+        let font = FontDesc::new(FontFamily::Name("DejaVu Sans, Verdana, sans-serif"), size, FontStyle::Normal)
+            .transform(turn);
         let style = font.color(&pen.color).pos(Pos::new(pen.align, VPos::Center));
-        self.0.draw_text(text, &style, units(at)).map_err(failed)
+        draw!(self, area => area.draw_text(text, &style, units(at)))
     }
 
     pub fn line(&self, path: &[Point], color: RGBAColor, width: f64) -> Painted {
         let path: Vec<_> = path.iter().copied().map(units).collect();
-        self.0.draw(&PathElement::new(path, color.stroke_width((width * UNITS) as u32))).map_err(failed)
+        draw!(self, area => area.draw(&PathElement::new(path, color.stroke_width((width * UNITS) as u32))))
     }
 
     pub fn polygon(&self, corners: &[Point], color: RGBAColor) -> Painted {
         let corners: Vec<_> = corners.iter().copied().map(units).collect();
-        self.0.draw(&Polygon::new(corners, color.filled())).map_err(failed)
+        draw!(self, area => area.draw(&Polygon::new(corners, color.filled())))
     }
 
     pub fn disc(&self, center: Point, radius: f64, color: RGBAColor) -> Painted {
-        self.0.draw(&Circle::new(units(center), (radius * UNITS).round() as i32, color.filled())).map_err(failed)
+        draw!(self, area => area.draw(&Circle::new(units(center), (radius * UNITS).round() as i32, color.filled())))
     }
 
     /// Fills the rectangle between two opposite corners. It lies on whole pixels, and is at least one thick.
@@ -74,7 +106,7 @@ impl<'a> Canvas<'a> {
         let snap = |length: f64| (length / pixel).round() * pixel;
         let (left, top) = (snap(a.0.min(b.0)), snap(a.1.min(b.1)));
         let (right, bottom) = (snap(a.0.max(b.0)).max(left + pixel), snap(a.1.max(b.1)).max(top + pixel));
-        self.0.draw(&Rectangle::new([units((left, top)), units((right, bottom))], color.filled())).map_err(failed)
+        draw!(self, area => area.draw(&Rectangle::new([units((left, top)), units((right, bottom))], color.filled())))
     }
 
     /// A crisp horizontal or vertical line.
@@ -99,6 +131,6 @@ fn units((x, y): Point) -> (i32, i32) {
     (convert(x), convert(y))
 }
 
-fn failed(error: DrawingAreaErrorKind<Infallible>) -> ChartError {
+fn failed(error: impl std::fmt::Display) -> ChartError {
     ChartError::new(format!("The chart could not be drawn: {error}."))
 }

@@ -17,14 +17,14 @@ const BACKGROUND: Pixel = [255; 4];
 const QUALITIES: [(u8, usize); 6] = [(1, 1), (10, 1), (20, 1), (20, 2), (20, 4), (20, 8)];
 
 /// The best picture that fits in `max_bytes`. Only `marks` loses resolution, so the text stays sharp.
-pub(super) fn png(pixmap: &Pixmap, marks: Rect, max_bytes: usize) -> Result<Vec<u8>, EncodingError> {
+pub(super) fn png(pixmap: &Pixmap, marks: &[Rect], max_bytes: usize) -> Result<Vec<u8>, EncodingError> {
     let (pixels, _) = pixmap.data().as_chunks::<4>();
     let indexed = Indexed::new(pixels);
     let mut png = Vec::new();
     for (tolerance, grain) in QUALITIES {
         let (palette, mut indices) = indexed.reduce(tolerance);
-        if grain > 1 {
-            coarsen(&mut indices, pixmap.width() as usize, marks, grain);
+        for area in marks.iter().filter(|_| grain > 1) {
+            coarsen(&mut indices, pixmap.width() as usize, *area, grain);
         }
         png.clear();
         let mut encoder = Encoder::new(&mut png, pixmap.width(), pixmap.height());

@@ -1,34 +1,16 @@
-//! Measures and outlines text in the embedded font, since a bare server has none.
-
-use std::sync::LazyLock;
+//! Measures and outlines text.
 
 use tiny_skia::{Path, PathBuilder};
-use ttf_parser::{Face, GlyphId, OutlineBuilder};
+use ttf_parser::OutlineBuilder;
+
+use super::shaping::lay_out;
 
 /// The height of capitals and digits, as a fraction of the font size.
 pub(super) const CAP_HEIGHT: f32 = 0.73;
 
-static FACE: LazyLock<Face<'static>> =
-    LazyLock::new(|| Face::parse(dejavu::sans::regular(), 0).expect("the embedded font is well-formed"));
-
-/// Visits each glyph with its offset, and gives the whole width, both in the font's units.
-fn lay_out(text: &str, mut visit: impl FnMut(GlyphId, f32)) -> f32 {
-    let kerning = FACE.tables().kern.and_then(|table| table.subtables.into_iter().next());
-    let mut previous = None;
-    let mut offset = 0.0;
-    for glyph in text.chars().map(|character| FACE.glyph_index(character).unwrap_or_default()) {
-        let pair = kerning.as_ref().zip(previous.replace(glyph));
-        offset += f32::from(pair.and_then(|(table, previous)| table.glyphs_kerning(previous, glyph)).unwrap_or(0));
-        visit(glyph, offset);
-        offset += f32::from(FACE.glyph_hor_advance(glyph).unwrap_or(0));
-    }
-    offset
-}
-
 /// The width of the longest line.
 pub(super) fn width(text: &str, size: f64) -> f64 {
-    let units = text.lines().map(|line| lay_out(line, |_, _| ())).fold(0.0, f32::max);
-    f64::from(units) * size / f64::from(FACE.units_per_em())
+    f64::from(text.lines().map(|line| lay_out(line, &mut |_, _, _| ())).fold(0.0, f32::max)) * size
 }
 
 /// The text on one line, no wider than `room`. It loses its middle, since long names often differ only at the end.
@@ -42,28 +24,29 @@ pub(super) fn fit(text: &str, size: f64, room: f64) -> String {
         let (start, end) = (&characters[..kept - kept / 3], &characters[characters.len() - kept / 3..]);
         start.iter().chain(&['…']).chain(end).collect::<String>()
     };
-    (0..characters.len()).map(shortened).take_while(|short| width(short, size) <= room).last().unwrap_or_default()
+    let fitting = Vec::from_iter(0..characters.len()).partition_point(|kept| width(&shortened(*kept), size) <= room);
+    fitting.checked_sub(1).map(shortened).unwrap_or_default()
 }
 
 /// The shapes of a line that starts at the origin, on its baseline.
 pub(super) fn outline(text: &str, size: f32) -> Option<Path> {
-    let mut tracer = Tracer { path: PathBuilder::new(), offset: 0.0, scale: size / f32::from(FACE.units_per_em()) };
-    lay_out(text, |glyph, offset| {
-        tracer.offset = offset;
-        FACE.outline_glyph(glyph, &mut tracer);
+    let mut tracer = Tracer { path: PathBuilder::new(), origin: (0.0, 0.0), scale: 1.0 };
+    lay_out(text, &mut |face, glyph, (x, y)| {
+        (tracer.origin, tracer.scale) = ((x * size, y * size), size / f32::from(face.units_per_em()));
+        face.outline_glyph(glyph, &mut tracer);
     });
     tracer.path.finish()
 }
 
 struct Tracer {
     path: PathBuilder,
-    offset: f32,
+    origin: (f32, f32),
     scale: f32,
 }
 
 impl Tracer {
     fn place(&self, x: f32, y: f32) -> (f32, f32) {
-        ((x + self.offset) * self.scale, -y * self.scale)
+        (self.origin.0 + x * self.scale, -self.origin.1 - y * self.scale)
     }
 }
 

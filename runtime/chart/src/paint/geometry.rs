@@ -12,6 +12,17 @@ pub(super) struct Rect {
 }
 
 impl Rect {
+    pub fn between(a: Point, b: Point) -> Self {
+        Self { left: a.0.min(b.0), top: a.1.min(b.1), right: a.0.max(b.0), bottom: a.1.max(b.1) }
+    }
+
+    /// The part that is also in `other`.
+    pub fn within(self, other: Self) -> Option<Self> {
+        let (left, top) = (self.left.max(other.left), self.top.max(other.top));
+        let (right, bottom) = (self.right.min(other.right), self.bottom.min(other.bottom));
+        (left <= right && top <= bottom).then_some(Self { left, top, right, bottom })
+    }
+
     pub fn width(self) -> f64 {
         self.right - self.left
     }

@@ -1,46 +1,38 @@
 //! Draws the marks that sit between two axes.
 
+use std::ops::Range;
+
 use plotters::style::{Color, RGBAColor, RGBColor, WHITE};
 
-use super::DENSITY;
 use super::axes::Axes;
 use super::canvas::{Canvas, INK, MUTED, Painted};
-use super::geometry::thin;
-use crate::Spec;
-use crate::color::Palette;
+use super::geometry::{Rect, thin};
+use super::{DENSITY, Scene, shading};
 use crate::figure::{Marks, Point, Quartiles};
+use crate::{Kind, Spec};
 
 /// A line with more points than this shows no dots, unless it is given a point size.
 const MAX_DOTTED_POINTS: usize = 40;
-/// The share of a category's width that its bars or boxes fill.
-const FILLED_SHARE: f64 = 0.76;
-const MAX_BAR_WIDTH: f64 = 90.0;
 /// Paths are cut this far outside the plot, where the cut cannot be seen.
 const BLEED: f64 = 4.0;
+/// How far outside the plot a mark can stray: the largest disc's radius, and its soft edge.
+pub(super) const REACH: f64 = 21.0;
 
-pub(super) fn draw(canvas: &Canvas, axes: &Axes, marks: &Marks, spec: &Spec, palette: &Palette) -> Painted {
-    let brushes = |count: usize| {
-        palette.iter().enumerate().map(move |(index, &color)| Brush { canvas, axes, spec, color, index, count })
-    };
-    match marks {
-        Marks::Lines(all) => brushes(all.len()).zip(all).try_for_each(|(brush, points)| brush.line(points))?,
-        Marks::Areas(all) => brushes(all.len()).zip(all).try_for_each(|(brush, points)| brush.area(points))?,
-        Marks::Bars(all) => brushes(all.len()).zip(all).try_for_each(|(brush, points)| brush.bars(points))?,
-        Marks::Bins { edges, counts } => {
-            brushes(counts.len()).zip(counts).try_for_each(|(brush, counts)| brush.bins(edges, counts))?;
-        }
-        Marks::Boxes(all) => {
-            for (brush, boxes) in brushes(all.len()).zip(all) {
-                boxes.iter().try_for_each(|quartiles| brush.quartiles(quartiles))?;
+/// Draws one panel's series.
+pub(super) fn draw(
+    canvas: &Canvas,
+    axes: &Axes,
+    Scene { figure, spec, palette }: Scene,
+    series: Range<usize>,
+) -> Painted {
+    match &figure.marks {
+        Marks::Cells { points, .. } => return shading::cells(canvas, axes, &points[series], shading::extent(points)),
+        Marks::Density(points) => shading::density(canvas, axes, &points[series], palette, spec.color.is_none())?,
+        marks => {
+            for (index, (one, &color)) in series.clone().zip(palette).enumerate() {
+                Brush { canvas, axes, spec, color, index, count: series.len() }.series(marks, one)?;
             }
         }
-        Marks::Dots { points, sizes } => {
-            let total = points.iter().map(Vec::len).sum();
-            for (brush, points) in brushes(points.len()).zip(points) {
-                brush.scatter(points, sizes.as_ref().map(|sizes| sizes[brush.index].as_slice()), total)?;
-            }
-        }
-        Marks::Slices(_) => {}
     }
     if spec.diagonal { diagonal(canvas, axes) } else { Ok(()) }
 }
@@ -56,6 +48,34 @@ struct Brush<'a, 'pixels> {
 }
 
 impl Brush<'_, '_> {
+    fn series(self, marks: &Marks, one: usize) -> Painted {
+        match marks {
+            Marks::Lines(all) => self.line(&all[one]),
+            Marks::Areas(all) => self.area(&all[one]),
+            Marks::Bars(all) => self.bars(&all[one], self.count),
+            Marks::BarsAndLine { points, .. } if self.index + 1 < self.count => self.bars(&points[one], self.count - 1),
+            Marks::BarsAndLine { points, .. } => Brush { axes: &self.axes.by_second_axis(), ..self }.line(&points[one]),
+            Marks::Stacks(all) => {
+                let mut segments = all[one].iter().filter(|segment| segment.from != segment.to);
+                segments.try_for_each(|segment| {
+                    self.block(self.axes.bar(segment.x, (segment.from, segment.to), 0, 1), self.ink(1.0))
+                })
+            }
+            Marks::Bins { edges, counts } => self.bins(edges, &counts[one]),
+            Marks::Boxes(all) => all[one].iter().try_for_each(|quartiles| self.quartiles(quartiles)),
+            Marks::Dots { points, sizes } => {
+                let largest = |sizes: &Vec<Vec<f64>>| sizes.iter().flatten().copied().fold(f64::MIN_POSITIVE, f64::max);
+                let sizes = sizes.as_ref().map(|sizes| (sizes[one].as_slice(), largest(sizes)));
+                self.scatter(&points[one], sizes, points.iter().map(Vec::len).sum())
+            }
+            Marks::Slices(_) | Marks::Cells { .. } | Marks::Density(_) => Ok(()),
+        }
+    }
+
+    fn block(&self, area: Rect, color: RGBAColor) -> Painted {
+        area.within(self.axes.plot.grown(BLEED)).map_or(Ok(()), |area| self.canvas.fill(area, color))
+    }
+
     fn ink(&self, usual_opacity: f64) -> RGBAColor {
         self.color.mix(self.spec.opacity.unwrap_or(usual_opacity))
     }
@@ -83,27 +103,9 @@ impl Brush<'_, '_> {
         self.line(points)
     }
 
-    /// The left and right of this series' share of a category.
-    fn slot(&self, x: f64) -> (f64, f64) {
-        let count = self.count as f64;
-        let width = ((self.axes.x(1.0) - self.axes.x(0.0)) * FILLED_SHARE / count).min(MAX_BAR_WIDTH);
-        let left = self.axes.x(x) + width * (self.index as f64 - count / 2.0);
-        let gap = if self.count > 1 { (width * 0.06).min(2.0) } else { 0.0 };
-        (left + gap, left + width - gap)
-    }
-
-    fn bars(&self, points: &[Point]) -> Painted {
-        points.iter().filter(|(_, y)| *y != 0.0).try_for_each(|&(x, y)| {
-            let (left, right) = self.slot(x);
-            self.column(left, right, y, self.ink(1.0))
-        })
-    }
-
-    /// A block from zero, tall enough to be seen however small the value.
-    fn column(&self, left: f64, right: f64, value: f64, color: RGBAColor) -> Painted {
-        let (zero, end) = (self.axes.y(0.0), self.axes.y(value));
-        let end = if value > 0.0 { end.min(zero - 1.0) } else { end };
-        self.canvas.block((left, zero), (right, end), color)
+    fn bars(&self, points: &[Point], count: usize) -> Painted {
+        let mut shown = points.iter().filter(|(_, y)| *y != 0.0);
+        shown.try_for_each(|&(x, y)| self.block(self.axes.bar(x, (0.0, y), self.index, count), self.ink(1.0)))
     }
 
     fn bins(&self, edges: &[f64], counts: &[f64]) -> Painted {
@@ -111,21 +113,19 @@ impl Brush<'_, '_> {
         edges.windows(2).zip(counts).filter(|(_, count)| **count > 0.0).try_for_each(|(edges, &count)| {
             let (left, right) = (self.axes.x(edges[0]), self.axes.x(edges[1]));
             let gap = if right - left > 5.0 { 0.5 } else { 0.0 };
-            self.column(left + gap, right - gap, count, ink)
+            let zero = self.axes.y(0.0);
+            self.block(Rect::between((left + gap, zero), (right - gap, self.axes.y(count).min(zero - 1.0))), ink)
         })
     }
 
     fn quartiles(&self, of: &Quartiles) -> Painted {
-        let (left, right) = self.slot(of.x);
+        let area = self.axes.bar(of.x, (of.upper, of.lower), self.index, self.count);
+        let Rect { left, right, .. } = area;
         let (middle, cap) = (left.midpoint(right), (right - left) / 4.0);
-        let rule = |from, to, width| self.canvas.rule(from, to, INK.to_rgba(), width);
+        let rule = |from, to, width: f64| self.block(Rect::between(from, to).grown(width / 2.0), INK.to_rgba());
         let [lower, median, upper] = [of.lower, of.median, of.upper].map(|value| self.axes.y(value));
-        self.canvas.block((left, lower), (right, upper), WHITE.to_rgba())?;
-        self.canvas.block(
-            (left, lower),
-            (right, upper),
-            self.ink(if self.spec.color.is_some() { 1.0 } else { 0.7 }),
-        )?;
+        self.block(area, WHITE.to_rgba())?;
+        self.block(area, self.ink(if self.spec.color.is_some() { 1.0 } else { 0.7 }))?;
         for (edge, whisker) in [(lower, self.axes.y(of.whiskers.0)), (upper, self.axes.y(of.whiskers.1))] {
             rule((left, edge), (right, edge), 1.0)?;
             rule((middle, edge), (middle, whisker), 1.0)?;
@@ -139,15 +139,21 @@ impl Brush<'_, '_> {
     }
 
     /// Crowds get smaller and fainter points, so that their density shows.
-    fn scatter(&self, points: &[Point], sizes: Option<&[f32]>, total: usize) -> Painted {
+    fn scatter(&self, points: &[Point], sizes: Option<(&[f64], f64)>, total: usize) -> Painted {
         let (radius, opacity) = match total {
             ..200 => (3.5, 0.85),
             200..3000 => (2.75, 0.55),
             3000..50_000 => (2.0, 0.35),
             _ => (1.25, 0.2),
         };
-        let largest = self.spec.point_size.unwrap_or(if sizes.is_some() { radius * 3.0 } else { radius });
-        let radius = |index: usize| sizes.map_or(largest, |sizes| (largest * f64::from(sizes[index]).sqrt()).max(0.75));
+        let largest = self.spec.point_size.unwrap_or(match (self.spec.kind, sizes) {
+            (Kind::Bubble, _) => radius * 5.5,
+            (_, Some(_)) => radius * 3.0,
+            (_, None) => radius,
+        });
+        let opacity = if self.spec.kind == Kind::Bubble { f64::min(opacity, 0.6) } else { opacity };
+        let radius =
+            |index: usize| sizes.map_or(largest, |(sizes, most)| (largest * (sizes[index] / most).sqrt()).max(0.75));
         let discs = points.iter().enumerate().map(|(index, &point)| (self.axes.place(point), radius(index)));
         self.discs(discs, self.ink(opacity))
     }
@@ -158,7 +164,7 @@ impl Brush<'_, '_> {
         let pack = |((x, y), radius): (Point, f64)| {
             [y * density, x * density, radius * radius_steps, 0.0].map(|length| (length + 0.5) as u16)
         };
-        let visible = discs.filter(|&(center, radius)| self.axes.plot.grown(radius).contains(center));
+        let visible = discs.filter(|&(center, _)| self.axes.plot.grown(0.5).contains(center));
         let mut packed: Vec<_> = visible.map(pack).collect();
         packed.sort_unstable_by_key(|disc| disc.iter().fold(0, |key, &part| key << 16 | u64::from(part)));
         packed.chunk_by(|a, b| a == b).try_for_each(|pile| {
@@ -173,7 +179,8 @@ impl Brush<'_, '_> {
 fn diagonal(canvas: &Canvas, axes: &Axes) -> Painted {
     const DASH: f64 = 6.0;
     const PERIOD: f64 = 10.5;
-    let (low, high) = (axes.x_range.0.max(axes.y_range.0), axes.x_range.1.min(axes.y_range.1));
+    let (across, up) = (axes.domain.across.range, axes.domain.up.range);
+    let (low, high) = (across.0.max(up.0), across.1.min(up.1));
     if low >= high {
         return Ok(());
     }

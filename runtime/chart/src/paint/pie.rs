@@ -4,13 +4,13 @@ use std::f64::consts::TAU;
 
 use plotters::style::{Color, WHITE};
 
-use super::canvas::{Align, Canvas, INK, MUTED, Painted, Pen};
+use super::canvas::{Align, Canvas, INK, MUTED, Pen};
 use super::captions::{LEGEND_SIZE, SWATCH_ROOM, legend_entry};
 use super::font;
 use super::geometry::Rect;
-use crate::Spec;
 use crate::color::Palette;
-use crate::figure::Figure;
+use crate::figure::{Figure, Point};
+use crate::{ChartError, Spec};
 
 const ROW_HEIGHT: f64 = 22.0;
 const LABEL_ROOM: f64 = 200.0;
@@ -18,6 +18,7 @@ const SHARE_ROOM: f64 = 64.0;
 const GAP: f64 = 40.0;
 const SIDES_OF_A_CIRCLE: f64 = 240.0;
 
+/// Gives its centre and radius.
 pub(super) fn draw(
     canvas: &Canvas,
     body: Rect,
@@ -25,7 +26,7 @@ pub(super) fn draw(
     figure: &Figure,
     spec: &Spec,
     palette: &Palette,
-) -> Painted {
+) -> Result<(Point, f64), ChartError> {
     let total: f64 = amounts.iter().sum();
     let opacity = spec.opacity.unwrap_or(1.0);
     let labels: Vec<_> = figure.legend.entries.iter().map(|entry| font::fit(entry, LEGEND_SIZE, LABEL_ROOM)).collect();
@@ -60,7 +61,7 @@ pub(super) fn draw(
         legend_entry(canvas, label, (left, y), &color.mix(opacity))?;
         canvas.text(&percentage(amount / total), (left + legend_width, y), Pen::new(LEGEND_SIZE, INK, Align::Right))?;
     }
-    Ok(())
+    Ok((center, radius))
 }
 
 fn percentage(share: f64) -> String {
