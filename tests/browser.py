@@ -3,13 +3,12 @@
 import os
 import secrets
 import shutil
-import socket
 import subprocess
 import sys
 from contextlib import contextmanager
 
 import nbformat
-from frontend import wait_until
+from frontend import free_port, wait_for_port, wait_until
 from playwright.sync_api import expect, sync_playwright
 
 OFFLINE_LAB = [
@@ -33,8 +32,7 @@ def chromium():
 
 class Server:
     def __init__(self, folder, browser):
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            port = free.getsockname()[1]
+        port = free_port()
         self.folder, self.browser, self.token = folder, browser, secrets.token_hex()
         self.base = f"http://127.0.0.1:{port}/user/a/"
         options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}", "--ServerApp.base_url=/user/a/"]
@@ -43,12 +41,7 @@ class Server:
             cwd=folder,
             env=os.environ | {"JUPYTER_TOKEN": self.token},
         )
-
-        def is_listening():
-            with socket.socket() as probe:
-                return probe.connect_ex(("127.0.0.1", port)) == 0
-
-        wait_until(is_listening)
+        wait_for_port(port)
 
     def close(self):
         self.process.terminate()

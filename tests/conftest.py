@@ -1,9 +1,10 @@
 import os
+import shutil
 import subprocess
 
 import browser
 import pytest
-from frontend import Kernel
+from frontend import Kernel, lacking
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -15,7 +16,9 @@ def private_jupyter(tmp_path_factory):
         for variable in ["JUPYTER_DATA_DIR", "JUPYTER_CONFIG_DIR", "JUPYTERLAB_WORKSPACES_DIR", "XDG_CACHE_HOME"]:
             patch.setenv(variable, str(home / variable.lower()))
         patch.setenv("JUPYTER_PREFER_ENV_PATH", "0")
-        patch.delenv("TAXI_SOURCE", raising=False)
+        for variable in list(os.environ):
+            if variable.startswith(("TAXI_", "AWS_", "AZURE_", "GOOGLE_", "SPARK_REMOTE")):
+                patch.delenv(variable)
         subprocess.run([binary, "install"], check=True)
         yield
 
@@ -35,10 +38,21 @@ def own_kernel(tmp_path):
     own.close()
 
 
+@pytest.fixture(scope="session")
+def spark():
+    if not shutil.which("java"):
+        lacking("Spark needs Java")
+    from tools import local_spark
+
+    session = local_spark.start()
+    yield session
+    session.stop()
+
+
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
     if not browser.find_chromium():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the path")
+        lacking("Chromium is not on the path")
     with browser.chromium() as chromium:
         started = browser.Server(tmp_path_factory.mktemp("lab"), chromium)
         yield started

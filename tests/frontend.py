@@ -1,11 +1,16 @@
 """A front end for tests: drives a kernel through Jupyter's own client."""
 
+import os
 import re
+import socket
 import threading
 import time
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import psutil
+import pyarrow.parquet as pq
+import pytest
 from jupyter_client.manager import start_new_kernel
 
 PATIENCE = 120
@@ -49,6 +54,23 @@ def wait_until(condition):
         time.sleep(0.02)
 
 
+def lacking(what):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(what)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        return free.getsockname()[1]
+
+
+def wait_for_port(port):
+    def is_listening():
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", port)) == 0
+
+    wait_until(is_listening)
+
+
 def at_cursor(code):
     before, _, after = code.rpartition("|")
     return before + after, len(before)
@@ -66,6 +88,11 @@ class Kernel:
     @property
     def process(self):
         return psutil.Process(self.manager.provisioner.pid)
+
+    def peak_mib(self):
+        """The most memory that the worker has held, on Linux."""
+        statuses = [Path(f"/proc/{child.pid}/status").read_text() for child in self.process.children()]
+        return max(int(status.split("VmHWM:")[1].split()[0]) for status in statuses if "VmHWM" in status) / 1024
 
     def attempt(self, code, interrupt_on=None, **options):
         """Runs a cell. With `interrupt_on`, interrupts it shortly after it first sends that kind of message."""
@@ -93,6 +120,14 @@ class Kernel:
         reply = self.attempt(code, **options)
         assert reply.content["status"] == "error", reply.messages
         return reply.error
+
+    def query(self, sql):
+        """A query's whole result, as Arrow."""
+        self.run(f"%%sql -q --export answer.parquet\n{sql}")
+        return pq.ParquetFile(self.folder / "answer.parquet").read()
+
+    def value(self, sql):
+        return self.query(sql)[0][0].as_py()
 
     def complete(self, code):
         """What Tab offers where `code` has its last `|`."""

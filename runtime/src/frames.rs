@@ -54,7 +54,17 @@ pub trait Frame: AsFrame + Sized {
 
     /// Saves the rows as a permanent table, which later kernels find.
     fn save_table(&self, name: &str, mode: SaveMode) -> PolarsResult<()> {
-        save_table(self, name, mode)
+        save_table(self, name, &[], mode)
+    }
+
+    /// The same, with a folder for each value of these columns, which a filter on them can skip.
+    fn save_table_partitioned(&self, name: &str, keys: &[&str], mode: SaveMode) -> PolarsResult<()> {
+        save_table(self, name, keys, mode)
+    }
+
+    /// Writes one file, in the format that its extension names. A failure leaves any earlier file as it was.
+    fn export(&self, path: impl AsRef<Path>) -> PolarsResult<()> {
+        export(self.as_plan(), path.as_ref())
     }
 }
 
@@ -76,9 +86,17 @@ fn create_view(frame: &dyn AsFrame, name: &str) {
     catalog().create_view(name, Table::Frame(Box::new(frame.as_plan())));
 }
 
-fn save_table(frame: &dyn AsFrame, name: &str, mode: SaveMode) -> PolarsResult<()> {
+fn save_table(frame: &dyn AsFrame, name: &str, keys: &[&str], mode: SaveMode) -> PolarsResult<()> {
     let warehouse = catalog().warehouse().clone();
-    warehouse.save(name, frame.as_plan(), mode)?;
-    catalog().uncache(name);
+    warehouse.save(name, frame.as_plan(), &Vec::from_iter(keys.iter().map(|key| key.to_string())), mode)?;
+    catalog().uncache(name.rsplit('.').next().unwrap_or(name));
+    Ok(())
+}
+
+pub fn export(rows: LazyFrame, file: &Path) -> PolarsResult<()> {
+    let guarded = oxbook_data::export(rows, file)?.guarded_values;
+    if guarded > 0 {
+        eprintln!("Put an apostrophe before {guarded} value(s) that a spreadsheet would run as formulas. Parquet keeps them unchanged.");
+    }
     Ok(())
 }

@@ -13,7 +13,7 @@ pub use polars;
 /// In scope in every cell.
 pub mod prelude {
     pub use oxbook_chart::{Aggregate, Kind as ChartKind, Period, Plot, Plots, Plotting};
-    pub use oxbook_data::{AsFrame, SaveMode, read_parquet, taxi};
+    pub use oxbook_data::{AsFrame, SaveMode, Source, read_csv, read_file, read_parquet, taxi};
     pub use oxbook_ml::prelude::*;
     pub use polars::prelude::*;
 

@@ -14,9 +14,11 @@ fn run(text: &str) -> PolarsResult<DataFrame> {
     result.map_or_else(|| Ok(DataFrame::empty()), oxbook_data::collect)
 }
 
-/// The rows of a permanent table, a view or a frame variable.
+/// The rows of a permanent table, which may be `database.table`, a view or a frame variable.
 pub fn table(name: &str) -> PolarsResult<DataFrame> {
-    run(&format!("TABLE `{}`", name.replace('`', "``")))
+    let quoted = name.replace('`', "``");
+    let is_view = catalog().table(name).is_some();
+    run(&format!("TABLE `{}`", if is_view { quoted } else { quoted.replace('.', "`.`") }))
 }
 
 /// A SQL expression, such as `tip > 0` or `hour(pickup) AS hour`, for use wherever polars takes one.

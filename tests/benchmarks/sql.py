@@ -103,9 +103,7 @@ def measure_memory(folder: Path) -> None:
         start = time.perf_counter()
         kernel.run(f"%sql {query}")
         seconds = time.perf_counter() - start
-        statuses = [Path(f"/proc/{child.pid}/status").read_text() for child in kernel.process.children()]
-        peak = max(int(status.split("VmHWM:")[1].split()[0]) for status in statuses if "VmHWM" in status)
-        print(f"{seconds:.1f} s, and at most {peak / 1024:.0f} MiB in the worker")
+        print(f"{seconds:.1f} s, and at most {kernel.peak_mib():.0f} MiB in the worker")
     finally:
         kernel.close()
 

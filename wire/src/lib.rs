@@ -21,6 +21,8 @@ pub const CELL_FILE: &str = "src/lib.rs";
 pub const KERNEL_ID_VARIABLE: &str = "OXBOOK_KERNEL_ID";
 /// Tells the worker where to keep its backup.
 pub const BACKUP_VARIABLE: &str = "OXBOOK_BACKUP";
+/// Tells its readers where to keep working copies of files.
+pub const SCRATCH_VARIABLE: &str = "OXBOOK_SCRATCH";
 /// How long a dying worker may go on writing its backup.
 pub const LAST_WRITES: std::time::Duration = std::time::Duration::from_secs(20);
 

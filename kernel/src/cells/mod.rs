@@ -45,6 +45,9 @@ const RUNTIME_WORDS: &[&str] = &[
     "Series",
     "Column",
     "read_parquet",
+"read_csv",
+"read_file",
+"Source",
     "taxi",
 ];
 

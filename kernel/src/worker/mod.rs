@@ -16,7 +16,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError, TryRecvError};
 use std::time::{Duration, Instant};
 
-use oxbook_wire::{BACKUP_VARIABLE, Failure, KERNEL_ID_VARIABLE, LAST_WRITES, Outcome, Request};
+use oxbook_wire::{BACKUP_VARIABLE, Failure, KERNEL_ID_VARIABLE, LAST_WRITES, Outcome, Request, SCRATCH_VARIABLE};
 
 use self::pump::Pump;
 use crate::installation::Installation;
@@ -58,6 +58,7 @@ impl Supervisor {
         let environment = BTreeMap::from([
             (KERNEL_ID_VARIABLE.into(), kernel_id.unwrap_or_default().into()),
             (BACKUP_VARIABLE.into(), backup.into()),
+(SCRATCH_VARIABLE.into(), scratch.into()),
         ]);
         let launch = Launch { installation, scratch: scratch.into(), environment, interrupt };
         Ok(Self { worker: Worker::spawn(&launch), launch })

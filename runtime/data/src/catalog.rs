@@ -6,7 +6,7 @@ use std::sync::Arc;
 use polars::prelude::{DataFrame, DataType, IntoLazy, LazyFrame};
 use serde::{Deserialize, Serialize};
 
-use crate::Warehouse;
+use crate::{Source, Warehouse};
 
 /// A Rust value that SQL can use as `:name`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -42,12 +42,14 @@ pub enum Variable {
 pub enum Table {
     Frame(Box<LazyFrame>),
     /// Read anew at each use, so that new files are seen.
-    Parquet(String),
+    Files(Source),
     /// Planned anew at each use, so that it follows the tables it names.
     Query {
         sql: String,
         columns: Vec<String>,
         parameters: Parameters,
+        /// The one that was in use when the view was made.
+        database: String,
     },
 }
 
@@ -85,6 +87,10 @@ impl Catalog {
     /// The permanent tables, which a view or variable of the same name hides.
     pub fn warehouse(&self) -> &Warehouse {
         &self.warehouse
+    }
+
+    pub fn warehouse_mut(&mut self) -> &mut Warehouse {
+        &mut self.warehouse
     }
 
     /// Follows a Rust variable. `None` means that it is gone, or is now something that SQL cannot use.

@@ -6,14 +6,21 @@ use std::path::Path;
 use polars::prelude::*;
 
 use crate::parquet::unreadable;
+use crate::remote;
 
 /// Collects with the streaming engine, which is the quicker one and needs less memory.
 pub fn collect(frame: LazyFrame) -> PolarsResult<DataFrame> {
     let plan = frame.logical_plan.clone();
-    match frame.collect_with_engine(Engine::Streaming) {
-        Ok(result) => Ok(result.unwrap_single()),
-        Err(why) => Err(blame_file(&plan, &why).unwrap_or(why)),
-    }
+    let run = || frame.collect_with_engine(Engine::Streaming);
+    let remote = plan.into_iter().find_map(|step| match step {
+        DslPlan::Scan { sources, .. } => sources.as_paths()?.first().filter(|path| path.has_scheme()),
+        _ => None,
+    });
+    let result = match remote {
+        Some(url) => remote::reading(url.as_str(), run),
+        None => run().map_err(|why| blame_file(&plan, &why).unwrap_or(why)),
+    };
+    Ok(result?.unwrap_single())
 }
 
 pub fn count_rows(frame: LazyFrame) -> PolarsResult<usize> {

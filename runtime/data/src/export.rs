@@ -1,5 +1,6 @@
 //! Writes a whole result to a file, all or nothing.
 
+use std::fs::File;
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -14,35 +15,54 @@ pub struct Exported {
     pub guarded_values: usize,
 }
 
-/// Writes Parquet, CSV or JSON, by the file's extension.
+/// Writes the format that the file's extension names. A text format may end in `.gz` or `.zst`.
 pub fn export(frame: LazyFrame, path: &Path) -> PolarsResult<Exported> {
-    let guarded = Arc::new(AtomicUsize::new(0));
-    match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-        Some("parquet") => write_parquet(frame, path)?,
-        Some("csv") => {
-            write(guard_formulas(frame, &guarded)?, FileWriteFormat::Csv(CsvWriterOptions::default()), path)?
+    let extension = |path: &Path| path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let (guarded, packing) =
+        (Arc::new(AtomicUsize::new(0)), Some(extension(path)).filter(|last| last == "gz" || last == "zst"));
+    let kind = extension(&if packing.is_some() { path.with_extension("") } else { path.into() });
+    let fill = |draft: &Path| match kind.as_str() {
+        "parquet" => sink(in_microseconds(frame)?, FileWriteFormat::Parquet(Arc::default()), draft),
+        "csv" | "tsv" => {
+            let separator = if kind == "csv" { b',' } else { b'\t' };
+            let serialize_options = Arc::new(SerializeOptions { separator, ..SerializeOptions::default() });
+            sink(
+                guard_formulas(frame, &guarded)?,
+                FileWriteFormat::Csv(CsvWriterOptions { serialize_options, ..Default::default() }),
+                draft,
+            )
         }
-        Some("json") => replace_file(path, |draft| {
-            JsonWriter::new(std::fs::File::create(draft.path())?)
-                .with_json_format(JsonFormat::Json)
-                .finish(&mut collect(frame)?)
-        })?,
-        _ => {
-            polars_bail!(ComputeError: "cannot tell the format of `{}`. End its name in .json, .parquet or .csv", path.display())
+        "jsonl" | "ndjson" => sink(frame, FileWriteFormat::NDJson(Default::default()), draft),
+        "json" => JsonWriter::new(File::create(draft)?).with_json_format(JsonFormat::Json).finish(&mut collect(frame)?),
+        _ => sink(
+            frame,
+            FileWriteFormat::Ipc(IpcWriterOptions { compat_level: CompatLevel::oldest(), ..Default::default() }),
+            draft,
+        ),
+    };
+    let is_known = ["csv", "tsv", "json", "jsonl", "ndjson"].contains(&kind.as_str())
+        || packing.is_none() && ["parquet", "arrow", "ipc", "feather"].contains(&kind.as_str());
+    polars_ensure!(is_known, ComputeError: "cannot tell the format of `{}`. End its name in .tsv, .json, .jsonl, .arrow, .parquet or .csv", path.display());
+    replace_file(path, |draft| {
+        let Some(packing) = packing else { return fill(draft.path()) };
+        let mut plain = tempfile::NamedTempFile::new_in(draft.path().parent().unwrap_or(Path::new(".")))?;
+        fill(plain.path())?;
+        if packing == "zst" {
+            return Ok(zstd::stream::copy_encode(plain, draft, 3)?);
         }
-    }
+        let mut packer = flate2::write::GzEncoder::new(draft, flate2::Compression::default());
+        Ok(std::io::copy(&mut plain, &mut packer).and_then(|_| packer.try_finish())?)
+    })?;
     Ok(Exported { guarded_values: guarded.load(Ordering::Relaxed) })
 }
 
 pub fn write_parquet(frame: LazyFrame, path: &Path) -> PolarsResult<()> {
-    write(in_microseconds(frame)?, FileWriteFormat::Parquet(Arc::default()), path)
+    replace_file(path, |draft| sink(in_microseconds(frame)?, FileWriteFormat::Parquet(Arc::default()), draft.path()))
 }
 
-fn write(frame: LazyFrame, format: FileWriteFormat, path: &Path) -> PolarsResult<()> {
-    replace_file(path, |draft| {
-        let target = SinkTarget::Path(PlRefPath::try_from_path(draft.path())?);
-        collect(frame.sink(SinkDestination::File { target }, format, UnifiedSinkArgs::default())?).map(drop)
-    })
+fn sink(frame: LazyFrame, format: FileWriteFormat, path: &Path) -> PolarsResult<()> {
+    let target = SinkTarget::Path(PlRefPath::try_from_path(path)?);
+    collect(frame.sink(SinkDestination::File { target }, format, UnifiedSinkArgs::default())?).map(drop)
 }
 
 fn column_at(index: usize) -> Expr {

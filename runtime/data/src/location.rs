@@ -2,48 +2,36 @@
 
 use std::path::{Path, PathBuf};
 
-use polars::io::cloud::CloudOptions;
 use polars::prelude::*;
+
+use crate::options::Options;
+use crate::remote::Remote;
+use crate::suggestion;
 
 pub enum Location {
     Local(PathBuf),
-    Remote(Remote),
-}
-
-#[derive(Clone)]
-pub struct Remote {
-    pub url: String,
-    pub options: Option<CloudOptions>,
+    Remote(Box<Remote>),
 }
 
 impl Location {
-    pub fn parse(text: &str) -> PolarsResult<Self> {
-        let Some((scheme, rest)) = text.split_once("://") else { return Ok(Self::Local(local_path(Path::new(text)))) };
-        let mut settings = Vec::new();
-        let url = match scheme.to_ascii_lowercase().as_str() {
-            "file" => return Ok(Self::Local(rest.into())),
-            "http" | "https" => return Ok(Self::Remote(Remote { url: text.into(), options: None })),
-            "wasb" | "wasbs" | "abfs" | "abfss" => {
-                let (authority, path) = rest.split_once('/').unwrap_or((rest, ""));
-                let Some((container, host)) = authority.split_once('@') else {
-                    polars_bail!(ComputeError: "write an Azure URL as {scheme}://CONTAINER@ACCOUNT.blob.core.windows.net/PATH");
-                };
-                settings.push(("account_name", host.split('.').next().unwrap_or(host)));
-                format!("az://{container}/{path}")
-            }
-            "s3" | "gs" | "az" => text.into(),
-            _ => polars_bail!(ComputeError: "cannot read {scheme}:// URLs. Use wasbs, abfss, az, s3, gs or https"),
-        };
-        // Without this, a store with no credentials would ask the cloud's instance-metadata address for some.
-        settings.push(("skip_signature", "true"));
-        let options = CloudOptions::from_untyped_config(CloudScheme::from_path(&url), settings)?;
-        Ok(Self::Remote(Remote { url, options: Some(options) }))
+    pub fn parse(text: &str, options: &Options) -> PolarsResult<Self> {
+        Ok(match text.split_once("://") {
+            None => Self::Local(local_path(Path::new(text))),
+            Some((scheme, path)) if scheme.eq_ignore_ascii_case("file") => Self::Local(path.into()),
+            Some((scheme, rest)) => Self::Remote(Box::new(Remote::new(&scheme.to_ascii_lowercase(), rest, options)?)),
+        })
     }
 }
 
-/// A URL without its query, which may hold a token.
-pub fn printable(location: &str) -> &str {
-    if location.contains("://") { location.split('?').next().unwrap_or(location) } else { location }
+/// A URL without its query or password, which may be secret.
+pub fn printable(location: &str) -> String {
+    let Some((scheme, rest)) = location.split_once("://") else { return location.into() };
+    let rest = rest.split('?').next().unwrap_or(rest);
+    let host = rest
+        .split_once('@')
+        .filter(|(user, _)| user.contains(':') && !user.contains('/'))
+        .map_or(rest, |(_, host)| host);
+    format!("{scheme}://{host}")
 }
 
 pub fn local_path(path: &Path) -> PathBuf {
@@ -51,4 +39,16 @@ pub fn local_path(path: &Path) -> PathBuf {
         (Ok(rest), Some(home)) => home.join(rest),
         _ => path.into(),
     }
+}
+
+pub fn missing(path: &Path) -> PolarsError {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let siblings = folder.read_dir().into_iter().flatten().flatten();
+    let siblings: Vec<_> = siblings.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+    let hint = suggestion(&path.file_name().unwrap_or_default().to_string_lossy(), siblings.iter().map(String::as_str));
+    polars_err!(ComputeError: "there is no file or folder `{}`.{hint}", path.display())
+}
+
+pub fn absolute(path: &Path) -> PolarsResult<PlRefPath> {
+    PlRefPath::try_from_pathbuf(std::path::absolute(path)?)
 }

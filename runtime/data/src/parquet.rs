@@ -1,124 +1,140 @@
-//! Reads a Parquet file, or a folder of them with `key=value` partitions.
+//! Scans Parquet files as one frame, with a column for each partition key.
 
-use std::path::{Path, PathBuf};
+use std::fs::File;
 
 use polars::io::HiveOptions;
+use polars::io::cloud::CloudOptions;
 use polars::prelude::*;
+use polars_core::utils::try_get_supertype;
+use rayon::prelude::*;
 
-use crate::location::{Location, Remote, printable};
-use crate::suggestion;
+use crate::listing::Listing;
+use crate::{int96, partitions, remote};
 
-/// Guards against a folder that links to itself.
-const MAX_FOLDER_DEPTH: usize = 32;
-const NULL_PARTITION: &str = "__HIVE_DEFAULT_PARTITION__";
-
-/// Reads lazily: only the footer of the first file is opened now. A folder's `key=value` parts become columns.
-pub fn read_parquet(location: impl AsRef<str>) -> PolarsResult<LazyFrame> {
-    scan(location.as_ref())
+#[derive(Default)]
+pub struct Scan<'a> {
+    pub store: Option<&'a CloudOptions>,
+    /// Whether to read every remote file's footer, and not only the first's and the last's.
+    pub merges_all: bool,
+    /// The partition keys' types, where they are known.
+    pub keys: Option<&'a Schema>,
 }
 
-fn scan(location: &str) -> PolarsResult<LazyFrame> {
-    match Location::parse(location)? {
-        Location::Remote(remote) => scan_remote(remote).map_err(|why| unreadable(printable(location), &why)),
-        Location::Local(path) if path.is_dir() => scan_files(&path, &data_files(&path)?),
-        Location::Local(path) if path.exists() => scan_files(&path, std::slice::from_ref(&path)),
-        Location::Local(path) if location.contains(['*', '?', '[']) => {
-            let frame = LazyFrame::scan_parquet(absolute(&path)?, ScanArgsParquet::default());
-            frame.and_then(opened).map_err(|why| unreadable(location, &why))
-        }
-        Location::Local(path) => Err(missing(&path)),
+impl Scan<'_> {
+    /// Reads lazily: only footers are opened now.
+    pub fn of(&self, Listing { root, files }: &Listing) -> PolarsResult<LazyFrame> {
+        // polars takes keys from the whole path, those above the root too.
+        let mut keys = partitions::schema(files.iter().map(String::as_str));
+        let below_root = partitions::schema(files.iter().filter_map(|file| file.strip_prefix(root)));
+        keys.merge(self.keys.cloned().unwrap_or_default());
+        let above_root: Vec<_> = keys.iter_names().filter(|key| !below_root.contains(key)).cloned().collect();
+        let keys = (!below_root.is_empty()).then(|| Arc::new(keys));
+        let scan = |files: &[String]| {
+            let hive_options =
+                HiveOptions { enabled: Some(keys.is_some()), schema: keys.clone(), ..HiveOptions::default() };
+            let frame = self.scan(files, hive_options)?;
+            let schema = self.schema(&frame, &files[0]).map_err(|why| unreadable(&files[0], &why))?;
+            int96::guarded(frame, &schema, &files[0], self.store)
+        };
+        let runs = self.runs(files)?;
+        let frame = match &runs[..] {
+            [all] => scan(all)?,
+            _ => stack(runs.into_iter().map(scan).collect::<PolarsResult<_>>()?)?,
+        };
+        Ok(if keys.is_some() && !above_root.is_empty() { frame.drop(by_name(above_root, true, false)) } else { frame })
     }
-}
 
-pub(crate) fn scan_remote(remote: Remote) -> PolarsResult<LazyFrame> {
-    let arguments = ScanArgsParquet { cloud_options: remote.options, ..ScanArgsParquet::default() };
-    opened(LazyFrame::scan_parquet(PlRefPath::new(remote.url.as_str()), arguments)?)
-}
+    /// This reads the first file's footer, which the plan then keeps.
+    fn schema(&self, frame: &LazyFrame, file: &str) -> PolarsResult<SchemaRef> {
+        let mut frame = frame.clone();
+        if self.store.is_some() {
+            remote::reading(file, move || frame.collect_schema())
+        } else {
+            frame.collect_schema()
+        }
+    }
 
-/// Scans `files`, with a column for each partition key below `root`.
-pub(crate) fn scan_files(root: &Path, files: &[PathBuf]) -> PolarsResult<LazyFrame> {
-    let Some(first) = files.first() else {
-        polars_bail!(ComputeError: "there are no data files in `{}`", root.display())
-    };
-    let paths = files.iter().map(|file| absolute(file)).collect::<PolarsResult<Vec<_>>>()?;
-    let below_root: Vec<_> = partitions(first.strip_prefix(root).unwrap_or(first)).map(|(key, _)| key).collect();
-    // polars takes keys from the whole path, those above the root too.
-    let partition_schema = (!below_root.is_empty()).then(|| partition_schema(&paths));
-    let above_root = partition_schema.iter().flat_map(|schema| schema.iter_names());
-    let above_root: Vec<_> = above_root.filter(|key| !below_root.contains(&key.as_str())).cloned().collect();
-    let hive_options =
-        HiveOptions { enabled: Some(partition_schema.is_some()), schema: partition_schema, ..HiveOptions::default() };
-    let arguments = ScanArgsParquet { hive_options, glob: false, ..ScanArgsParquet::default() };
-    let frame = LazyFrame::scan_parquet_files(paths.into(), arguments)?;
-    let frame = if above_root.is_empty() { frame } else { frame.drop(by_name(above_root, true, false)) };
-    opened(frame).map_err(|why| unreadable(&first.display().to_string(), &why))
-}
+    fn scan(&self, files: &[String], hive_options: HiveOptions) -> PolarsResult<LazyFrame> {
+        let arguments = ScanArgsParquet {
+            hive_options,
+            glob: false,
+            cloud_options: self.store.cloned(),
+            ..ScanArgsParquet::default()
+        };
+        LazyFrame::scan_parquet_files(files.iter().map(|file| PlRefPath::new(file.as_str())).collect(), arguments)
+    }
 
-/// Reads the schema now, so that a bad source fails where it is named.
-fn opened(frame: LazyFrame) -> PolarsResult<LazyFrame> {
-    frame.clone().collect_schema()?;
-    Ok(frame)
-}
-
-fn absolute(path: &Path) -> PolarsResult<PlRefPath> {
-    PlRefPath::try_from_pathbuf(std::path::absolute(path)?)
-}
-
-/// The files below `folder` in order of name, without the markers and checksums that Spark leaves.
-pub(crate) fn data_files(folder: &Path) -> PolarsResult<Vec<PathBuf>> {
-    let mut files = Vec::new();
-    let mut folders = vec![(folder.to_owned(), 0)];
-    while let Some((folder, depth)) = folders.pop() {
-        let name = folder.display();
-        polars_ensure!(depth <= MAX_FOLDER_DEPTH, ComputeError: "`{name}` is more than {MAX_FOLDER_DEPTH} folders deep");
-        for entry in folder.read_dir().map_err(|why| polars_err!(ComputeError: "cannot list `{name}`: {why}"))? {
-            let path = entry?.path();
-            let name = path.file_name().unwrap_or_default().to_string_lossy();
-            if name.starts_with('.') || name.starts_with('_') && !name.contains('=') {
-                continue;
+    /// The stretches of files that have one schema. A file that cannot be read is left for a query that needs it to name.
+    fn runs<'a>(&self, files: &'a [String]) -> PolarsResult<Vec<&'a [String]>> {
+        let schema = |file: &String| match self.store {
+            None => Some(Arc::new(Schema::from_arrow_schema(
+                ParquetReader::new(File::open(file).ok()?).schema().ok()?.as_ref(),
+            ))),
+            Some(_) => {
+                self.schema(&self.scan(std::slice::from_ref(file), HiveOptions::new_disabled()).ok()?, file).ok()
             }
-            if path.is_dir() { folders.push((path, depth + 1)) } else { files.push(path) }
+        };
+        let [first, .., last] = files else { return Ok(vec![files]) };
+        if self.keys.is_some() || self.store.is_some() && !self.merges_all && schema(first) == schema(last) {
+            return Ok(vec![files]);
         }
+        let schemas: Vec<_> = files.par_iter().map(schema).collect();
+        let (mut runs, mut start, mut current) = (Vec::new(), 0, None);
+        for (place, schema) in schemas.into_iter().enumerate() {
+            if schema.is_some() && current.is_some() && schema != current {
+                runs.push(&files[std::mem::replace(&mut start, place)..place]);
+            }
+            current = schema.or(current);
+        }
+        runs.push(&files[start..]);
+        Ok(runs)
     }
-    files.sort();
-    Ok(files)
 }
 
-fn partitions(file: &Path) -> impl Iterator<Item = (&str, &str)> {
-    file.parent().into_iter().flatten().filter_map(|folder| folder.to_str()?.split_once('='))
-}
-
-/// Gives each key the narrowest type that holds all its values, as Spark does.
-fn partition_schema(files: &[PlRefPath]) -> SchemaRef {
-    let mut values: PlIndexMap<&str, Vec<&str>> = PlIndexMap::default();
-    for (key, value) in files.iter().flat_map(|file| partitions(file.as_std_path())) {
-        values.entry(key).or_default().extend(Some(value).filter(|value| *value != NULL_PARTITION));
+/// One frame of all the rows. A column that a part lacks is NULL there, and one that changes type takes the wider.
+pub fn stack(mut parts: Vec<LazyFrame>) -> PolarsResult<LazyFrame> {
+    if parts.len() == 1 {
+        return Ok(parts.remove(0));
     }
-    let narrowest = |values: &[&str]| {
-        let all = |fits: fn(&str) -> bool| !values.is_empty() && values.iter().all(|value| fits(value));
-        match () {
-            () if all(|value| value.parse::<i32>().is_ok()) => DataType::Int32,
-            () if all(|value| value.parse::<i64>().is_ok()) => DataType::Int64,
-            () if all(|value| value.parse::<f64>().is_ok_and(f64::is_finite)) => DataType::Float64,
-            () if all(|value| value.parse::<chrono::NaiveDate>().is_ok()) => DataType::Date,
-            () => DataType::String,
-        }
+    let schemas = parts.iter_mut().map(LazyFrame::collect_schema).collect::<PolarsResult<Vec<_>>>()?;
+    // As in Spark, names that differ only in case are one column.
+    let mut merged: PlIndexMap<String, Field> = PlIndexMap::default();
+    let key = |schema: &Schema, name: &str| {
+        let twins = schema.iter_names().filter(|other| other.to_lowercase() == name.to_lowercase()).count();
+        if twins > 1 { name.to_owned() } else { name.to_lowercase() }
     };
-    Arc::new(values.iter().map(|(key, values)| Field::new((*key).into(), narrowest(values))).collect())
+    for (schema, field) in schemas.iter().flat_map(|schema| schema.iter_fields().map(move |field| (schema, field))) {
+        let known = merged.entry(key(schema, &field.name)).or_insert_with(|| field.clone());
+        let (a, b) = (&known.dtype, &field.dtype);
+        // polars would take a number for a count of days.
+        let is_sound =
+            a.is_temporal() == b.is_temporal() || [a, b].iter().any(|dtype| dtype.is_null() || dtype.is_string());
+        let wider = try_get_supertype(a, b).ok().filter(|_| is_sound);
+        known.dtype = wider.ok_or_else(
+            || polars_err!(ComputeError: "`{}` is {a} in one file and {b} in another. Read them apart", field.name),
+        )?;
+    }
+    let conform = |(part, schema): (LazyFrame, &SchemaRef)| {
+        let own: PlHashMap<_, _> = schema.iter_names().map(|name| (key(schema, name), name)).collect();
+        let column = |(key, Field { name, dtype }): (&String, &Field)| {
+            own.get(key)
+                .map_or_else(
+                    || lit(Scalar::null(dtype.clone())),
+                    |own| Expr::Column((*own).clone()).strict_cast(dtype.clone()),
+                )
+                .alias(name.clone())
+        };
+        let names: Vec<_> = merged.values().map(|field| Expr::Column(field.name.clone())).collect();
+        part.with_columns(merged.iter().map(column).collect::<Vec<_>>()).select(names)
+    };
+    concat(
+        parts.into_iter().zip(&schemas).map(conform).collect::<Vec<_>>(),
+        UnionArgs { rechunk: false, ..UnionArgs::default() },
+    )
 }
 
-pub(crate) fn unreadable(location: &str, why: &PolarsError) -> PolarsError {
-    let why = why.to_string();
+pub fn unreadable(location: &str, why: &PolarsError) -> PolarsError {
     // Later lines hold polars' plan.
-    let why = why.lines().next().unwrap_or_default();
-    let why: Vec<_> = why.split(' ').map(printable).collect();
-    polars_err!(ComputeError: "cannot read `{location}` as Parquet: {}", why.join(" "))
-}
-
-pub(crate) fn missing(path: &Path) -> PolarsError {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let siblings = folder.read_dir().into_iter().flatten().flatten();
-    let siblings: Vec<_> = siblings.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
-    let hint = suggestion(&path.file_name().unwrap_or_default().to_string_lossy(), siblings.iter().map(String::as_str));
-    polars_err!(ComputeError: "there is no file or folder `{}`.{hint}", path.display())
+    let why = remote::hide_secrets(why.to_string().lines().next().unwrap_or_default());
+    polars_err!(ComputeError: "cannot read `{location}` as Parquet: {why}")
 }

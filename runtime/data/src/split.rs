@@ -75,7 +75,10 @@ mod tests {
         let recorded: [&[i32]; 3] = [&[1, 8, 10, 14, 15, 16, 19], &[0, 2, 3, 6, 7, 9, 11, 12, 13, 17, 18], &[4, 5]];
         for rows in [frame.reverse(), frame] {
             let ids = |part: &DataFrame| Vec::from_iter(part["id"].i32().unwrap().sort(false).into_no_null_iter());
-            assert_eq!(random_split(&rows, &[0.5, 0.3, 0.2], 1234).unwrap().iter().map(ids).collect::<Vec<_>>(), recorded);
+            assert_eq!(
+                random_split(&rows, &[0.5, 0.3, 0.2], 1234).unwrap().iter().map(ids).collect::<Vec<_>>(),
+                recorded
+            );
         }
     }
 }

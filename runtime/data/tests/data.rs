@@ -123,13 +123,13 @@ fn a_table_is_replaced_whole_and_stays_in_its_folder() {
     let scratch = tempfile::tempdir().unwrap();
     let warehouse = Warehouse::at(&scratch.path().join("warehouse"));
     let rows = || count_rows(warehouse.read("TRIPS").unwrap().unwrap()).unwrap();
-    warehouse.save("Trips", numbers(5), SaveMode::Error).unwrap();
-    assert!(warehouse.save("trips", numbers(1), SaveMode::Error).is_err());
-    warehouse.save("trips", numbers(1), SaveMode::Ignore).unwrap();
+    warehouse.save("Trips", numbers(5), &[], SaveMode::Error).unwrap();
+    assert!(warehouse.save("trips", numbers(1), &[], SaveMode::Error).is_err());
+    warehouse.save("trips", numbers(1), &[], SaveMode::Ignore).unwrap();
     assert_eq!(rows(), 5);
-    warehouse.save("trips", warehouse.read("trips").unwrap().unwrap().limit(2), SaveMode::Overwrite).unwrap();
+    warehouse.save("trips", warehouse.read("trips").unwrap().unwrap().limit(2), &[], SaveMode::Overwrite).unwrap();
     assert_eq!(rows(), 2);
-    assert!(warehouse.save("../outside", numbers(1), SaveMode::Overwrite).is_err());
+    assert!(warehouse.save("../outside", numbers(1), &[], SaveMode::Overwrite).is_err());
     assert_eq!(warehouse.names().unwrap(), ["trips"]);
     assert!(warehouse.remove("trips").unwrap() && warehouse.read("trips").unwrap().is_none());
     std::fs::write(scratch.path().join("warehouse/_format"), "2").unwrap();

@@ -13,8 +13,9 @@ const KEYWORDS: &str = "SELECT FROM WHERE GROUP ORDER HAVING LIMIT JOIN LEFT RIG
     CASE WHEN THEN ELSE OVER PARTITION QUALIFY INTERVAL CREATE REPLACE TABLE VIEW DESCRIBE EXPLAIN SHOW";
 
 /// A table after FROM, JOIN or a comma, and perhaps its alias.
-static MENTION: LazyLock<Option<Regex>> =
-    LazyLock::new(|| Regex::new(r"(?i)(?:\bfrom|\bjoin|,)\s*(parquet\.`[^`]+`|`[^`]+`|\w+)(?:\s+as\b)?\s*(\w*)").ok());
+static MENTION: LazyLock<Option<Regex>> = LazyLock::new(|| {
+    Regex::new(r"(?i)(?:\bfrom|\bjoin|,)\s*(\w+\.`[^`:]+`|`[^`]+`|\w+(?:\.\w+)?)(?:\s+as\b)?\s*(\w*)").ok()
+});
 
 struct Table {
     names: [String; 2],

@@ -12,6 +12,7 @@ mod parse;
 mod resolve;
 mod statement;
 mod stock;
+mod storage;
 mod value;
 
 pub use assist::{complete, describe};

@@ -1,12 +1,11 @@
 //! Carries out a statement.
 
 use oxbook_data::catalog::{Catalog, Table};
-use oxbook_data::{read_parquet, suggestion};
 use polars::prelude::*;
-use sqlparser::ast::Ident;
 
 use crate::error::{Error, Result};
 use crate::function;
+use crate::parse::storage::TableName;
 use crate::parse::{Statement, ViewSource};
 use crate::resolve::Planner;
 
@@ -21,13 +20,22 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<LazyFra
             let comments = vec![None::<&str>; names.len()];
             return Ok(Some(df!("col_name" => names, "data_type" => types, "comment" => comments)?.lazy()));
         }
-        Statement::ShowTables { pattern } => {
-            let stored = catalog.warehouse().names()?;
+        Statement::ShowDatabases { pattern } => {
+            let names = catalog.warehouse().databases()?;
+            return Ok(Some(
+                df!("namespace" => matching(names.iter().map(String::as_str).collect(), pattern.as_deref()))?.lazy(),
+            ));
+        }
+        Statement::ShowTables { database, pattern } => {
+            let database =
+                database.map_or(catalog.warehouse().current_database().into(), |name| name.value.to_lowercase());
+            catalog.warehouse().check_database(&database)?;
+            let stored = catalog.warehouse().names_in(&database)?;
             let stored = matching(stored.iter().map(String::as_str).collect(), pattern.as_deref());
             let names = [&stored[..], &matching(catalog.names(), pattern.as_deref())].concat();
             let temporary: Vec<_> = (0..names.len()).map(|place| place >= stored.len()).collect();
             let namespaces: Vec<_> =
-                temporary.iter().map(|is_temporary| if *is_temporary { "" } else { "default" }).collect();
+                temporary.iter().map(|is_temporary| if *is_temporary { "" } else { database.as_str() }).collect();
             return Ok(Some(df!("namespace" => namespaces, "tableName" => names, "isTemporary" => temporary)?.lazy()));
         }
         Statement::ShowFunctions { pattern } => {
@@ -42,7 +50,7 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<LazyFra
             return Ok(Some(df!("function_desc" => description.lines().collect::<Vec<_>>())?.lazy()));
         }
         Statement::Explain(query) => {
-            let plan = planner.query(&query)?.into_frame().explain(true)?;
+            let plan = oxbook_data::remote::hide_secrets(&planner.query(&query)?.into_frame().explain(true)?);
             return Ok(Some(df!("plan" => plan.lines().collect::<Vec<_>>())?.lazy()));
         }
         Statement::CacheTable(name) => {
@@ -63,11 +71,7 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<LazyFra
             catalog.create_view(&name.value, Table::Frame(Box::new(rows.lazy())));
         }
         Statement::ClearCache => catalog.clear_cache(),
-        Statement::CreateTable { name, mode, query } => {
-            let rows = planner.query(&query)?.into_frame();
-            catalog.warehouse().save(&name.value, rows, mode).map_err(|error| Error::from(error).at(name.span))?;
-            catalog.uncache(&name.value);
-        }
+        Statement::Storage(statement) => crate::storage::run(statement, catalog)?,
         Statement::CreateView { name, replace, columns, source } => {
             if !replace && catalog.table(&name.value).is_some() {
                 let message = format!("`{}` exists already. Use CREATE OR REPLACE TEMP VIEW.", name.value);
@@ -76,47 +80,44 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<LazyFra
             let table = match source {
                 ViewSource::Query { query, sql } => {
                     planner.view(&name, &query, &columns)?;
-                    Table::Query { sql, columns, parameters: catalog.parameters().clone() }
+                    Table::Query {
+                        sql,
+                        columns,
+                        parameters: catalog.parameters().clone(),
+                        database: catalog.warehouse().current_database().into(),
+                    }
                 }
-                ViewSource::Files { format, options } => files(&format, options)?,
+                ViewSource::Files(source) => source.read().map(|_| Table::Files(source))?,
             };
             catalog.create_view(&name.value, table);
         }
-        Statement::Drop { name, .. } if catalog.drop_view(&name.value) => {}
-        Statement::Drop { name, views_only: false, .. } if catalog.warehouse().remove(&name.value)? => {
-            catalog.uncache(&name.value)
-        }
-        Statement::Drop { name, .. } if catalog.table(&name.value).is_some() => {
-            let message = format!("`{0}` is a Rust variable. Run `drop({0});` in a Rust cell.", name.value);
-            return Err(Error::new(message).at(name.span));
-        }
-        Statement::Drop { name, .. } if catalog.warehouse().read(&name.value)?.is_some() => {
-            return Err(Error::new(format!("`{}` is a table. Use DROP TABLE.", name.value)).at(name.span));
-        }
-        Statement::Drop { if_exists: true, .. } => {}
-        Statement::Drop { name, .. } => return Err(planner_for(catalog).unknown_table(&name)),
+        Statement::Drop { table, if_exists, views_only } => drop_table(&table, if_exists, views_only, catalog)?,
     }
     Ok(None)
 }
 
-fn planner_for(catalog: &Catalog) -> Planner<'_> {
-    Planner::new(catalog, catalog.parameters())
+fn drop_table(table: &TableName, if_exists: bool, views_only: bool, catalog: &mut Catalog) -> Result<()> {
+    let (name, stored) = (&table.name.value, table.within(catalog.warehouse().current_database()));
+    let refusal = |why: String| Err(Error::new(why).at(table.name.span));
+    if table.database.is_none() && catalog.drop_view(name) {
+        return Ok(());
+    }
+    if !views_only && catalog.warehouse().remove(&stored)? {
+        catalog.uncache(name);
+        return Ok(());
+    }
+    match () {
+        () if table.database.is_none() && catalog.table(name).is_some() => {
+            refusal(format!("`{name}` is a Rust variable. Run `drop({name});` in a Rust cell."))
+        }
+        () if catalog.warehouse().exists(&stored)? => refusal(format!("`{name}` is a table. Use DROP TABLE.")),
+        () if if_exists => Ok(()),
+        () => Err(planner_for(catalog).unknown_table(&table.name)),
+    }
 }
 
-fn files(format: &Ident, options: Vec<(Ident, String)>) -> Result<Table> {
-    if !format.value.eq_ignore_ascii_case("parquet") {
-        return Err(Error::new(format!("The format `{}` is not supported. Use parquet.", format.value)).at(format.span));
-    }
-    let mut path = String::new();
-    for (key, value) in options {
-        if !key.value.eq_ignore_ascii_case("path") {
-            return Err(
-                Error::new(format!("Unknown option `{}`.{}", key.value, suggestion(&key.value, ["path"]))).at(key.span)
-            );
-        }
-        path = value;
-    }
-    Ok(read_parquet(&path).map(|_| Table::Parquet(path))?)
+fn planner_for(catalog: &Catalog) -> Planner<'_> {
+    Planner::new(catalog, catalog.parameters())
 }
 
 /// Spark's patterns for `SHOW`: `*` is any text, and `|` separates choices.

@@ -60,6 +60,11 @@ pub fn of_question_mark(Stop(stopped): Stop) -> Failure {
     Failure { location, ..Failure::new("Error", without_plan(&stopped.message)) }
 }
 
+pub fn without_secrets(failure: Failure) -> Failure {
+    let hide = oxbook_data::remote::hide_secrets;
+    Failure { message: hide(&failure.message), detail: failure.detail.as_deref().map(hide), ..failure }
+}
+
 pub fn of_data(error: PolarsError) -> Failure {
     Failure::new("Error", without_plan(&error.to_string()))
 }

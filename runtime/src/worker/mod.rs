@@ -50,7 +50,7 @@ pub unsafe extern "C" fn oxbook_serve(socket: RawFd) {
     while let Some(request) = channel::next_request() {
         let outcome = failure::catch(|| answer(request, &mut variables, &mut backup));
         backup.update(&variables);
-        channel::finish(outcome);
+        channel::finish(outcome.map_err(failure::without_secrets));
     }
 }
 

@@ -44,12 +44,5 @@ pub fn run(cell: SqlCell, variables: &mut Variables) -> Result<(), Failure> {
 }
 
 fn export(rows: LazyFrame, file: &Path) -> Result<(), Failure> {
-    let guarded = oxbook_data::export(rows, file).map_err(failure::of_data)?.guarded_values;
-    if guarded > 0 {
-        eprintln!(
-            "Put an apostrophe before {guarded} value(s) that a spreadsheet would run as formulas. \
-             Parquet keeps them unchanged."
-        );
-    }
-    Ok(())
+    crate::frames::export(rows, file).map_err(failure::of_data)
 }

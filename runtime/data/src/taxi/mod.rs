@@ -8,8 +8,11 @@ use std::path::{Path, PathBuf};
 use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime};
 use polars::prelude::*;
 
-use crate::location::{Location, Remote, printable};
-use crate::parquet::{data_files, missing, scan_files, scan_remote, unreadable};
+use crate::listing::{Listing, data_files};
+use crate::location::{Location, missing, printable};
+use crate::options::Options;
+use crate::parquet::Scan;
+use crate::remote::Remote;
 
 const PICKUP: &str = "tpepPickupDateTime";
 /// Raise it when the generator changes, so that no stale copy is used.
@@ -53,15 +56,15 @@ pub fn trips(source: &str, first: &str, last: &str) -> PolarsResult<LazyFrame> {
     polars_ensure!(end.year() - start.year() < MAX_YEARS, ComputeError: "choose a span under {MAX_YEARS} years");
     let index = |moment: NaiveDateTime| moment.year() * 12 + moment.month0() as i32;
     let months = index(start)..=index(end);
-    let frame = match Location::parse(source)? {
-        Location::Local(root) => local_months(&root, months)?,
-        Location::Remote(remote) => {
-            remote_months(&remote, months).map_err(|why| unreadable(printable(source), &why))?
-        }
+    let location = Location::parse(source, &Options::default())?;
+    let (listing, store) = match &location {
+        Location::Local(root) => (local_months(root, months)?, None),
+        Location::Remote(root) => (remote_months(root, months)?, Some(&root.options)),
     };
-    let none =
-        || polars_err!(ComputeError: "`{}` has no puYear=/puMonth= folder from {first} to {last}", printable(source));
-    Ok(frame.ok_or_else(none)?.filter(col(PICKUP).gt_eq(lit(start)).and(col(PICKUP).lt_eq(lit(end)))))
+    polars_ensure!(!listing.files.is_empty(), ComputeError: "`{}` has no puYear=/puMonth= folder from {first} to {last}", printable(source));
+    Ok(Scan { store, ..Scan::default() }
+        .of(&listing)?
+        .filter(col(PICKUP).gt_eq(lit(start)).and(col(PICKUP).lt_eq(lit(end)))))
 }
 
 fn moment(text: &str) -> PolarsResult<NaiveDateTime> {
@@ -79,26 +82,21 @@ fn years_and_months(months: RangeInclusive<i32>) -> impl Iterator<Item = (i32, i
     months.map(|index| (index / 12, index % 12 + 1))
 }
 
-fn local_months(root: &Path, months: RangeInclusive<i32>) -> PolarsResult<Option<LazyFrame>> {
+fn local_months(root: &Path, months: RangeInclusive<i32>) -> PolarsResult<Listing> {
     if !root.exists() {
         return Err(missing(root));
     }
     let folders = years_and_months(months).map(|(year, month)| root.join(partition(year, month)));
     let files = folders.filter(|folder| folder.is_dir()).map(|folder| data_files(&folder));
-    let files = files.collect::<PolarsResult<Vec<_>>>()?.concat();
-    (!files.is_empty()).then(|| scan_files(root, &files)).transpose()
+    Listing::local(root, &files.collect::<PolarsResult<Vec<_>>>()?.concat())
 }
 
-fn remote_months(root: &Remote, months: RangeInclusive<i32>) -> PolarsResult<Option<LazyFrame>> {
-    let mut frames = Vec::new();
+fn remote_months(root: &Remote, months: RangeInclusive<i32>) -> PolarsResult<Listing> {
+    let mut all = Listing { root: String::new(), files: Vec::new() };
     for (year, month) in years_and_months(months) {
-        let url = format!("{}/{}/*.parquet", root.url.trim_end_matches('/'), partition(year, month));
-        let key = |value: i32, name| lit(Scalar::from(value)).alias(name);
-        match scan_remote(Remote { url, ..root.clone() }) {
-            Ok(frame) => frames.push(frame.with_columns([key(year, "puYear"), key(month, "puMonth")])),
-            Err(why) if why.to_string().contains("expanded paths were empty") => {}
-            Err(why) => return Err(why),
-        }
+        let Listing { root, files } = root.below(&(partition(year, month) + "/")).list()?;
+        all.root = root.trim_end_matches(&partition(year, month)).into();
+        all.files.extend(files);
     }
-    (!frames.is_empty()).then(|| concat(frames, UnionArgs::default())).transpose()
+    Ok(all)
 }

@@ -30,7 +30,7 @@ pub const FUNCTIONS: &[Function] = &[
     plan("greatest", "any, any, any...", |a| extreme(a, |row| row.iter().max().into())),
     plan("least", "any, any, any...", |a| extreme(a, |row| row.iter().filter_map(Datum::present).min().into())),
     plan("typeof", "any", |a| Ok(Typed::text(&a[0].ty.to_string()))),
-    plan("current_database current_schema", "", |_| Ok(Typed::text("default"))),
+    plan("current_database current_schema", "", |_| Ok(DATABASE.with_borrow(|name| Typed::text(name)))),
     plan("current_catalog", "", |_| Ok(Typed::text("spark_catalog"))),
     plan("boolean", "any", |a| a[0].cast(&Type::Boolean)),
     plan("tinyint", "any", |a| a[0].cast(&Type::Byte)),
@@ -59,4 +59,13 @@ fn extreme(values: &[Typed], choose: fn(&[Datum]) -> Datum) -> Result<Typed> {
     let ty = values.iter().try_fold(Type::Null, |so_far, value| coerce::wider(&so_far, &value.ty));
     let ty = ty.ok_or_else(|| Error::new("The arguments have types that do not go together. Cast them to one."))?;
     rowwise(&values.iter().map(|value| value.cast(&ty)).collect::<Result<Vec<_>>>()?, ty, choose)
+}
+
+thread_local! {
+    /// Functions see no catalog, so the planner leaves the name here for the statement that it is planning.
+    static DATABASE: std::cell::RefCell<String> = const { std::cell::RefCell::new(String::new()) };
+}
+
+pub fn set_database(name: &str) {
+    DATABASE.set(name.into());
 }

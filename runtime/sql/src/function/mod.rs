@@ -26,6 +26,7 @@ use std::sync::LazyLock;
 use oxbook_data::catalog::Catalog;
 use oxbook_data::suggestion;
 
+pub use self::conditional::set_database;
 use crate::error::{Error, Result, bail};
 
 use crate::value::{Datum, Typed, strict};

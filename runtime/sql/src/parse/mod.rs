@@ -2,6 +2,7 @@
 
 pub mod dialect;
 mod statement;
+pub mod storage;
 mod tokens;
 mod types;
 

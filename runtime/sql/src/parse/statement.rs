@@ -1,19 +1,21 @@
 //! The statements that are not queries.
 
-use oxbook_data::{SaveMode, suggestion};
+use oxbook_data::{Source, suggestion};
 use sqlparser::ast::{Ident, Query};
 use sqlparser::keywords::Keyword;
 use sqlparser::parser::Parser;
 use sqlparser::tokenizer::{Location, Token, TokenWithSpan};
 
+use super::storage::{self, Storage, TableName};
 use crate::error::{Error, Result};
 
 pub enum Statement {
     Query(Box<Query>),
     CreateView { name: Ident, replace: bool, columns: Vec<String>, source: ViewSource },
-    CreateTable { name: Ident, mode: SaveMode, query: Box<Query> },
-    Drop { name: Ident, if_exists: bool, views_only: bool },
-    ShowTables { pattern: Option<String> },
+    Storage(Storage),
+    Drop { table: TableName, if_exists: bool, views_only: bool },
+    ShowTables { database: Option<Ident>, pattern: Option<String> },
+    ShowDatabases { pattern: Option<String> },
     ShowFunctions { pattern: Option<String> },
     Describe(Box<Query>),
     DescribeFunction(Ident),
@@ -26,10 +28,11 @@ pub enum Statement {
 
 pub enum ViewSource {
     Query { query: Box<Query>, sql: String },
-    Files { format: Ident, options: Vec<(Ident, String)> },
+    Files(Source),
 }
 
-const FIRST_WORDS: &[&str] = &["SELECT", "WITH", "VALUES", "CREATE", "DROP", "SHOW", "DESCRIBE", "EXPLAIN", "CACHE"];
+const FIRST_WORDS: &[&str] =
+    &["SELECT", "WITH", "VALUES", "CREATE", "DROP", "SHOW", "DESCRIBE", "EXPLAIN", "CACHE", "INSERT", "USE", "SET"];
 
 /// Reads one statement. `tokens` are its own, and their places refer to `text`.
 pub fn parse(parser: &mut Parser, text: &str, tokens: &[TokenWithSpan]) -> Result<Statement> {
@@ -41,10 +44,29 @@ pub fn parse(parser: &mut Parser, text: &str, tokens: &[TokenWithSpan]) -> Resul
         }
         "TABLE" => Ok(Statement::Query(all_of(parser)?)),
         "CREATE" => create(parser, text, tokens),
+        "INSERT" => storage::insert(parser).map(Statement::Storage),
+        "TRUNCATE" => {
+            parser.expect_keyword_is(Keyword::TABLE)?;
+            Ok(Statement::Storage(Storage::Truncate(TableName::parse(parser)?)))
+        }
+        "USE" => {
+            let _ = parser.peek_nth_token_ref(1).token != Token::EOF && storage::names_database(parser);
+            Ok(Statement::Storage(Storage::Use(parser.parse_identifier()?)))
+        }
+        "SET" => storage::set(
+            parser,
+            &text[offset(text, first.span.end)
+                ..offset(text, tokens.iter().map(|token| token.span.end).max().unwrap_or(first.span.end))],
+        )
+        .map(Statement::Storage),
+        "DROP" if storage::names_database(parser) => storage::drop_database(parser).map(Statement::Storage),
+        "SHOW" if parser.parse_one_of_keywords(&[Keyword::DATABASES, Keyword::SCHEMAS]).is_some() => {
+            Ok(Statement::ShowDatabases { pattern: pattern(parser)? })
+        }
         "DROP" => {
             let views_only = parser.expect_one_of_keywords(&[Keyword::VIEW, Keyword::TABLE])? == Keyword::VIEW;
             let if_exists = parser.parse_keywords(&[Keyword::IF, Keyword::EXISTS]);
-            Ok(Statement::Drop { name: parser.parse_identifier()?, if_exists, views_only })
+            Ok(Statement::Drop { table: TableName::parse(parser)?, if_exists, views_only })
         }
         "SHOW" => {
             if parser.expect_one_of_keywords(&[Keyword::TABLES, Keyword::VIEWS, Keyword::FUNCTIONS])?
@@ -52,10 +74,11 @@ pub fn parse(parser: &mut Parser, text: &str, tokens: &[TokenWithSpan]) -> Resul
             {
                 return Ok(Statement::ShowFunctions { pattern: pattern(parser)? });
             }
-            if parser.parse_one_of_keywords(&[Keyword::IN, Keyword::FROM]).is_some() {
-                parser.expect_keyword_is(Keyword::DEFAULT)?;
-            }
-            Ok(Statement::ShowTables { pattern: pattern(parser)? })
+            let database = parser
+                .parse_one_of_keywords(&[Keyword::IN, Keyword::FROM])
+                .map(|_| parser.parse_identifier())
+                .transpose()?;
+            Ok(Statement::ShowTables { database, pattern: pattern(parser)? })
         }
         "EXPLAIN" => {
             let _ = parser.parse_one_of_keywords(&[Keyword::EXTENDED, Keyword::FORMATTED]);
@@ -88,9 +111,7 @@ pub fn parse(parser: &mut Parser, text: &str, tokens: &[TokenWithSpan]) -> Resul
             let _ = parser.parse_keyword(Keyword::TABLE);
             Ok(Statement::Describe(if is_query { parser.parse_query()? } else { all_of(parser)? }))
         }
-        word @ ("INSERT" | "UPDATE" | "DELETE" | "MERGE" | "ALTER" | "TRUNCATE" | "SET" | "USE") => {
-            Err(Error::unsupported(word).at(first.span))
-        }
+        word @ ("UPDATE" | "DELETE" | "MERGE" | "ALTER") => Err(Error::unsupported(word).at(first.span)),
         word => {
             let hint = suggestion(word, FIRST_WORDS.iter().copied());
             Err(Error::new(format!("Syntax error: no statement starts with `{first}`.{hint}")).at(first.span))
@@ -113,8 +134,12 @@ fn pattern(parser: &mut Parser) -> Result<Option<String>> {
 
 fn create(parser: &mut Parser, text: &str, tokens: &[TokenWithSpan]) -> Result<Statement> {
     let replace = parser.parse_keywords(&[Keyword::OR, Keyword::REPLACE]);
-    if parser.parse_keyword(Keyword::TABLE) {
-        return create_table(parser, replace);
+    if parser.parse_keyword(Keyword::TABLE) || parser.parse_keywords(&[Keyword::EXTERNAL, Keyword::TABLE]) {
+        return storage::create_table(parser, replace).map(Statement::Storage);
+    }
+    if storage::names_database(parser) {
+        let if_absent = parser.parse_keywords(&[Keyword::IF, Keyword::NOT, Keyword::EXISTS]);
+        return Ok(Statement::Storage(Storage::CreateDatabase { name: parser.parse_identifier()?, if_absent }));
     }
     if parser.parse_one_of_keywords(&[Keyword::TEMP, Keyword::TEMPORARY]).is_none() {
         let next = parser.peek_token();
@@ -125,7 +150,12 @@ fn create(parser: &mut Parser, text: &str, tokens: &[TokenWithSpan]) -> Result<S
     parser.expect_keyword_is(Keyword::VIEW)?;
     let name = parser.parse_identifier()?;
     if parser.parse_keyword(Keyword::USING) {
-        let source = ViewSource::Files { format: parser.parse_identifier()?, options: options(parser)? };
+        let format = parser.parse_identifier()?;
+        parser.expect_keyword_is(Keyword::OPTIONS)?;
+        let source = storage::source(Some(&format), storage::options(parser)?, None);
+        let source = ViewSource::Files(
+            source.ok_or_else(|| Error::new("Name the files, with OPTIONS (path '…').").at(format.span))?,
+        );
         return Ok(Statement::CreateView { name, replace, columns: Vec::new(), source });
     }
     let columns = parser.parse_parenthesized_column_list(sqlparser::parser::IsOptional::Optional, false)?;
@@ -142,33 +172,6 @@ fn create(parser: &mut Parser, text: &str, tokens: &[TokenWithSpan]) -> Result<S
         columns: columns.into_iter().map(|column| column.value).collect(),
         source,
     })
-}
-
-fn create_table(parser: &mut Parser, replace: bool) -> Result<Statement> {
-    let mode = match replace {
-        true => SaveMode::Overwrite,
-        false if parser.parse_keywords(&[Keyword::IF, Keyword::NOT, Keyword::EXISTS]) => SaveMode::Ignore,
-        false => SaveMode::Error,
-    };
-    let name = parser.parse_identifier()?;
-    if parser.parse_keyword(Keyword::USING) {
-        parser.expect_keyword_is(Keyword::PARQUET)?;
-    }
-    parser.expect_keyword_is(Keyword::AS)?;
-    Ok(Statement::CreateTable { name, mode, query: parser.parse_query()? })
-}
-
-fn options(parser: &mut Parser) -> Result<Vec<(Ident, String)>> {
-    parser.expect_keyword_is(Keyword::OPTIONS)?;
-    parser.expect_token(&Token::LParen)?;
-    let options = parser.parse_comma_separated(|parser| {
-        let key = parser.parse_identifier()?;
-        let _ = parser.consume_token(&Token::Eq);
-        let value = parser.parse_value()?.value;
-        Ok((key, value.clone().into_string().unwrap_or_else(|| value.to_string())))
-    })?;
-    parser.expect_token(&Token::RParen)?;
-    Ok(options)
 }
 
 fn offset(text: &str, place: Location) -> usize {

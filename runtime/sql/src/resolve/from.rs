@@ -1,7 +1,7 @@
 //! `FROM`: tables, files, views, table functions and joins.
 
 use oxbook_data::catalog::{Table, same_name};
-use oxbook_data::{keep_share, read_parquet, suggestion};
+use oxbook_data::{Source, keep_share, suggestion};
 use polars::prelude::{self as pl, DataFrame, DataType, IntoLazy};
 use sqlparser::ast::{
     Expr, FunctionArg, Ident, Join, JoinConstraint, JoinOperator, ObjectName, Query, Select, Spanned, TableAlias,
@@ -108,12 +108,14 @@ impl Planner<'_> {
     fn table(&mut self, name: &ObjectName) -> Result<Relation> {
         let parts: Vec<_> = name.0.iter().filter_map(|part| part.as_ident()).collect();
         match parts[..] {
-            [format, path] if same_name(&format.value, "parquet") => Relation::scan(read_parquet(&path.value)?),
-            [format, path] if path.quote_style.is_some() => {
-                bail!("The format `{}` is not supported. Use parquet.`{}`.", format.value, path.value)
-            }
             [name] => self.named_table(name),
-            [database, name] if same_name(&database.value, "default") => self.stored_table(name),
+            [first, second] => match self.catalog.warehouse().check_database(&first.value) {
+                Ok(()) => self.stored_table(&first.value, second),
+                Err(_) if second.quote_style.is_some() => {
+                    Relation::scan(Source::new(&second.value).format(&first.value).read()?)
+                }
+                Err(unknown) => Err(unknown.into()),
+            },
             _ => Err(self.unknown_table(&Ident::new(name.to_string()))),
         }
     }
@@ -123,20 +125,30 @@ impl Planner<'_> {
         let relation = match (cte, self.catalog.table(&name.value)) {
             (Some((_, relation)), _) => relation.copy(),
             (None, Some(Table::Frame(frame))) => Relation::scan((**frame).clone())?,
-            (None, Some(Table::Parquet(path))) => Relation::scan(read_parquet(path)?)?,
-            (None, Some(Table::Query { sql, columns, parameters })) => {
-                let mut planner =
-                    Planner { parameters, ctes: Vec::new(), enclosing: Vec::new(), views: self.views.clone(), ..*self };
+            (None, Some(Table::Files(source))) => Relation::scan(source.read()?)?,
+            (None, Some(Table::Query { sql, columns, parameters, database })) => {
+                let mut planner = Planner {
+                    parameters,
+                    database,
+                    ctes: Vec::new(),
+                    enclosing: Vec::new(),
+                    views: self.views.clone(),
+                    ..*self
+                };
                 let expanded = crate::parse::query(sql).and_then(|query| planner.view(name, &query, columns));
                 expanded.map_err(|error| error.within(&format!("the view `{}`", name.value)))?
             }
-            (None, None) => return self.stored_table(name),
+            (None, None) => return self.stored_table(self.database, name),
         };
         Ok(qualified(relation, &name.value))
     }
 
-    fn stored_table(&self, name: &Ident) -> Result<Relation> {
-        let rows = self.catalog.warehouse().read(&name.value)?.ok_or_else(|| self.unknown_table(name))?;
+    fn stored_table(&self, database: &str, name: &Ident) -> Result<Relation> {
+        let rows = self
+            .catalog
+            .warehouse()
+            .read(&format!("{database}.{}", name.value))?
+            .ok_or_else(|| self.unknown_table(name))?;
         Ok(qualified(Relation::scan(rows)?, &name.value))
     }
 

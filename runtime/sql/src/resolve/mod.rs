@@ -35,6 +35,8 @@ const MAX_DEPTH: usize = 2_000;
 pub struct Planner<'a> {
     catalog: &'a Catalog,
     parameters: &'a Parameters,
+    /// Where a table with no database is looked for.
+    database: &'a str,
     /// The common table expressions in scope, innermost last.
     ctes: Vec<(String, Relation)>,
     /// The queries around the present subquery, innermost last.
@@ -47,7 +49,16 @@ pub struct Planner<'a> {
 impl<'a> Planner<'a> {
     pub fn new(catalog: &'a Catalog, parameters: &'a Parameters) -> Self {
         crate::function::datetime::start_statement();
-        Self { catalog, parameters, ctes: Vec::new(), enclosing: Vec::new(), views: Vec::new(), depth: 0 }
+        crate::function::set_database(catalog.warehouse().current_database());
+        Self {
+            catalog,
+            parameters,
+            database: catalog.warehouse().current_database(),
+            ctes: Vec::new(),
+            enclosing: Vec::new(),
+            views: Vec::new(),
+            depth: 0,
+        }
     }
 
     fn descend(&mut self) -> Result<()> {

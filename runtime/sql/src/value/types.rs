@@ -52,7 +52,13 @@ impl Type {
             DataType::Date => Self::Date,
             DataType::Datetime(..) => Self::Timestamp,
             DataType::Duration(_) => Self::DAY_TIME,
-            DataType::List(item) | DataType::Array(item, _) => Self::of(item).array(),
+            DataType::List(item) | DataType::Array(item, _) => match Self::of(item) {
+                // polars has no maps, and this is how it reads Parquet's and Arrow's.
+                Self::Struct(fields) if fields.iter().map(|(name, _)| name).eq(["key", "value"]) => {
+                    Self::Map(Box::new(fields[0].1.clone()), Box::new(fields[1].1.clone()))
+                }
+                item => item.array(),
+            },
             DataType::Struct(fields) => {
                 Self::Struct(fields.iter().map(|field| (field.name.to_string(), Self::of(&field.dtype))).collect())
             }

@@ -6,11 +6,13 @@
 mod plan;
 mod writer;
 
+use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
 use oxbook_data::catalog::{Entry, Parameters, Table};
+use oxbook_data::{Source, remote};
 use oxbook_wire::{BACKUP_MB, BACKUP_VARIABLE, Failure, Recovered};
 use polars::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -25,7 +27,15 @@ const SPARE_BYTES: u64 = 256 << 20;
 #[derive(Default, Serialize, Deserialize)]
 struct Manifest {
     records: Vec<Record>,
+    session: Session,
+}
+
+/// What SQL has been told, beside its tables.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+struct Session {
     functions: Vec<String>,
+    database: String,
+    settings: BTreeMap<String, String>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -46,11 +56,11 @@ enum Binding {
 enum Content {
     Rows(PathBuf),
     Plan(PathBuf),
-    Parquet(String),
+    Files(Source),
     Query {
         sql: String,
         columns: Vec<String>,
-        parameters: Parameters,
+        parameters: Parameters, database: String,
     },
     /// Why there is no copy.
     Unsaved(String),
@@ -66,13 +76,13 @@ pub struct Backup {
     folder: PathBuf,
     writer: Writer,
     saved: Vec<Saved>,
-    functions: Vec<String>,
+    session: Session,
 }
 
 impl Backup {
     pub fn start() -> Self {
         let folder = std::env::var_os(BACKUP_VARIABLE).unwrap_or_default().into();
-        Self { folder, writer: Writer::start(), saved: Vec::new(), functions: Vec::new() }
+        Self { folder, writer: Writer::start(), saved: Vec::new(), session: Session::default() }
     }
 
     fn manifest(&self) -> PathBuf {
@@ -82,9 +92,10 @@ impl Backup {
     /// Follows the catalog.
     pub fn update(&mut self, variables: &Variables) {
         let catalog = catalog();
-        let (entries, functions) = (catalog.entries(), catalog.function_names().map(Into::into).collect::<Vec<_>>());
+        let (entries, functions) = (catalog.entries(), catalog.function_names().map(Into::into).collect());
+let session = Session { functions, database: catalog.warehouse().current_database().into(), settings: remote::settings() };
         if entries.iter().map(|entry| entry.serial).eq(self.saved.iter().map(|saved| saved.serial))
-            && functions == self.functions
+            && session == self.session
         {
             return;
         }
@@ -101,8 +112,8 @@ impl Backup {
             self.saved.push(Saved { serial: entry.serial, record, copy });
         }
         drop(catalog);
-        self.functions.clone_from(&functions);
-        let manifest = Manifest { records: self.saved.iter().map(|saved| saved.record.clone()).collect(), functions };
+        self.session.clone_from(&session);
+        let manifest = Manifest { records: self.saved.iter().map(|saved| saved.record.clone()).collect(), session };
         // An old manifest must not outlast a failure to write the new one.
         let _ = fs::remove_file(self.manifest());
         let written =
@@ -115,8 +126,8 @@ impl Backup {
 
     fn save(&self, entry: &Entry, outdated: &[Saved]) -> (Content, Option<Arc<Copy>>) {
         let plan = match entry.table.clone() {
-            Table::Parquet(path) => return (Content::Parquet(path), None),
-            Table::Query { sql, columns, parameters } => return (Content::Query { sql, columns, parameters }, None),
+            Table::Files(source) => return (Content::Files(source), None),
+            Table::Query { sql, columns, parameters, database } => return (Content::Query { sql, columns, parameters, database }, None),
             Table::Frame(frame) => frame.logical_plan,
         };
         let mut copies = self.saved.iter().chain(outdated).filter_map(|saved| saved.copy.as_ref());
@@ -156,7 +167,10 @@ impl Backup {
     /// Binds what an earlier worker saved: its views, and those of its variables that are `wanted`.
     pub fn recover(&mut self, wanted: &[String], variables: &mut Variables) -> Recovered {
         let manifest = fs::read(self.manifest()).ok().and_then(|text| serde_json::from_slice(&text).ok());
-        let Manifest { records, functions } = manifest.unwrap_or_default();
+        let Manifest { records, session: Session { functions, database, settings } } = manifest.unwrap_or_default();
+        settings.iter().for_each(|(key, value)| _ = remote::set(key, value));
+        // It may have been dropped, and then the default serves.
+        let _ = catalog().warehouse_mut().use_database(&database);
         let mut recovered = Recovered::default();
         recovered.lost.extend(functions.into_iter().map(|name| (name, "register this SQL function again".into())));
         for record in
@@ -179,8 +193,8 @@ impl Backup {
     fn bind(&mut self, record: Record, variables: &mut Variables) -> Result<(), String> {
         let (table, copy) = match record.content.clone() {
             Content::Unsaved(why) => return Err(why),
-            Content::Parquet(path) => (Table::Parquet(path), None),
-            Content::Query { sql, columns, parameters } => (Table::Query { sql, columns, parameters }, None),
+            Content::Files(source) => (Table::Files(source), None),
+            Content::Query { sql, columns, parameters, database } => (Table::Query { sql, columns, parameters, database }, None),
             Content::Rows(path) | Content::Plan(path) => {
                 let shared = self.saved.iter().filter_map(|saved| saved.copy.clone()).find(|copy| copy.path == path);
                 let read = || read(&path, matches!(record.content, Content::Rows(_)));

@@ -1,0 +1,255 @@
+//! Permanent tables: a folder for each, of plain Parquet. `docs/data.md` gives the format.
+
+mod commit;
+mod table;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use polars::prelude::*;
+
+use self::commit::{Draft, Lock};
+use self::table::Definition;
+use crate::location::local_path;
+use crate::{Source, suggestion, write_file};
+
+const FORMAT: u32 = 1;
+const FORMAT_FILE: &str = "_format";
+const MAX_NAME_BYTES: usize = 128;
+pub const DEFAULT_DATABASE: &str = "default";
+
+/// What to do when a table of that name exists.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum SaveMode {
+    Error,
+    Append,
+    Overwrite,
+    Ignore,
+}
+
+/// A table is named `table`, in the current database, or `database.table`. The default has no folder, and so no tables.
+#[derive(Clone, Default)]
+pub struct Warehouse {
+    folder: Option<PathBuf>,
+    database: Option<String>,
+}
+
+/// Only such a name becomes a path, so none leads out of the folder.
+fn is_valid(name: &str) -> bool {
+    name.starts_with(char::is_alphanumeric)
+        && name.len() <= MAX_NAME_BYTES
+        && name.chars().all(|c| c.is_alphanumeric() || c == '_')
+}
+
+fn check_name(name: &str, what: &str) -> PolarsResult<()> {
+    polars_ensure!(is_valid(name), ComputeError: "`{name}` cannot name a {what}. Use up to {MAX_NAME_BYTES} letters, digits and `_`, and do not start with `_`");
+    Ok(())
+}
+
+/// The warehouse's folder, while it is locked.
+struct Open<'a> {
+    root: &'a Path,
+    lock: Lock,
+}
+
+impl Open<'_> {
+    fn database(&self, name: &str) -> PathBuf {
+        let name = name.to_lowercase();
+        let folder = if name == DEFAULT_DATABASE { self.root.into() } else { self.root.join(name + ".db") };
+        commit::mend(&folder, &self.lock);
+        folder
+    }
+
+    /// Moves it out of sight first, so that it is never half there.
+    fn remove(self, folder: &Path) -> PolarsResult<()> {
+        let bin = Draft::new(self.root, &self.lock)?;
+        fs::rename(folder, bin.spare("dropped"))?;
+        drop(self);
+        Ok(())
+    }
+}
+
+impl Warehouse {
+    /// The folder is made when the first table is saved.
+    pub fn at(folder: &Path) -> Self {
+        Self { folder: std::path::absolute(local_path(folder)).ok(), database: None }
+    }
+
+    fn open(&self) -> PolarsResult<Option<Open<'_>>> {
+        let Some(root) = self.folder.as_deref().filter(|folder| folder.exists()) else { return Ok(None) };
+        if let Ok(format) = fs::read_to_string(root.join(FORMAT_FILE)) {
+            polars_ensure!(
+                format.trim().parse::<u32>().is_ok_and(|format| format <= FORMAT),
+                ComputeError: "the tables in `{}` have format {}, and this oxbook reads up to {FORMAT}. Update oxbook", root.display(), format.trim()
+            );
+        }
+        Ok(Some(Open { root, lock: Lock::on(root)? }))
+    }
+
+    fn create(&self) -> PolarsResult<Open<'_>> {
+        if let Some(mark) = self.folder.as_ref().map(|root| root.join(FORMAT_FILE)).filter(|mark| !mark.exists()) {
+            write_file(&mark, format!("{FORMAT}\n").as_bytes())?;
+        }
+        self.open()?.ok_or_else(|| polars_err!(ComputeError: "there is no warehouse here"))
+    }
+
+    pub fn current_database(&self) -> &str {
+        self.database.as_deref().unwrap_or(DEFAULT_DATABASE)
+    }
+
+    pub fn databases(&self) -> PolarsResult<Vec<String>> {
+        let entries = self.open()?.and_then(|open| open.root.read_dir().ok()).into_iter().flatten().flatten();
+        let named = entries
+            .filter(|entry| entry.path().is_dir())
+            .filter_map(|entry| Some(entry.file_name().to_str()?.strip_suffix(".db")?.to_owned()));
+        let mut names: Vec<_> = named.chain([DEFAULT_DATABASE.into()]).collect();
+        names.sort();
+        Ok(names)
+    }
+
+    pub fn check_database(&self, name: &str) -> PolarsResult<()> {
+        let names = self.databases()?;
+        polars_ensure!(names.contains(&name.to_lowercase()), ComputeError: "there is no database `{name}`.{}", suggestion(name, names.iter().map(String::as_str)));
+        Ok(())
+    }
+
+    pub fn use_database(&mut self, name: &str) -> PolarsResult<()> {
+        self.check_database(name).map(|()| self.database = Some(name.to_lowercase()))
+    }
+
+    /// Says whether it is new.
+    pub fn create_database(&self, name: &str) -> PolarsResult<bool> {
+        check_name(name, "database")?;
+        let open = self.create()?;
+        let folder = open.database(name);
+        Ok(!folder.exists() && fs::create_dir(folder).map(|()| true)?)
+    }
+
+    pub fn drop_database(&mut self, name: &str, with_tables: bool) -> PolarsResult<()> {
+        self.check_database(name)?;
+        polars_ensure!(!name.eq_ignore_ascii_case(DEFAULT_DATABASE), ComputeError: "the default database cannot be dropped");
+        let open = self.create()?;
+        let folder = open.database(name);
+        polars_ensure!(with_tables || folder.read_dir()?.next().is_none(), ComputeError: "the database `{name}` is not empty. Add CASCADE to drop its tables too");
+        open.remove(&folder)
+    }
+
+    pub fn names(&self) -> PolarsResult<Vec<String>> {
+        self.names_in(self.current_database())
+    }
+
+    pub fn names_in(&self, database: &str) -> PolarsResult<Vec<String>> {
+        let Some(open) = self.open()?.filter(|_| is_valid(database)) else { return Ok(Vec::new()) };
+        let tables = open
+            .database(database)
+            .read_dir()
+            .into_iter()
+            .flatten()
+            .flatten()
+            .filter(|entry| !matches!(Definition::of(&entry.path()), Ok(None)));
+        let mut names: Vec<_> = tables
+            .map(|entry| entry.file_name().to_string_lossy().into_owned())
+            .filter(|name| is_valid(name))
+            .collect();
+        names.sort();
+        Ok(names)
+    }
+
+    fn split<'a>(&'a self, name: &'a str) -> (&'a str, &'a str) {
+        name.split_once('.').unwrap_or((self.current_database(), name))
+    }
+
+    fn find(&self, name: &str) -> PolarsResult<Option<(Open<'_>, PathBuf, Definition)>> {
+        let (database, table) = self.split(name);
+        let Some(open) = self.open()?.filter(|_| is_valid(database) && is_valid(table)) else { return Ok(None) };
+        let folder = open.database(database).join(table.to_lowercase());
+        Ok(Definition::of(&folder)?.map(|definition| (open, folder, definition)))
+    }
+
+    pub fn exists(&self, name: &str) -> PolarsResult<bool> {
+        Ok(self.find(name)?.is_some())
+    }
+
+    pub fn read(&self, name: &str) -> PolarsResult<Option<LazyFrame>> {
+        let Some((open, folder, definition)) = self.find(name)? else { return Ok(None) };
+        let Some(source) = definition.external else { return definition.scan(&folder).map(Some) };
+        drop(open);
+        source.read().map(Some)
+    }
+
+    /// Says whether there was such a table. An external table's files are left.
+    pub fn remove(&self, name: &str) -> PolarsResult<bool> {
+        self.find(name)?.map_or(Ok(false), |(open, folder, _)| open.remove(&folder).map(|()| true))
+    }
+
+    /// The table is its old self until the new one is whole, so `rows` may read it.
+    pub fn save(&self, name: &str, mut rows: LazyFrame, partitioned_by: &[String], mode: SaveMode) -> PolarsResult<()> {
+        let schema = rows.collect_schema()?;
+        let key = |key: &String| {
+            let found =
+                schema.iter_names().find(|name| crate::catalog::same_name(name, key)).map(PlSmallStr::to_string);
+            found.ok_or_else(|| polars_err!(ComputeError: "there is no column `{key}` to partition by.{}", suggestion(key, schema.iter_names().map(PlSmallStr::as_str))))
+        };
+        let definition =
+            Definition { partitioned_by: partitioned_by.iter().map(key).collect::<PolarsResult<_>>()?, external: None };
+        if mode == SaveMode::Append {
+            let own_keys = self.find(name)?.map(|(.., own)| own.partitioned_by);
+            if let Some(own) = own_keys {
+                polars_ensure!(partitioned_by.is_empty() || own == definition.partitioned_by, ComputeError: "the table `{name}` is partitioned by {own:?}");
+            } else {
+                // Two kernels may both find no table, and then neither's rows may be lost.
+                self.write(name, SaveMode::Ignore, |draft| definition.fill(draft, rows.clone().limit(0)))?;
+            }
+            return self.insert(name, rows, false);
+        }
+        self.write(name, mode, |draft| definition.fill(draft, rows))
+    }
+
+    /// Records where a table's files are, without taking them over.
+    pub fn link(&self, name: &str, source: &Source, mode: SaveMode) -> PolarsResult<()> {
+        let definition = Definition { external: Some(source.storable()?), ..Definition::default() };
+        self.write(name, mode, |draft| source.read().and_then(|_| definition.write(&draft.table())))
+    }
+
+    fn write(&self, name: &str, mode: SaveMode, fill: impl FnOnce(&Draft) -> PolarsResult<()>) -> PolarsResult<()> {
+        let (database, table) = self.split(name);
+        check_name(table, "table")?;
+        check_name(database, "database")?;
+        self.check_database(database)?;
+        let place = |open: &Open| {
+            let folder = open.database(database).join(table.to_lowercase());
+            let is_table = !matches!(Definition::of(&folder), Ok(None));
+            polars_ensure!(is_table || !folder.read_dir().is_ok_and(|mut entries| entries.next().is_some()), ComputeError: "`{}` holds files that are no table. Move them, or choose another name", folder.display());
+            polars_ensure!(!is_table || mode != SaveMode::Error, ComputeError: "the table `{name}` exists already. Use CREATE OR REPLACE TABLE, or SaveMode::Overwrite");
+            Ok((!is_table || mode == SaveMode::Overwrite).then_some(folder))
+        };
+        let open = self.create()?;
+        let Some(draft) = place(&open)?.map(|_| Draft::new(open.root, &open.lock)).transpose()? else { return Ok(()) };
+        drop(open);
+        fill(&draft)?;
+        // Another kernel may have taken the name meanwhile.
+        let open = self.create()?;
+        Ok(place(&open)?.map_or(Ok(()), |folder| draft.commit(&folder, &open.lock))?)
+    }
+
+    /// Adds rows to a table, or puts them in place of its own. Their columns are found by name.
+    pub fn insert(&self, name: &str, rows: LazyFrame, replaces: bool) -> PolarsResult<()> {
+        let layout = || {
+            let (open, folder, definition) =
+                self.find(name)?.ok_or_else(|| polars_err!(ComputeError: "there is no table `{name}`"))?;
+            polars_ensure!(definition.external.is_none(), ComputeError: "`{name}` is an external table, whose files are only read");
+            Ok((definition.scan(&folder)?.collect_schema()?, definition, folder, open))
+        };
+        let (schema, definition, _, open) = layout()?;
+        let draft = Draft::new(open.root, &open.lock)?;
+        drop(open);
+        definition.fill(&draft, table::conform(rows, &schema)?)?;
+        let (schema_now, now, folder, open) = layout()?;
+        polars_ensure!(schema == schema_now && definition.partitioned_by == now.partitioned_by, ComputeError: "the table `{name}` was replaced meanwhile, so nothing was written. Try again");
+        if !replaces {
+            table::share_files(&folder, &draft)?;
+        }
+        Ok(draft.commit(&folder, &open.lock)?)
+    }
+}

@@ -1,0 +1,143 @@
+//! One table's folder: its Parquet files, and what they alone cannot say.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use polars::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::commit::Draft;
+use crate::listing::{Listing, data_files};
+use crate::parquet::Scan;
+use crate::{Source, collect, count_rows, partitions, write_file, write_parquet};
+
+const DEFINITION_FILE: &str = "_table.json";
+/// Parquet with no rows, which gives the partition keys' types. With that extension, other readers would take it for data.
+const SCHEMA_FILE: &str = "_schema";
+const MAX_PARTITIONS: usize = 10_000;
+/// What is in memory at once while rows are shared out among partitions.
+const BATCH_BYTES: usize = 128 << 20;
+
+/// A table with no such file is neither partitioned nor external.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Definition {
+    pub partitioned_by: Vec<String>,
+    pub external: Option<Source>,
+}
+
+impl Definition {
+    /// `None` if the folder holds no table.
+    pub fn of(folder: &Path) -> PolarsResult<Option<Self>> {
+        let file = folder.join(DEFINITION_FILE);
+        match fs::read(&file) {
+            Ok(text) => serde_json::from_slice(&text)
+                .map_err(|why| polars_err!(ComputeError: "`{}` is damaged: {why}", file.display())),
+            Err(_) => Ok(folder.join("part-0.parquet").exists().then(Self::default)),
+        }
+    }
+
+    pub fn write(&self, folder: &Path) -> PolarsResult<()> {
+        write_file(&folder.join(DEFINITION_FILE), &serde_json::to_vec_pretty(self).map_err(std::io::Error::from)?)
+    }
+
+    /// The rows of a table that is not external.
+    pub fn scan(&self, folder: &Path) -> PolarsResult<LazyFrame> {
+        let files = data_files(folder)?;
+        if self.partitioned_by.is_empty() {
+            polars_ensure!(!files.is_empty(), ComputeError: "the table in `{}` has lost its files", folder.display());
+            return Scan { keys: Some(&Schema::default()), ..Scan::default() }.of(&Listing::local(folder, &files)?);
+        }
+        let none = ParquetReader::new(fs::File::open(folder.join(SCHEMA_FILE))?).finish()?;
+        if files.is_empty() {
+            return Ok(none.lazy());
+        }
+        let keys = none.select(&self.partitioned_by)?.schema().clone();
+        Scan { keys: Some(&keys), ..Scan::default() }.of(&Listing::local(folder, &files)?)
+    }
+
+    /// Writes the rows into a draft. As in Spark, the partition keys become the last columns.
+    pub fn fill(&self, draft: &Draft, mut rows: LazyFrame) -> PolarsResult<()> {
+        let (schema, keys) = (rows.collect_schema()?, &self.partitioned_by);
+        let data: Vec<_> = schema.iter_names().filter(|name| !keys.iter().any(|key| key == *name)).cloned().collect();
+        polars_ensure!(!data.is_empty(), ComputeError: "a table needs a column beside its partition keys");
+        self.write(&draft.table())?;
+        if keys.is_empty() {
+            return write_parquet(rows, &new_file(&draft.table()));
+        }
+        for key in keys {
+            let dtype = schema.try_get(key)?;
+            polars_ensure!(dtype.is_signed_integer() || dtype.is_string() || dtype.is_date() || dtype.is_bool(), ComputeError: "`{key}` is {dtype}, and a partition key is an integer, text, a date or a boolean. Cast it");
+            polars_ensure!(key.chars().all(|c| c.is_alphanumeric() || c == '_') && !key.starts_with('_'), ComputeError: "`{key}` cannot name a folder. Use letters, digits and `_`");
+        }
+        let order = data.iter().cloned().chain(keys.iter().map(PlSmallStr::from)).map(Expr::Column).collect::<Vec<_>>();
+        write_parquet(rows.select(order), &draft.spare("rows"))?;
+        let all = Scan::default().of(&Listing::local(&draft.spare("rows"), &[draft.spare("rows")])?)?;
+        write_parquet(all.clone().limit(0), &draft.table().join(SCHEMA_FILE))?;
+        let partitions = count_rows(
+            all.clone().select(keys.iter().map(col).collect::<Vec<_>>()).unique(None, UniqueKeepStrategy::Any),
+        )?;
+        polars_ensure!(partitions <= MAX_PARTITIONS, ComputeError: "one write may make {MAX_PARTITIONS} partitions, and this would make {partitions}. Choose a coarser key");
+        let start = collect(all.clone().limit(1_000))?;
+        let batch = (BATCH_BYTES / (start.estimated_size() / start.height().max(1)).max(1)).max(1_000);
+        for first in (0..count_rows(all.clone())?).step_by(batch) {
+            for part in collect(all.clone().slice(first as i64, batch as IdxSize))?.partition_by_stable(keys, true)? {
+                let mut folder = draft.table();
+                for key in keys {
+                    folder.push(partitions::folder(
+                        key,
+                        part.column(key)?.head(Some(1)).cast(&DataType::String)?.str()?.get(0),
+                    ));
+                }
+                write_parquet(part.select(data.iter().cloned())?.lazy(), &new_file(&folder))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Names never repeat, so a plan of the old rows fails rather than reads new ones. They sort in the order of writing.
+fn new_file(folder: &Path) -> PathBuf {
+    folder.join(format!(
+        "part-{}-{}.parquet",
+        chrono::Utc::now().format("%Y%m%d%H%M%S%6f"),
+        &uuid::Uuid::new_v4().simple().to_string()[..8]
+    ))
+}
+
+/// Gives a draft the table's present files too, without copying them where the file system can link.
+pub fn share_files(table: &Path, draft: &Draft) -> PolarsResult<()> {
+    for file in data_files(table)? {
+        let link = draft.table().join(file.strip_prefix(table).unwrap_or(&file));
+        fs::create_dir_all(link.parent().unwrap_or(&link))?;
+        fs::hard_link(&file, &link).or_else(|_| fs::copy(&file, &link).map(drop))?;
+    }
+    Ok(())
+}
+
+/// The rows with a table's columns, found by name, in its order and its types. A value that does not fit is an error.
+pub fn conform(mut rows: LazyFrame, table: &Schema) -> PolarsResult<LazyFrame> {
+    let own = rows.collect_schema()?;
+    let find = |schema: &'_ Schema, name: &str| {
+        schema
+            .iter_fields()
+            .filter(|field| crate::catalog::same_name(&field.name, name))
+            .max_by_key(|field| field.name == name)
+    };
+    if let Some(extra) = own.iter_names().find(|name| find(table, name).is_none()) {
+        polars_bail!(ComputeError: "the table has no column `{extra}`.{}", crate::suggestion(extra, table.iter_names().map(PlSmallStr::as_str)));
+    }
+    let column = |(name, wanted): (&PlSmallStr, &DataType)| {
+        let Field { name: source, dtype } =
+            find(&own, name).ok_or_else(|| polars_err!(ComputeError: "the rows lack the table's column `{name}`"))?;
+        let family = |dtype: &DataType| {
+            (dtype.is_numeric(), dtype.is_date() || dtype.is_datetime(), std::mem::discriminant(dtype))
+        };
+        let (a, b) = (family(&dtype), family(wanted));
+        let is_allowed =
+            dtype.is_null() || a.0 && b.0 || a.1 && b.1 || a.2 == b.2 || wanted.is_string() && !dtype.is_nested();
+        polars_ensure!(is_allowed, ComputeError: "the table's `{name}` is {wanted}, and cannot safely take {dtype}. Cast it");
+        Ok(Expr::Column(source).strict_cast(wanted.clone()).alias(name.clone()))
+    };
+    Ok(rows.select(table.iter().map(column).collect::<PolarsResult<Vec<_>>>()?))
+}
