@@ -49,7 +49,9 @@ def test_downloads_and_copies_follow_the_table_and_hold_no_formula(lab):
     assert len(pyarrow.parquet.read_table(download(view, "Parquet"))) == 5000
     view.get_by_label("Search the rows").fill("=1")
     expect(cells(view, 4)).to_have_text(["=1+1"])
-    assert json.loads(download(view, "JSON").read_text()) == [{"big": 2**63 - 2, "day": 1, "fare": 0.25, "note": "=1+1"}]
+    assert json.loads(download(view, "JSON").read_text()) == [
+        {"big": 2**63 - 2, "day": 1, "fare": 0.25, "note": "=1+1"}
+    ]
     assert [row["note"] for row in csv.DictReader(download(view, "CSV").open())] == ["'=1+1"]
     view.get_by_role("button", name="Copy").click()
     expect(view.get_by_role("status")).to_contain_text("copied")

@@ -23,9 +23,15 @@ pub fn mask_value(name: &str, value: &str) -> String {
 pub fn mask_code(code: &str) -> String {
     static ASSIGNMENT: LazyLock<Regex> =
         LazyLock::new(|| pattern(r"(?m)^(\s*(?:%env|:env|:build_env)[ \t]+([^\s=]+)[ \t=]+)(.+)$"));
-    static SETTING: LazyLock<Regex> = LazyLock::new(|| pattern(r#"(?i)(fs\.(?:azure\.(?:sas|account\.key)|s3a\.(?:secret|session))\.[\w.-]*[`'"]?[ \t]*=?[ \t]*)('[^'\n]*'|"[^"\n]*"|[^\s;]+)"#));
+    static SETTING: LazyLock<Regex> = LazyLock::new(|| {
+        pattern(
+            r#"(?i)(fs\.(?:azure\.(?:sas|account\.key)|s3a\.(?:secret|session))\.[\w.-]*[`'"]?[ \t]*=?[ \t]*)('[^'\n]*'|"[^"\n]*"|[^\s;]+)"#,
+        )
+    });
     static OPTION: LazyLock<Regex> = LazyLock::new(|| {
-        pattern(r#"(?i)(\b(?:sas|sas_?token|account_?key|secret_?access_?key|session_?token|bearer_?token|service_?account_?key)[`'"]?[\s=,]+)('[^'\n]*'?|"[^"\n]*"?)"#)
+        pattern(
+            r#"(?i)(\b(?:sas|sas_?token|account_?key|secret_?access_?key|session_?token|bearer_?token|service_?account_?key)[`'"]?[\s=,]+)('[^'\n]*'?|"[^"\n]*"?)"#,
+        )
     });
     let code = ASSIGNMENT.replace_all(code, |found: &Captures| found[1].to_owned() + &mask_value(&found[2], &found[3]));
     let hidden = format!("${{1}}{MASK}");
@@ -38,9 +44,14 @@ pub fn mask_failure(failure: Failure, code: &str) -> Failure {
         return failure;
     }
     let is_quotation = |line: &str| line.split_once('|').is_some_and(|(margin, _)| margin.len() < 40);
-    let unquoted = |detail: String| detail.lines().filter(|line| !is_quotation(line)).map(|line| mask_code(line) + "\n").collect::<String>();
+    let unquoted = |detail: String| {
+        detail.lines().filter(|line| !is_quotation(line)).map(|line| mask_code(line) + "\n").collect::<String>()
+    };
     let (masked, mut message) = (mask_code(code), mask_urls(&failure.message));
-    for secret in code.split(|c: char| c.is_whitespace() || "'\"`;".contains(c)).filter(|word| word.len() > 5 && !masked.contains(word) && !word.contains("://")) {
+    for secret in code
+        .split(|c: char| c.is_whitespace() || "'\"`;".contains(c))
+        .filter(|word| word.len() > 5 && !masked.contains(word) && !word.contains("://"))
+    {
         message = message.replace(secret, MASK);
     }
     Failure { message, detail: failure.detail.map(unquoted), ..failure }
@@ -62,8 +73,14 @@ mod tests {
     #[test]
     fn secrets_are_masked_and_the_rest_is_not() {
         assert_eq!(mask_value("AZURE_STORAGE_SAS", "x"), MASK);
-        assert_eq!(mask_code("SET fs.azure.sas.c.a.blob.core.windows.net = sv=1&x=y;"), "SET fs.azure.sas.c.a.blob.core.windows.net = <hidden>;");
-        assert_eq!(mask_code(r#"(path 'a', sas_token 'b') .option("account_key", "c")"#), r#"(path 'a', sas_token <hidden>) .option("account_key", <hidden>)"#);
+        assert_eq!(
+            mask_code("SET fs.azure.sas.c.a.blob.core.windows.net = sv=1&x=y;"),
+            "SET fs.azure.sas.c.a.blob.core.windows.net = <hidden>;"
+        );
+        assert_eq!(
+            mask_code(r#"(path 'a', sas_token 'b') .option("account_key", "c")"#),
+            r#"(path 'a', sas_token <hidden>) .option("account_key", <hidden>)"#
+        );
         assert_eq!(mask_value("PATH", "/bin"), "/bin");
         assert_eq!(
             mask_value("URL", "https://me:pw@host/a?sv=1&sig=abc"),

@@ -96,7 +96,9 @@ fn save_table(frame: &dyn AsFrame, name: &str, keys: &[&str], mode: SaveMode) ->
 pub fn export(rows: LazyFrame, file: &Path) -> PolarsResult<()> {
     let guarded = oxbook_data::export(rows, file)?.guarded_values;
     if guarded > 0 {
-        eprintln!("Put an apostrophe before {guarded} value(s) that a spreadsheet would run as formulas. Parquet keeps them unchanged.");
+        eprintln!(
+            "Put an apostrophe before {guarded} value(s) that a spreadsheet would run as formulas. Parquet keeps them unchanged."
+        );
     }
     Ok(())
 }

@@ -120,6 +120,8 @@ pub struct Setting {
 
 /// The rows that a table shows.
 pub const ROWS: Setting = Setting { variable: "OXBOOK_ROWS", default: 100 };
+/// The rows that its plain text shows, if the table has that many.
+pub const PLAIN_ROWS: Setting = Setting { variable: "OXBOOK_PLAIN_ROWS", default: 20 };
 /// A longer result is kept as its plan, and computed again when it is needed.
 pub const HELD_ROWS: Setting = Setting { variable: "OXBOOK_HELD_ROWS", default: 1_000_000 };
 /// The disk that the backup of frames may take, in MiB.

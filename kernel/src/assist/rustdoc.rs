@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 use super::page::{Member, Page};
 use crate::cells::syntax::words;
 use crate::cells::{Cells, PRELUDE, items, rustc};
-use crate::installation::{self, Installation};
+use crate::installation::{Installation, cache_folder, toolchain, write_whole};
 use crate::interrupt::{Interrupt, POLL};
 
 const PATIENCE: Duration = Duration::from_secs(90);
@@ -41,7 +41,8 @@ impl Rustdoc {
         }
         let mut build = DefaultHasher::new();
         fs::metadata(self.installation.runtime()).and_then(|runtime| runtime.modified()).ok().hash(&mut build);
-        let (build, file) = (build.finish().to_string(), cache_folder().map(|folder| folder.join("prelude-names")));
+        let (build, file) =
+            (build.finish().to_string(), cache_folder().ok().map(|folder| folder.join("prelude-names")));
         let cached = file.as_ref().and_then(|file| fs::read_to_string(file).ok());
         let names = match cached.as_ref().and_then(|text| text.strip_prefix(&build)) {
             Some(names) => names.to_owned(),
@@ -49,7 +50,7 @@ impl Rustdoc {
                 let index = fs::read_to_string(self.run(SOURCE, &[], true)?.join("index.html")).ok()?;
                 let names: String =
                     Page::of_module(&index).members.iter().map(|member| format!(" {}", member.name)).collect();
-                file.inspect(|file| drop(write_whole(file, &(build + &names))));
+                file.inspect(|file| drop(write_whole(file, (build + &names).as_bytes())));
                 names
             }
         };
@@ -104,7 +105,7 @@ impl Rustdoc {
     fn run(&self, source: &str, flags: &[String], with_runtime: bool) -> Option<PathBuf> {
         let _ = fs::remove_dir_all(&self.folder);
         fs::create_dir_all(&self.folder).and_then(|()| fs::write(self.folder.join("cell.rs"), source)).ok()?;
-        let mut command = Command::new(installation::toolchain().join("bin/rustdoc"));
+        let mut command = Command::new(toolchain::find().ok()?.tool("rustdoc"));
         command.args(["cell.rs", "--edition=2024", "--crate-type=lib", "--cap-lints=allow", "-o", "."]);
         if with_runtime {
             command.args(rustc::runtime_flags(&self.installation)).args(flags);
@@ -128,7 +129,7 @@ impl Rustdoc {
 
 /// rustup installs std's own pages, unless told not to.
 fn installed_page(path: &str) -> Option<Page> {
-    let root = installation::toolchain().join("share/doc/rust/html");
+    let root = toolchain::find().ok()?.folder.join("share/doc/rust/html");
     read(&root, &if path.starts_with("std") { path.into() } else { format!("std::{path}") })
 }
 
@@ -146,18 +147,4 @@ fn read(root: &Path, path: &str) -> Option<Page> {
         }
         (item, module) => item.or(module),
     }
-}
-
-fn cache_folder() -> Option<PathBuf> {
-    let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-    let general = || variable("XDG_CACHE_HOME").or_else(|| Some(std::env::home_dir()?.join(".cache")));
-    variable("OXBOOK_CACHE").or_else(|| Some(general()?.join("oxbook")))
-}
-
-fn write_whole(file: &Path, text: &str) -> std::io::Result<()> {
-    let folder = file.parent().unwrap_or(file);
-    fs::create_dir_all(folder)?;
-    let draft = tempfile::NamedTempFile::new_in(folder)?;
-    fs::write(&draft, text)?;
-    Ok(draft.persist(file).map(drop)?)
 }

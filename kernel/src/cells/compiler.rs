@@ -15,13 +15,11 @@ use super::diagnostic::Diagnostic;
 use super::progress::Progress;
 use super::relay::LIBRARY_TYPE;
 use super::rustc::{Mailbox, Options};
-use crate::installation::{self, Installation, RUSTC_VERSION};
+use crate::installation::{Installation, toolchain};
 use crate::interrupt::{Interrupt, POLL};
 use crate::jupyter::Audience;
 use crate::role::Role;
 
-/// Set for evcxr, and not to be inherited by cells.
-pub const EVCXR_VARIABLES: [&str; 2] = ["EVCXR_TMPDIR", "RUST_SRC_PATH"];
 pub const PRELUDE: &str = "use oxbook::polars; use oxbook::prelude::*; use oxbook::__AsRich as _;\n";
 const NO_CODE: &str = "fn nothing() {}";
 const STACK_BYTES: usize = 256 << 20;
@@ -59,16 +57,15 @@ impl Compiler {
         // seconds sooner and does not try to download the real one.
         let empty_library = scratch.join("library");
         std::fs::create_dir_all(empty_library.join("core"))?;
-        for (name, value) in EVCXR_VARIABLES.into_iter().zip([&folder, &empty_library]) {
-            // SAFETY: no other thread runs yet. evcxr takes these from nowhere else.
-            unsafe { std::env::set_var(name, value) };
-        }
+        super::environment::prepare(&folder, &empty_library);
         let (mailbox, (jobs, queue)) = (Mailbox(scratch.into()), channel());
         let theirs = (folder.clone(), mailbox.clone());
         std::thread::Builder::new().name("compiler".into()).stack_size(STACK_BYTES).spawn(move || {
             if let Err(why) = guarded(|| serve(&installation, &theirs.0, &theirs.1, &queue)) {
                 for job in queue {
-                    let _ = job.answer.send(Err(anyhow!("Rust cells cannot run: {why:#}. %%sql still works")));
+                    let _ = job.answer.send(Err(anyhow!(
+                        "Rust cells cannot run: {why:#}, and restart the kernel. %%sql still works"
+                    )));
                 }
             }
         })?;
@@ -139,17 +136,14 @@ fn lock_file(folder: &Path) -> String {
 
 /// Every job starts from a state with crates but no items, so one that fails or is abandoned leaves nothing behind.
 fn serve(installation: &Installation, folder: &Path, mailbox: &Mailbox, queue: &Receiver<Job>) -> Result<()> {
-    let version = Command::new(installation::rustc()).arg("--version").output();
-    ensure!(
-        version.is_ok_and(|version| version.stdout.trim_ascii() == RUSTC_VERSION.as_bytes()),
-        "they need {RUSTC_VERSION}, which built oxbook and is no longer there. Run install/setup again"
-    );
+    let rustc = toolchain::find()?.tool("rustc");
+    toolchain::check_linker()?;
     let mut relay = Command::new(&installation.binary);
     relay.env(Role::VARIABLE, Role::Relay.name());
     let (mut context, _) = EvalContext::with_subprocess_command(relay).map_err(|why| anyhow!("{why}"))?;
     let mut bare = context.state();
     let text = |path: &Path| path.to_str().map(str::to_owned).with_context(|| format!("{path:?} is not UTF-8"));
-    bare.set_build_env("RUSTC", &text(&installation::rustc())?);
+    bare.set_build_env("RUSTC", &text(&rustc)?);
     bare.set_build_env("RUSTC_WRAPPER", &text(&installation.binary)?);
     bare.set_build_env(Role::VARIABLE, Role::Rustc.name());
     bare.set_build_env(Mailbox::VARIABLE, &text(&mailbox.0)?);

@@ -4,6 +4,7 @@ mod attempt;
 mod compiler;
 pub mod crates;
 mod diagnostic;
+pub mod environment;
 pub mod items;
 mod program;
 mod progress;
@@ -20,7 +21,7 @@ use oxbook_magics::Optimisation;
 use oxbook_wire::Failure;
 
 use self::attempt::{Accepted, Attempts};
-pub use self::compiler::{Compiler, EVCXR_VARIABLES, PRELUDE};
+pub use self::compiler::{Compiler, PRELUDE};
 use self::items::{Item, Items, Kind};
 use self::program::{Hook, Program, Surroundings};
 use self::report::SourceMap;
@@ -45,9 +46,9 @@ const RUNTIME_WORDS: &[&str] = &[
     "Series",
     "Column",
     "read_parquet",
-"read_csv",
-"read_file",
-"Source",
+    "read_csv",
+    "read_file",
+    "Source",
     "taxi",
 ];
 

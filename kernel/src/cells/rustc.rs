@@ -10,7 +10,7 @@ use std::process::{Command, ExitCode};
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
-use crate::installation::{self, Installation};
+use crate::installation::{Installation, toolchain};
 use crate::interrupt::POLL;
 use crate::role::Role;
 
@@ -85,7 +85,7 @@ pub fn wrap_compiler() -> Result<ExitCode> {
     let mailbox = Mailbox(std::env::var_os(Mailbox::VARIABLE).context("only the kernel can start a compiler")?.into());
     // The first argument is the rustc that cargo chose, which need not be the one that built the runtime.
     let arguments: Vec<OsString> = std::env::args_os().skip(2).collect();
-    let mut rustc = Command::new(installation::rustc());
+    let mut rustc = Command::new(toolchain::find()?.tool("rustc"));
     let is_cell = arguments.windows(2).any(|pair| pair[0] == "--crate-name" && pair[1] == CELL_CRATE);
     let mut options = Options::default();
     if is_cell {

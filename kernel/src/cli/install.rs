@@ -1,46 +1,92 @@
-//! Writes the kernel spec where Jupyter looks for it.
+//! Writes the kernel spec where Jupyter looks for it, and removes it.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use serde_json::json;
 
-use crate::installation::Installation;
+use super::{python, say};
+use crate::assist::Assistant;
+use crate::installation::{Installation, build, cache_folder, path_variable, write_whole};
+use crate::interrupt::Interrupt;
+use crate::scratch::Scratch;
 
 const LOGO: &str = include_str!("../../../install/logo.svg");
+const SPEC: &str = "kernels/oxbook";
+const FILES: [&str; 2] = ["logo-svg.svg", "kernel.json"];
 
-pub fn register() -> Result<PathBuf> {
-    let spec = json!({
-        "argv": [Installation::find()?.binary, "kernel", "{connection_file}"],
+#[derive(clap::Args)]
+#[group(multiple = false)]
+pub struct Place {
+    /// For this user, in every environment. This is the default
+    #[arg(long)]
+    user: bool,
+    /// In the active Python environment
+    #[arg(long)]
+    sys_prefix: bool,
+    /// Under PREFIX/share/jupyter
+    #[arg(long)]
+    prefix: Option<PathBuf>,
+}
+
+impl Place {
+    fn data_folder(&self) -> Result<PathBuf> {
+        let prefix = if self.sys_prefix { Some(python::prefix()?) } else { self.prefix.clone() };
+        if let Some(folder) =
+            prefix.map(|prefix| prefix.join("share/jupyter")).or_else(|| path_variable("JUPYTER_DATA_DIR"))
+        {
+            return Ok(folder);
+        }
+        let home = std::env::home_dir().context("cannot find your home folder. Set JUPYTER_DATA_DIR")?;
+        Ok(if cfg!(target_os = "macos") {
+            home.join("Library/Jupyter")
+        } else {
+            path_variable("XDG_DATA_HOME").unwrap_or_else(|| home.join(".local/share")).join("jupyter")
+        })
+    }
+}
+
+pub fn install(place: &Place) -> Result<()> {
+    let (data_folder, installation) = (place.data_folder()?, build::ensure_runtime()?);
+    installation.keep_std()?;
+    say(format!("Registered the kernel oxbook in {}", register(&installation, &data_folder)?.display()));
+    Assistant::new(installation, Scratch::create()?.path(), Interrupt::default()).prepare();
+    Ok(())
+}
+
+pub fn register(installation: &Installation, data_folder: &Path) -> Result<PathBuf> {
+    let mut spec = json!({
+        "argv": [installation.binary.to_string_lossy(), "kernel", "{connection_file}"],
         "display_name": "oxbook",
         "language": "rust",
         "interrupt_mode": "message",
     });
-    let folder = jupyter_data_folder()?.join("kernels/oxbook");
-    for (name, content) in [("logo-svg.svg", LOGO), ("kernel.json", &format!("{spec:#}\n"))] {
-        write_whole(&folder, name, content).with_context(|| format!("cannot write {name} in {}", folder.display()))?;
+    // Jupyter may be started with other variables than this command was.
+    if installation.binary.parent() != Some(&installation.folder) {
+        spec["env"] = json!({"OXBOOK_CACHE": cache_folder()?.to_string_lossy()});
+    }
+    let folder = data_folder.join(SPEC);
+    for (name, content) in FILES.into_iter().zip([LOGO, &format!("{spec:#}\n")]) {
+        write_whole(&folder.join(name), content.as_bytes())?;
     }
     Ok(folder)
 }
 
-fn write_whole(folder: &Path, name: &str, content: &str) -> std::io::Result<()> {
-    std::fs::create_dir_all(folder)?;
-    let mut file = tempfile::NamedTempFile::new_in(folder)?;
-    file.write_all(content.as_bytes())?;
-    file.persist(folder.join(name))?;
-    Ok(())
-}
-
-fn jupyter_data_folder() -> Result<PathBuf> {
-    let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-    if let Some(folder) = variable("JUPYTER_DATA_DIR") {
-        return Ok(folder);
+pub fn uninstall(place: &Place) -> Result<()> {
+    let folder = place.data_folder()?.join(SPEC);
+    let files: Vec<_> = FILES.iter().map(|name| folder.join(name)).filter(|file| file.exists()).collect();
+    for file in &files {
+        std::fs::remove_file(file).with_context(|| format!("cannot remove {}", file.display()))?;
     }
-    let home = std::env::home_dir().context("cannot find your home folder. Set JUPYTER_DATA_DIR")?;
-    Ok(if cfg!(target_os = "macos") {
-        home.join("Library/Jupyter")
-    } else {
-        variable("XDG_DATA_HOME").unwrap_or_else(|| home.join(".local/share")).join("jupyter")
-    })
+    // Whatever else someone has put there stays.
+    let _ = std::fs::remove_dir(&folder);
+    say(format!(
+        "{} {}",
+        if files.is_empty() { "There is no kernel in" } else { "Removed the kernel from" },
+        folder.display()
+    ));
+    if let Some(cache) = cache_folder().ok().filter(|cache| cache.exists()) {
+        say(format!("{} holds only builds and caches, and can be deleted.", cache.display()));
+    }
+    Ok(())
 }

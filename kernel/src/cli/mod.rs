@@ -1,14 +1,19 @@
 //! The command line.
 
+mod doctor;
 mod install;
+mod lab;
+mod python;
+mod sql;
 
+use std::ffi::OsString;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
-use crate::assist::Assistant;
 use crate::installation::Installation;
 use crate::interrupt::Interrupt;
 use crate::jupyter;
@@ -17,21 +22,60 @@ use crate::session::Session;
 
 /// A Jupyter kernel for data work in Rust and SQL.
 #[derive(Parser)]
-#[command(name = "oxbook", version)]
+#[command(name = "oxbook", version, after_help = "Exit codes: 0 for success, 1 for a failure, 2 for wrong usage.")]
 enum Command {
-    /// Register the kernel with Jupyter, for this user
-    Install,
+    /// Open JupyterLab, with this kernel
+    Lab {
+        /// The folder to work in, which is made if need be
+        #[arg(default_value = ".")]
+        folder: PathBuf,
+        /// Copy the tour and the tutorials there. A file that exists is kept
+        #[arg(long)]
+        notebooks: bool,
+        /// Options for JupyterLab, such as --no-browser
+        #[arg(last = true)]
+        options: Vec<OsString>,
+    },
+    /// Run a query, and print its result
+    Sql(sql::Arguments),
+    /// Register the kernel with Jupyter, and build the runtime if there is none
+    Install(install::Place),
+    /// Remove the kernel from Jupyter. Tables, models and runs stay
+    Uninstall(install::Place),
+    /// Check the installation, and say how to mend it
+    Doctor,
+    /// Print the script that completes these commands in a shell
+    Completions { shell: clap_complete::Shell },
     /// Run the kernel. Jupyter does this for you
     Kernel { connection_file: PathBuf },
+    /// Copy the binary and its runtime to a folder, for a wheel
+    #[command(hide = true)]
+    Bundle { folder: PathBuf },
+}
+
+/// Unlike `println!`, it does not panic when the reader has gone, as `head` does.
+fn say(text: impl std::fmt::Display) {
+    let _ = writeln!(std::io::stdout(), "{text}");
 }
 
 pub fn run() -> Result<ExitCode> {
     match Command::parse() {
-        Command::Install => {
-            println!("Registered the kernel oxbook in {}", install::register()?.display());
-            Assistant::new(Installation::find()?, Scratch::create()?.path(), Interrupt::default()).prepare();
+        Command::Lab { folder, notebooks, options } => lab::open(&folder, notebooks, &options)?,
+        Command::Sql(arguments) => return sql::run(arguments),
+        Command::Install(place) => install::install(&place)?,
+        Command::Uninstall(place) => install::uninstall(&place)?,
+        Command::Doctor => return Ok(doctor::run()),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "oxbook", &mut script);
+            say(String::from_utf8_lossy(&script));
         }
         Command::Kernel { connection_file } => serve(&connection_file)?,
+        Command::Bundle { folder } => {
+            let installation = Installation::find()?;
+            installation.bundle(&folder)?;
+            std::fs::copy(&installation.binary, folder.join("oxbook"))?;
+        }
     }
     Ok(ExitCode::SUCCESS)
 }

@@ -2,7 +2,7 @@
 
 use jupyter_protocol::{CodeMirrorMode, KernelInfoReply, LanguageInfo, ReplyStatus};
 
-use crate::installation::RUSTC_VERSION;
+use crate::installation::toolchain;
 
 pub fn kernel_info() -> KernelInfoReply {
     let version = env!("CARGO_PKG_VERSION");
@@ -13,7 +13,7 @@ pub fn kernel_info() -> KernelInfoReply {
         implementation_version: version.into(),
         language_info: LanguageInfo {
             name: "rust".into(),
-            version: RUSTC_VERSION.split(' ').nth(1).unwrap_or_default().into(),
+            version: toolchain::VERSION.split(' ').nth(1).unwrap_or_default().into(),
             mimetype: Some("text/rust".into()),
             file_extension: Some(".rs".into()),
             pygments_lexer: Some("rust".into()),

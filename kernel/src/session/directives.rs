@@ -6,7 +6,7 @@ use oxbook_magics::Directive;
 use oxbook_wire::Failure;
 
 use super::{Requester, Session, usage};
-use crate::installation::{self, RUSTC_VERSION};
+use crate::installation::toolchain;
 use crate::jupyter::Stdio;
 use crate::secrets;
 
@@ -46,8 +46,10 @@ impl Session {
                     .last_error_code
                     .as_ref()
                     .ok_or_else(|| usage("There is no compile error to explain."))?;
-                let explanation =
-                    Command::new(installation::rustc()).args(["--explain", code]).output().map_err(usage)?;
+                let explanation = Command::new(toolchain::find().map_err(usage)?.tool("rustc"))
+                    .args(["--explain", code])
+                    .output()
+                    .map_err(usage)?;
                 say(&String::from_utf8_lossy(&explanation.stdout));
             }
             Directive::Timing => {
@@ -55,7 +57,9 @@ impl Session {
                 say(&format!("Timing: {}", self.times_every_cell));
             }
             Directive::CompileFolder => say(&compiler.folder.to_string_lossy()),
-            Directive::Version => say(&format!("oxbook {}, evcxr 0.22, {RUSTC_VERSION}", env!("CARGO_PKG_VERSION"))),
+            Directive::Version => {
+                say(&format!("oxbook {}, evcxr 0.22, {}", env!("CARGO_PKG_VERSION"), toolchain::VERSION))
+            }
             Directive::Restart => self.restart(audience),
             Directive::Clear => {
                 compiler.change_crates(user, |crates| crates.added.clear())?;

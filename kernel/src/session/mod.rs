@@ -81,7 +81,7 @@ impl Session {
 
     fn run_text(&mut self, code: &str, audience: &Requester) -> Result<(), Failure> {
         let outcome = oxbook_magics::parse(code).map_err(usage).and_then(|command| self.run(command, audience));
-outcome.map_err(|failure| secrets::mask_failure(failure, code))
+        outcome.map_err(|failure| secrets::mask_failure(failure, code))
     }
 
     fn run(&mut self, command: Command, audience: &Requester) -> Result<(), Failure> {

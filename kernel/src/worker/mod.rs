@@ -58,7 +58,7 @@ impl Supervisor {
         let environment = BTreeMap::from([
             (KERNEL_ID_VARIABLE.into(), kernel_id.unwrap_or_default().into()),
             (BACKUP_VARIABLE.into(), backup.into()),
-(SCRATCH_VARIABLE.into(), scratch.into()),
+            (SCRATCH_VARIABLE.into(), scratch.into()),
         ]);
         let launch = Launch { installation, scratch: scratch.into(), environment, interrupt };
         Ok(Self { worker: Worker::spawn(&launch), launch })
@@ -123,9 +123,7 @@ impl Worker {
             .stdout(Stdio::piped())
             .stderr(Stdio::piped())
             .process_group(0);
-        for name in crate::cells::EVCXR_VARIABLES {
-            command.env_remove(name);
-        }
+        crate::cells::environment::restore(&mut command);
         command.envs(environment).env(Role::VARIABLE, Role::Worker.name());
         // SAFETY: the closure makes only async-signal-safe calls.
         unsafe { command.pre_exec(move || prepare_child(inherited)) };

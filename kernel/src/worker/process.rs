@@ -9,7 +9,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, anyhow, ensure};
 
-use crate::installation::{self, Installation};
+use crate::installation::Installation;
 use crate::role::Role;
 
 /// Planning a query recurses as deeply as the query nests. Untouched pages cost nothing.
@@ -28,14 +28,13 @@ pub fn run() -> Result<ExitCode> {
     }
     let watcher = std::thread::spawn(move || end_with_kernel(lifeline, &scratch));
 
-    if let Some(std) = installation::shared_std() {
-        load(&std)?;
-    }
-    let runtime = load(&Installation::find()?.runtime())?;
+    let installation = Installation::find()?;
+    load(&installation.shared_std()?)?;
+    let runtime = load(&installation.runtime())?;
     // SAFETY: the handle is live, and the runtime defines its entry with this signature.
     let serve = unsafe {
         let entry = libc::dlsym(runtime, oxbook_wire::RUNTIME_ENTRY.as_ptr());
-        ensure!(!entry.is_null(), "the runtime is from another build. Run install/setup again");
+        ensure!(!entry.is_null(), "the runtime is from another build. Install oxbook again");
         std::mem::transmute::<*mut c_void, extern "C" fn(RawFd)>(entry)
     };
     let service =
@@ -54,7 +53,7 @@ fn load(library: &Path) -> Result<*mut c_void> {
         let handle = libc::dlopen(path.as_ptr(), libc::RTLD_LAZY | libc::RTLD_GLOBAL);
         ensure!(
             !handle.is_null(),
-            "cannot load the runtime ({}). If Rust was updated, run install/setup again",
+            "cannot load the runtime ({}). Run `oxbook doctor`",
             CStr::from_ptr(libc::dlerror()).to_string_lossy()
         );
         Ok(handle)

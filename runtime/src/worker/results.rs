@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use oxbook_chart::{ChartError, Spec};
 use oxbook_view::request::{Request, picture_file};
 use oxbook_view::{Address, Chart, MAX_SAVED_ROWS, Shown};
-use oxbook_wire::{Bundle, Failure, HELD_ROWS, KERNEL_ID_VARIABLE, Output, ROWS};
+use oxbook_wire::{Bundle, Failure, HELD_ROWS, KERNEL_ID_VARIABLE, Output, PLAIN_ROWS, ROWS};
 use polars::prelude::*;
 use serde_json::{Value, json};
 
@@ -43,7 +43,13 @@ pub struct Computed {
 impl Computed {
     fn new(frame: LazyFrame, start: &DataFrame, rows: usize) -> Self {
         let page_rows = ROWS.get().max(1) as usize;
-        let shown = Shown { frame, head: start.head(Some(page_rows.max(MAX_SAVED_ROWS))), page_rows, rows };
+        let shown = Shown {
+            frame,
+            head: start.head(Some(page_rows.max(MAX_SAVED_ROWS))),
+            page_rows,
+            plain_rows: PLAIN_ROWS.get() as usize,
+            rows,
+        };
         let bytes = start.estimated_size();
         Self {
             shown: Arc::new(shown),

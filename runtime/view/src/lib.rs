@@ -23,8 +23,6 @@ use words::{escape, inert};
 /// The rows that the table shows, unless the user asks for another number.
 pub const HEAD_ROWS: usize = 100;
 
-const PLAIN_TEXT_ROWS: usize = 20;
-
 /// A result to show.
 #[derive(Clone)]
 pub struct Shown {
@@ -33,6 +31,7 @@ pub struct Shown {
     /// The first rows: a page of them, or [`MAX_SAVED_ROWS`] if that is more.
     pub head: DataFrame,
     pub page_rows: usize,
+    pub plain_rows: usize,
     /// The number of rows in the whole result.
     pub rows: usize,
 }
@@ -97,7 +96,7 @@ pub fn render(shown: &Shown, address: &Address, chart: Option<Chart>) -> Bundle 
     bundle.data.insert("text/html".to_owned(), html.into());
     bundle.data.insert(
         "text/plain".to_owned(),
-        text_table(&shown.head, shown.rows, PLAIN_TEXT_ROWS.min(shown.page_rows)).into(),
+        text_table(&shown.head, shown.rows, shown.plain_rows.min(shown.page_rows)).into(),
     );
     bundle
 }

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 fn shown(frame: &DataFrame) -> Shown {
     Shown {
+        plain_rows: 20,
         frame: frame.clone().lazy(),
         head: frame.head(Some(MAX_SAVED_ROWS)),
         page_rows: HEAD_ROWS,

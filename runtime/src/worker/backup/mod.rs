@@ -60,7 +60,8 @@ enum Content {
     Query {
         sql: String,
         columns: Vec<String>,
-        parameters: Parameters, database: String,
+        parameters: Parameters,
+        database: String,
     },
     /// Why there is no copy.
     Unsaved(String),
@@ -93,7 +94,11 @@ impl Backup {
     pub fn update(&mut self, variables: &Variables) {
         let catalog = catalog();
         let (entries, functions) = (catalog.entries(), catalog.function_names().map(Into::into).collect());
-let session = Session { functions, database: catalog.warehouse().current_database().into(), settings: remote::settings() };
+        let session = Session {
+            functions,
+            database: catalog.warehouse().current_database().into(),
+            settings: remote::settings(),
+        };
         if entries.iter().map(|entry| entry.serial).eq(self.saved.iter().map(|saved| saved.serial))
             && session == self.session
         {
@@ -127,7 +132,9 @@ let session = Session { functions, database: catalog.warehouse().current_databas
     fn save(&self, entry: &Entry, outdated: &[Saved]) -> (Content, Option<Arc<Copy>>) {
         let plan = match entry.table.clone() {
             Table::Files(source) => return (Content::Files(source), None),
-            Table::Query { sql, columns, parameters, database } => return (Content::Query { sql, columns, parameters, database }, None),
+            Table::Query { sql, columns, parameters, database } => {
+                return (Content::Query { sql, columns, parameters, database }, None);
+            }
             Table::Frame(frame) => frame.logical_plan,
         };
         let mut copies = self.saved.iter().chain(outdated).filter_map(|saved| saved.copy.as_ref());
@@ -194,7 +201,9 @@ let session = Session { functions, database: catalog.warehouse().current_databas
         let (table, copy) = match record.content.clone() {
             Content::Unsaved(why) => return Err(why),
             Content::Files(source) => (Table::Files(source), None),
-            Content::Query { sql, columns, parameters, database } => (Table::Query { sql, columns, parameters, database }, None),
+            Content::Query { sql, columns, parameters, database } => {
+                (Table::Query { sql, columns, parameters, database }, None)
+            }
             Content::Rows(path) | Content::Plan(path) => {
                 let shared = self.saved.iter().filter_map(|saved| saved.copy.clone()).find(|copy| copy.path == path);
                 let read = || read(&path, matches!(record.content, Content::Rows(_)));

@@ -1,0 +1,3 @@
+from oxbook import main
+
+main()
