@@ -121,9 +121,9 @@ class Kernel:
         assert reply.content["status"] == "error", reply.messages
         return reply.error
 
-    def query(self, sql):
+    def query(self, sql, flags=""):
         """A query's whole result, as Arrow."""
-        self.run(f"%%sql -q --export answer.parquet\n{sql}")
+        self.run(f"%%sql -q --export answer.parquet {flags}\n{sql}")
         return pq.ParquetFile(self.folder / "answer.parquet").read()
 
     def value(self, sql):

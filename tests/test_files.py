@@ -114,11 +114,13 @@ def test_parquet_as_old_spark_wrote_it(kernel, spark):
     spark.conf.set("spark.sql.parquet.writeLegacyFormat", "true")
     spark.conf.set("spark.sql.parquet.outputTimestampType", "INT96")
     moments = "(TIMESTAMP '2018-05-01 07:30:00.123456'), (TIMESTAMP '1950-12-31 00:00:00'), (NULL)"
-    rows = spark.sql(f"SELECT t, 12.34 AS d, array(1, NULL) AS a, map('k', 1) AS m FROM VALUES {moments} v(t)")
+    lists = "array(1, NULL) AS a, array(2) AS b, array(named_struct('x', array(NULL, 3))) AS c"
+    rows = spark.sql(f"SELECT t, 12.34 AS d, {lists}, map('k', 1) AS m FROM VALUES {moments} v(t)")
     rows.write.parquet(str(kernel.folder / "old"))
-    found = kernel.query("SELECT string(t) AS t, d, a, m['k'] AS k FROM parquet.`old` ORDER BY t").to_pydict()
+    found = kernel.query("SELECT string(t) AS t, d, a, b, c, m['k'] AS k FROM parquet.`old` ORDER BY t").to_pydict()
     assert found["t"] == [None, "1950-12-31 00:00:00", "2018-05-01 07:30:00.123456"]
     assert (found["d"][0], found["a"][0], found["k"][0]) == (Decimal("12.34"), [1, None], 1)
+    assert (found["b"][0], found["c"][0]) == ([2], [{"x": [None, 3]}])
     spark.sql("SELECT 1 AS n, TIMESTAMP '9999-12-31 00:00:00' AS t").write.parquet(str(kernel.folder / "far"))
     assert "INT96" in kernel.fail("%sql SELECT t FROM parquet.`far`")
     assert kernel.value("SELECT n FROM parquet.`far`") == 1

@@ -13,6 +13,7 @@ pub struct Configuration {
     pub rows: Option<u64>,
     pub held_rows: Option<u64>,
     pub backup_mb: Option<u64>,
+    pub fetch_mb: Option<u64>,
     pub optimisation: Option<Optimisation>,
     /// Synapse's settings for a cluster, which mean nothing here.
     pub ignored: Vec<String>,
@@ -35,7 +36,7 @@ impl Optimisation {
     }
 }
 
-const SETTINGS: &[&str] = &["threads", "rows", "held_rows", "opt", "backup_mb"];
+const SETTINGS: &[&str] = &["threads", "rows", "held_rows", "opt", "backup_mb", "fetch_mb"];
 const CLUSTER_SETTINGS: &[&str] =
     &["driverMemory", "driverCores", "executorMemory", "executorCores", "numExecutors", "conf", "jars", "name"];
 
@@ -62,6 +63,7 @@ pub fn parse(text: &str) -> Result<Configuration, UsageError> {
             "rows" => configuration.rows = count(1, 10_000)?,
             "held_rows" => configuration.held_rows = count(10_000, 1_000_000_000)?,
             "backup_mb" => configuration.backup_mb = count(0, 1 << 30)?,
+            "fetch_mb" => configuration.fetch_mb = count(1, 1 << 30)?,
             "opt" => configuration.optimisation = Some(Optimisation::parse(&value)?),
             _ if CLUSTER_SETTINGS.contains(&name.as_str()) => configuration.ignored.push(name),
             _ => return Err(unknown("setting", &name, SETTINGS)),

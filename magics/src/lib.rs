@@ -56,6 +56,9 @@ pub enum Command {
         script: String,
     },
     Configure(Configuration),
+    /// With no address, it says where SQL runs.
+    Connect(Option<String>),
+    Disconnect,
     Directive(Directive),
 }
 

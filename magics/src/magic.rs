@@ -7,8 +7,14 @@ use crate::{Command, Place, Repeats, UsageError, configure, directive, parse_at,
 
 /// Each one's name, arguments and purpose.
 const MAGICS: &[(&str, &str, &str)] = &[
-    ("%%sql", "[-o NAME] [-q] [--export FILE] [--dialect polars] [--chart TYPE …]", "Runs the cell as Spark SQL."),
+    (
+        "%%sql",
+        "[-o NAME] [-q] [--local] [--export FILE] [--dialect polars] [--chart TYPE …]",
+        "Runs the cell as Spark SQL.",
+    ),
     ("%sql", "[FLAGS] QUERY", "Runs Spark SQL, with the flags of %%sql."),
+    ("%connect", "[sc://HOST:PORT]", "Sends SQL to a Spark cluster, or says where it goes."),
+    ("%disconnect", "", "Runs SQL on this machine again."),
     ("%help", "[MAGIC]", "Explains the magics, or one of them."),
     ("%lsmagic", "", "Lists the magics."),
     ("%who", "[NAME…]", "Lists the variables and their types."),
@@ -26,7 +32,7 @@ const MAGICS: &[(&str, &str, &str)] = &[
     ("%%markdown", "", "Shows the cell as Markdown."),
     ("%%sh", "", "Runs the cell in sh."),
     ("%%bash", "", "Runs the cell in bash."),
-    ("%%configure", "[-f] [JSON]", "Shows or sets threads, rows, held_rows, opt and backup_mb."),
+    ("%%configure", "[-f] [JSON]", "Shows or sets threads, rows, held_rows, opt, backup_mb and fetch_mb."),
 ];
 
 const OTHER_LANGUAGES: &[&str] = &["pyspark", "python", "spark", "scala", "sparkr", "csharp"];
@@ -77,6 +83,8 @@ pub fn parse(name: &str, rest: &str, place: Place) -> Result<Command, UsageError
         }
         "%who" => return Ok(Command::Who(line.split_whitespace().map(Into::into).collect())),
         "%history" => Command::History { numbered: words.switch("-n") },
+        "%connect" => Command::Connect(words.value()?),
+        "%disconnect" => Command::Disconnect,
         "%run" => Command::Run(path(words.value()?)?),
         "%load" => Command::Load(path(words.value()?)?),
         "%%capture" => {
@@ -95,7 +103,7 @@ pub fn parse(name: &str, rest: &str, place: Place) -> Result<Command, UsageError
         "%%bash" => Command::Shell { program: "bash", script: body.into() },
         _ if OTHER_LANGUAGES.contains(&name.trim_start_matches('%')) => {
             return Err(UsageError(format!(
-                "`{name}` needs a Spark cluster, and oxbook runs Rust and SQL on this machine. Put a query in a `%%sql` \
+                "`{name}` is not a language of oxbook, which runs Rust and SQL. Put a query in a `%%sql` \
                  cell, which speaks Spark SQL. Write the rest in Rust, where `sql(\"…\")?` stands for `spark.sql` and \
                  `read_parquet(path)?` for `spark.read.parquet`."
             )));

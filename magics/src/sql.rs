@@ -18,11 +18,16 @@ pub struct SqlCell {
     pub quiet: bool,
     /// Whether polars' own SQL runs it, rather than the Spark dialect.
     pub is_polars: bool,
+    /// Whether it runs here even when there is a cluster.
+    pub is_local: bool,
+    /// Whether a cluster's error shows its Java stack.
+    pub with_stack: bool,
     pub export: Option<PathBuf>,
     pub chart: Option<Spec>,
 }
 
-const FLAGS: &[&str] = &["-o", "-q", "--export", "--dialect", "--chart"];
+const FLAGS: &[&str] = &["-o", "--export", "--dialect", "--chart"];
+const SWITCHES: &[&str] = &["-q", "--local", "--stack"];
 
 /// Reads what follows the magic's name: flags, then SQL, which may start on the same line.
 pub(crate) fn parse(after_magic: &str, first_line: usize) -> Result<SqlCell, UsageError> {
@@ -33,16 +38,17 @@ pub(crate) fn parse(after_magic: &str, first_line: usize) -> Result<SqlCell, Usa
     while words.at_flag() {
         let word = words.next()?.unwrap_or_default();
         let (flag, attached) = word.split_once('=').map_or((&*word, None), |(flag, value)| (flag, Some(value)));
-        let known = [FLAGS, chart::OPTIONS, chart::SWITCHES].concat();
+        let known = [FLAGS, SWITCHES, chart::OPTIONS, chart::SWITCHES].concat();
         let Some(&flag) = known.iter().find(|known| **known == flag) else { return Err(unknown("flag", flag, &known)) };
-        if flag == "-q" || chart::SWITCHES.contains(&flag) {
+        if SWITCHES.contains(&flag) || chart::SWITCHES.contains(&flag) {
             if attached.is_some() {
                 return Err(UsageError(format!("`{flag}` takes no value.")));
             }
-            if flag == "-q" {
-                cell.quiet = true
-            } else {
-                chart_options.push((flag, String::new()))
+            match flag {
+                "-q" => cell.quiet = true,
+                "--local" => cell.is_local = true,
+                "--stack" => cell.with_stack = true,
+                _ => chart_options.push((flag, String::new())),
             }
             continue;
         }

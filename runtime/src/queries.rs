@@ -2,14 +2,26 @@
 
 use polars::prelude::*;
 
-use crate::worker::catalog;
+use crate::worker::{catalog, cluster};
 
-/// Runs Spark SQL over the notebook's tables, and gives the last statement's result.
+/// Runs Spark SQL over the notebook's tables, and gives the last statement's result. After `%connect`, it runs on the cluster.
 pub fn sql(text: impl AsRef<str>) -> PolarsResult<DataFrame> {
     run(text.as_ref())
 }
 
 fn run(text: &str) -> PolarsResult<DataFrame> {
+    if !cluster::is_chosen() {
+        return run_here(text);
+    }
+    let rows = cluster::run(text, 1, false, |answer, _| answer.whole()).map_err(|failure| {
+        PolarsError::SQLInterface(
+            format!("{}\n{}", failure.message, failure.detail.unwrap_or_default()).trim_end().to_owned().into(),
+        )
+    })?;
+    Ok(rows.unwrap_or_else(DataFrame::empty))
+}
+
+fn run_here(text: &str) -> PolarsResult<DataFrame> {
     let result = oxbook_sql::execute(text, &mut catalog()).map_err(|error| error.into_polars(text))?;
     result.map_or_else(|| Ok(DataFrame::empty()), oxbook_data::collect)
 }
@@ -18,7 +30,11 @@ fn run(text: &str) -> PolarsResult<DataFrame> {
 pub fn table(name: &str) -> PolarsResult<DataFrame> {
     let quoted = name.replace('`', "``");
     let is_view = catalog().table(name).is_some();
-    run(&format!("TABLE `{}`", if is_view { quoted } else { quoted.replace('.', "`.`") }))
+    if is_view {
+        run_here(&format!("TABLE `{quoted}`"))
+    } else {
+        run(&format!("TABLE `{}`", quoted.replace('.', "`.`")))
+    }
 }
 
 /// A SQL expression, such as `tip > 0` or `hour(pickup) AS hour`, for use wherever polars takes one.

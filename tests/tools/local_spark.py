@@ -6,7 +6,7 @@ from pyspark.sql import SparkSession
 
 
 def start(cores: int = 1, memory: str = "1g") -> Any:
-    settings = {
+    settings: dict[str, Any] = {
         "spark.driver.host": "127.0.0.1",
         "spark.driver.bindAddress": "127.0.0.1",
         "spark.driver.memory": memory,

@@ -133,7 +133,7 @@ def main() -> None:
         "scipy": from_scipy(data),
     }
     with tempfile.TemporaryDirectory() as warehouse:
-        settings = {
+        settings: dict[str, Any] = {
             "spark.driver.bindAddress": "127.0.0.1",
             "spark.driver.host": "127.0.0.1",
             "spark.ui.enabled": "false",

@@ -85,7 +85,7 @@ def from_spark(data: pd.DataFrame) -> dict[str, Any]:
 
     def imputed(strategy: str) -> float:
         return float(
-            feature.Imputer(strategy=strategy, inputCol="gappy", outputCol="o").fit(frame).surrogateDF.head()[0]
+            feature.Imputer(strategy=strategy, inputCol="gappy", outputCol="o").fit(frame).surrogateDF.collect()[0][0]
         )
 
     points = encoded("y ~ a + b")

@@ -23,6 +23,8 @@ pub const KERNEL_ID_VARIABLE: &str = "OXBOOK_KERNEL_ID";
 pub const BACKUP_VARIABLE: &str = "OXBOOK_BACKUP";
 /// Tells its readers where to keep working copies of files.
 pub const SCRATCH_VARIABLE: &str = "OXBOOK_SCRATCH";
+/// Holds the address of the cluster that SQL goes to, if any.
+pub const REMOTE_VARIABLE: &str = "SPARK_REMOTE";
 /// How long a dying worker may go on writing its backup.
 pub const LAST_WRITES: std::time::Duration = std::time::Duration::from_secs(20);
 
@@ -58,11 +60,18 @@ pub enum Request {
     Complete {
         sql: String,
         cursor: usize,
+        is_local: bool,
     },
     Describe {
         sql: String,
         cursor: usize,
+        is_local: bool,
     },
+    /// Answered with the server's name.
+    Connect {
+        address: String,
+    },
+    Disconnect,
     /// The results that follow belong to this cell of the notebook.
     Enter {
         cell_id: Option<String>,
@@ -126,6 +135,9 @@ pub const PLAIN_ROWS: Setting = Setting { variable: "OXBOOK_PLAIN_ROWS", default
 pub const HELD_ROWS: Setting = Setting { variable: "OXBOOK_HELD_ROWS", default: 1_000_000 };
 /// The disk that the backup of frames may take, in MiB.
 pub const BACKUP_MB: Setting = Setting { variable: "OXBOOK_BACKUP_MB", default: 4_096 };
+
+/// The most that one result may bring from a cluster, in MiB.
+pub const FETCH_MB: Setting = Setting { variable: "OXBOOK_FETCH_MB", default: 1_024 };
 
 impl Setting {
     pub fn get(&self) -> u64 {

@@ -7,4 +7,4 @@ from pathlib import Path
 
 def main() -> None:
     binary = Path(__file__).parent / "lib" / "oxbook"
-    os.execve(binary, [binary, *sys.argv[1:]], os.environ | {"OXBOOK_PYTHON": sys.executable})
+    os.execve(binary, [str(binary), *sys.argv[1:]], os.environ | {"OXBOOK_PYTHON": sys.executable})

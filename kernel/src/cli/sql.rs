@@ -85,7 +85,8 @@ fn job(mut words: Vec<String>) -> Result<Job, String> {
         query.clear();
         std::io::stdin().read_to_string(&mut query).map_err(|why| format!("The query cannot be read: {why}."))?;
     }
-    let flags = shlex::try_join(words.iter().map(String::as_str)).map_err(|why| why.to_string())?;
+    let parts = words.iter().flat_map(|word| word.splitn(if word.starts_with("--") { 2 } else { 1 }, '='));
+    let flags = shlex::try_join(parts).map_err(|why| why.to_string())?;
     let command = oxbook_magics::parse(&format!("%%sql {flags}\n")).map_err(|why| why.to_string())?;
     match command.last() {
         oxbook_magics::Command::Sql(cell) if !cell.text.trim().is_empty() => {

@@ -1,7 +1,7 @@
 //! `%%configure`.
 
 use oxbook_magics::{Configuration, Optimisation};
-use oxbook_wire::{BACKUP_MB, Failure, HELD_ROWS, ROWS, Setting};
+use oxbook_wire::{BACKUP_MB, FETCH_MB, Failure, HELD_ROWS, ROWS, Setting};
 
 use super::{Requester, Session, usage};
 use crate::cells::scope::Variable;
@@ -21,10 +21,11 @@ impl Session {
             self.set_threads(threads, asked.force, audience)?;
         }
         let mut shown = format!("threads: {threads}\n");
-        let numbers: [(_, _, Setting); 3] = [
+        let numbers: [(_, _, Setting); 4] = [
             ("rows", asked.rows, ROWS),
             ("held_rows", asked.held_rows, HELD_ROWS),
             ("backup_mb", asked.backup_mb, BACKUP_MB),
+            ("fetch_mb", asked.fetch_mb, FETCH_MB),
         ];
         for (name, value, setting) in numbers {
             if let Some(value) = value {
@@ -38,7 +39,7 @@ impl Session {
             Optimisation::Level(level) => format!("opt: {level}\n"),
         };
         if !asked.ignored.is_empty() {
-            shown += &format!("Ignored, because there is no cluster: {}.\n", asked.ignored.join(", "));
+            shown += &format!("Ignored, because oxbook does not start a cluster: {}.\n", asked.ignored.join(", "));
         }
         audience.print(Stdio::Stdout, shown);
         Ok(())

@@ -1,6 +1,7 @@
 //! One notebook's state: sends each cell to the compiler, to the worker, or to a magic.
 
 mod capture;
+mod cluster;
 mod configure;
 mod directives;
 mod files;
@@ -113,6 +114,8 @@ impl Session {
                 drop(self.ask_worker(&Request::Shell { program: program.into(), script }, audience)?)
             }
             Command::Configure(configuration) => self.configure(configuration, audience)?,
+            Command::Connect(address) => print(self.connect(address, audience)?),
+            Command::Disconnect => print(self.disconnect(audience)?),
             Command::Directive(directive) => self.follow(directive, audience)?,
         }
         Ok(())
@@ -149,7 +152,7 @@ impl Session {
         code: &str,
         cursor: usize,
         audience: &Requester,
-        question: fn(String, usize) -> Request,
+        question: fn(String, usize, bool) -> Request,
     ) -> Option<(Outcome, usize)> {
         let command = oxbook_magics::parse(code).ok()?;
         let Command::Sql(cell) = command.last() else { return None };
@@ -157,6 +160,7 @@ impl Session {
         let question = question(
             cell.text.clone(),
             cursor.checked_sub(offset).filter(|at| *at > 0 || code[..offset].ends_with(' '))?,
+            cell.is_local || cell.is_polars,
         );
         self.revive(audience);
         Some((self.ask_worker(&question, audience), offset))
@@ -219,7 +223,11 @@ impl Handler for Session {
     }
 
     fn complete(&mut self, code: &str, cursor: usize, audience: Requester) -> Option<(usize, Vec<String>)> {
-        match self.ask_about_sql(code, cursor, &audience, |sql, cursor| Request::Complete { sql, cursor }) {
+        match self.ask_about_sql(code, cursor, &audience, |sql, cursor, is_local| Request::Complete {
+            sql,
+            cursor,
+            is_local,
+        }) {
             Some((Ok(Answer::Completions { start, names }), offset)) => Some((offset + start, names)),
             Some(_) => None,
             None => self.assistant.complete(&code[..cursor], &mut self.cells, audience.as_ref()),
@@ -227,7 +235,11 @@ impl Handler for Session {
     }
 
     fn describe(&mut self, code: &str, cursor: usize, audience: Requester) -> Option<String> {
-        match self.ask_about_sql(code, cursor, &audience, |sql, cursor| Request::Describe { sql, cursor }) {
+        match self.ask_about_sql(code, cursor, &audience, |sql, cursor, is_local| Request::Describe {
+            sql,
+            cursor,
+            is_local,
+        }) {
             Some((Ok(Answer::Description(text)), _)) => Some(text),
             Some(_) => None,
             None => self.assistant.describe(code, cursor, &mut self.cells, audience.as_ref()),

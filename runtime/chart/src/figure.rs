@@ -64,7 +64,11 @@ pub(crate) enum Marks {
         rows_label: String,
     },
     /// Too many dots to tell apart.
-    Density(Vec<Vec<Point>>),
+    Density {
+        points: Vec<Vec<Point>>,
+        /// How many each point stands for, if not just itself.
+        counts: Option<Vec<Vec<f64>>>,
+    },
     /// `sizes` runs parallel to `points`.
     Dots {
         points: Vec<Vec<Point>>,
@@ -102,7 +106,9 @@ pub(crate) struct Quartiles {
 impl Marks {
     pub fn points(&self) -> Option<&[Vec<Point>]> {
         match self {
-            Self::Lines(points) | Self::Areas(points) | Self::Bars(points) | Self::Density(points) => Some(points),
+            Self::Lines(points) | Self::Areas(points) | Self::Bars(points) | Self::Density { points, .. } => {
+                Some(points)
+            }
             Self::Dots { points, .. } | Self::BarsAndLine { points, .. } | Self::Cells { points, .. } => Some(points),
             Self::Stacks(_) | Self::Slices(_) | Self::Bins { .. } | Self::Boxes(_) => None,
         }

@@ -13,6 +13,7 @@ mod paint;
 mod plot;
 mod ticks;
 
+use oxbook_data::Runner;
 use polars::prelude::LazyFrame;
 
 pub use error::ChartError;
@@ -42,31 +43,40 @@ pub struct Picture {
     pub hover: String,
 }
 
-/// Draws the chart that `spec` describes, from all the rows of `frame`.
-pub fn draw(frame: LazyFrame, spec: &Spec) -> Result<Picture, ChartError> {
-    draw_within(frame, spec, VIEW_PNG_BYTES)
+/// All the rows that a chart is drawn from, and where to compute on them.
+pub struct Rows(pub LazyFrame, pub Runner);
+
+impl From<LazyFrame> for Rows {
+    fn from(frame: LazyFrame) -> Self {
+        Self(frame, Runner::default())
+    }
+}
+
+/// Draws the chart that `spec` describes.
+pub fn draw(rows: impl Into<Rows>, spec: &Spec) -> Result<Picture, ChartError> {
+    draw_within(rows.into(), spec, VIEW_PNG_BYTES)
 }
 
 /// The same chart as a PNG that is not made to fit in an output.
-pub fn draw_png(frame: LazyFrame, spec: &Spec) -> Result<Vec<u8>, ChartError> {
-    Ok(draw_within(frame, spec, usize::MAX)?.png)
+pub fn draw_png(rows: impl Into<Rows>, spec: &Spec) -> Result<Vec<u8>, ChartError> {
+    Ok(draw_within(rows.into(), spec, usize::MAX)?.png)
 }
 
 /// The same chart as an SVG document.
-pub fn draw_svg(frame: LazyFrame, spec: &Spec) -> Result<String, ChartError> {
-    with_scene(frame, spec, |scene| scene.svg())
+pub fn draw_svg(rows: impl Into<Rows>, spec: &Spec) -> Result<String, ChartError> {
+    with_scene(rows.into(), spec, |scene| scene.svg())
 }
 
-fn draw_within(frame: LazyFrame, spec: &Spec, max_bytes: usize) -> Result<Picture, ChartError> {
-    with_scene(frame, spec, |scene| scene.picture(max_bytes))
+fn draw_within(rows: Rows, spec: &Spec, max_bytes: usize) -> Result<Picture, ChartError> {
+    with_scene(rows, spec, |scene| scene.picture(max_bytes))
 }
 
 fn with_scene<T>(
-    frame: LazyFrame,
+    Rows(frame, runner): Rows,
     spec: &Spec,
     paint: impl FnOnce(paint::Scene) -> Result<T, ChartError>,
 ) -> Result<T, ChartError> {
     options::check(spec)?;
     let palette = color::palette(spec.color.as_deref())?;
-    paint(paint::Scene { figure: &measure::figure(frame, spec)?, spec, palette: &palette })
+    paint(paint::Scene { figure: &measure::figure(frame, &runner, spec)?, spec, palette: &palette })
 }

@@ -254,7 +254,7 @@ impl Plot {
 
     /// Runs the frame's query and draws the chart.
     pub fn draw(&self) -> Result<Picture, ChartError> {
-        draw_within(self.frame.clone(), &self.spec, PLOT_PNG_BYTES)
+        draw_within(self.frame.clone().into(), &self.spec, PLOT_PNG_BYTES)
     }
 
     /// Writes the chart as a PNG or an SVG file. A failure leaves any earlier file as it was.

@@ -136,8 +136,12 @@ impl Catalog {
         Some(exact.filter(|(_, entry)| entry.is_variable).unwrap_or(latest).0)
     }
 
+    pub fn entry(&self, name: &str) -> Option<&Entry> {
+        Some(&self.entries[self.place(name)?])
+    }
+
     pub fn table(&self, name: &str) -> Option<&Table> {
-        let entry = &self.entries[self.place(name)?];
+        let entry = self.entry(name)?;
         Some(entry.cached.as_ref().unwrap_or(&entry.table))
     }
 

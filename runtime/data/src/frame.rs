@@ -30,3 +30,17 @@ impl AsFrame for LazyFrame {
         crate::collect(self.clone())
     }
 }
+
+/// SQL lets names repeat, and polars does not. A repeat gets `_1`, `_2` and so on.
+pub fn distinct_names<'a>(names: impl Iterator<Item = &'a str> + Clone) -> Vec<PlSmallStr> {
+    let given: PlHashSet<&str> = names.clone().collect();
+    let mut taken = PlHashSet::default();
+    names
+        .map(|name| {
+            let numbered =
+                (1..).map(|number| format!("{name}_{number}")).filter(|other| !given.contains(other.as_str()));
+            let mut candidates = std::iter::once(name.to_owned()).chain(numbered);
+            candidates.find(|candidate| taken.insert(candidate.clone())).unwrap_or_default().into()
+        })
+        .collect()
+}

@@ -9,7 +9,7 @@ use polars_core::utils::try_get_supertype;
 use rayon::prelude::*;
 
 use crate::listing::Listing;
-use crate::{int96, partitions, remote};
+use crate::{legacy, partitions, remote};
 
 #[derive(Default)]
 pub struct Scan<'a> {
@@ -34,7 +34,7 @@ impl Scan<'_> {
                 HiveOptions { enabled: Some(keys.is_some()), schema: keys.clone(), ..HiveOptions::default() };
             let frame = self.scan(files, hive_options)?;
             let schema = self.schema(&frame, &files[0]).map_err(|why| unreadable(&files[0], &why))?;
-            int96::guarded(frame, &schema, &files[0], self.store)
+            legacy::guard_int96(frame, &schema, &files[0], self.store)
         };
         let runs = self.runs(files)?;
         let frame = match &runs[..] {

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::listing::Listing;
 use crate::location::{Location, absolute, printable};
 use crate::options::Options;
-use crate::{csv, excel, json, parquet, partitions, remote, staging, suggestion};
+use crate::{csv, excel, json, legacy, parquet, partitions, remote, staging, suggestion};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Format {
@@ -136,7 +136,11 @@ impl Source {
         };
         if format == Format::Parquet && remote.is_none_or(remote::Remote::allows_ranges) {
             let merges_all = self.options.flag("mergeSchema")?.unwrap_or(false);
-            return parquet::Scan { store: remote.map(|remote| &remote.options), merges_all, keys: None }.of(&listing);
+            let store = remote.map(|remote| &remote.options);
+            let mut frame = parquet::Scan { store, merges_all, keys: None }.of(&listing)?;
+            if !legacy::has_old_lists(&*frame.collect_schema()?, &listing.files, store) {
+                return Ok(frame);
+            }
         }
         let names: Vec<_> =
             listing.files.iter().map(|file| if listing.files.len() == 1 { &shown } else { file }).collect();
@@ -152,7 +156,9 @@ impl Source {
             Format::Excel => return excel::read(&files().collect::<Vec<_>>(), &self.options),
             Format::Json => json::read,
             Format::Arrow => |path| read_arrow(path).map(Some),
-            Format::Parquet => |path| parquet::Scan::default().of(&Listing::local(path, &[path.into()])?).map(Some),
+            Format::Parquet => {
+                |path| parquet::Scan::default().of(&Listing::local(path, &[legacy::mended(path)?])?).map(Some)
+            }
         };
         let opened =
             |frame: Option<LazyFrame>| frame.clone().map(|mut frame| frame.collect_schema()).transpose().map(|_| frame);

@@ -69,6 +69,12 @@ impl Error {
     }
 }
 
+/// As [`Error::excerpt`], for a line from 1 and a character from 0.
+pub fn excerpt(text: &str, first_line: usize, (line, column): (usize, usize)) -> Option<String> {
+    let place = Location::new(line as u64, column as u64 + 1);
+    Error::new("").at(Span::new(place, place)).excerpt(text, first_line)
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.message)

@@ -17,7 +17,7 @@ mod value;
 
 pub use assist::{complete, describe};
 pub use deferred::{allow_saved_expressions, expression};
-pub use error::Error;
+pub use error::{Error, excerpt};
 pub use function::reference as function_reference;
 use oxbook_data::catalog::Catalog;
 use polars::prelude::LazyFrame;

@@ -2,6 +2,7 @@
 
 mod backup;
 pub mod channel;
+pub mod cluster;
 pub mod failure;
 mod progress;
 pub mod results;
@@ -58,6 +59,8 @@ fn answer(request: Request, variables: &mut Variables, backup: &mut Backup) -> O
     match request {
         Request::Sql(cell) => sql_cell::run(*cell, variables)?,
         Request::Cell { library, discard } => variables.run_cell(&library, &discard)?,
+        Request::Connect { address } => return cluster::connect(&address).map(Answer::Description),
+        Request::Disconnect => cluster::disconnect(),
         Request::Enter { cell_id } => results::enter_cell(cell_id),
         Request::View { result, request } => return results::answer(&result, request).map(Answer::View),
         Request::Forget { variables: names } => {
@@ -74,12 +77,13 @@ fn answer(request: Request, variables: &mut Variables, backup: &mut Backup) -> O
             ));
         }
         Request::Recover { variables: names } => return Ok(Answer::Recovered(backup.recover(&names, variables))),
-        Request::Complete { sql, cursor } => {
-            let (start, names) = oxbook_sql::complete(&sql, cursor, &catalog());
+        Request::Complete { sql, cursor, is_local } => {
+            let (start, names) = oxbook_sql::complete(&sql, cursor, &cluster::names_in_reach(&sql, is_local));
             return Ok(Answer::Completions { start, names });
         }
-        Request::Describe { sql, cursor } => {
-            return Ok(oxbook_sql::describe(&sql, cursor, &catalog()).map_or(Answer::Nothing, Answer::Description));
+        Request::Describe { sql, cursor, is_local } => {
+            return Ok(oxbook_sql::describe(&sql, cursor, &cluster::names_in_reach(&sql, is_local))
+                .map_or(Answer::Nothing, Answer::Description));
         }
     }
     Ok(Answer::Nothing)

@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::Mutex;
 
 use oxbook_chart::{ChartError, Spec};
+use oxbook_cluster::Answer;
+use oxbook_data::Runner;
 use oxbook_view::request::{Request, picture_file};
 use oxbook_view::{Address, Chart, MAX_SAVED_ROWS, Shown};
 use oxbook_wire::{Bundle, Failure, HELD_ROWS, KERNEL_ID_VARIABLE, Output, PLAIN_ROWS, ROWS};
@@ -44,6 +46,8 @@ impl Computed {
     fn new(frame: LazyFrame, start: &DataFrame, rows: usize) -> Self {
         let page_rows = ROWS.get().max(1) as usize;
         let shown = Shown {
+            runner: Runner::default(),
+            origin: None,
             frame,
             head: start.head(Some(page_rows.max(MAX_SAVED_ROWS))),
             page_rows,
@@ -71,7 +75,25 @@ impl Computed {
         Ok(Self::new(plan.clone(), &start, oxbook_data::count_rows(plan).map_err(failure::of_data)?))
     }
 
-    /// All the rows.
+    /// Only the rows of its table come home. If those are not all, the rest stay on the cluster.
+    pub fn from_cluster(answer: Answer) -> Result<Self, oxbook_cluster::Error> {
+        let most = (ROWS.get() as usize).max(MAX_SAVED_ROWS);
+        let start = answer.head(most + 1)?;
+        if start.height() <= most {
+            return Ok(Self::whole(start));
+        }
+        let (frame, runner) = answer.hold(&start)?;
+        let mut result = Self::new(frame.clone(), &start, runner.count_rows(frame)?);
+        (Arc::make_mut(&mut result.shown).runner, result.unheld_bytes) = (runner, None);
+        Ok(result)
+    }
+
+    pub fn with_origin(mut self, origin: Option<String>) -> Self {
+        Arc::make_mut(&mut self.shown).origin = origin;
+        self
+    }
+
+    /// All the rows, of a result that is not on a cluster.
     pub fn frame(&self) -> LazyFrame {
         self.shown.frame.clone()
     }
@@ -80,7 +102,7 @@ impl Computed {
     pub fn into_view(self, flags: Option<&Spec>, variable: Option<String>) -> Result<Output, Failure> {
         let address = Address { place: next_place(), variable, ..address(new_id()) };
         let earlier = address.place.as_ref().and_then(|place| locked(&CHOSEN).get(place).cloned());
-        let draw = |spec| oxbook_chart::draw(self.frame(), spec).map(|picture| (spec, picture));
+        let draw = |spec| oxbook_chart::draw(self.shown.all_rows(), spec).map(|picture| (spec, picture));
         let drawn = match flags {
             Some(spec) => Some(draw(spec).map_err(failure::of_chart)?),
             None => earlier.as_ref().and_then(|spec| draw(spec).ok()),
@@ -132,7 +154,8 @@ pub fn answer(id: &str, request: Value) -> Result<Value, Failure> {
         held.ok_or_else(|| refusal("The kernel no longer holds this result: run the cell again.".into()))?;
     // A plan with no order may give its rows in another each time, so pages are cut from one run of it where that fits.
     if matches!(request, Request::Page { .. }) && result.unheld_bytes.is_some_and(|bytes| bytes <= BUDGET_BYTES / 2) {
-        result = Computed::whole(oxbook_data::collect(result.frame()).map_err(failure::of_data)?);
+        result = Computed::whole(oxbook_data::collect(result.frame()).map_err(failure::of_data)?)
+            .with_origin(result.shown.origin.clone());
     }
     let shown = result.shown.clone();
     result.hold(address.clone());
@@ -150,7 +173,7 @@ pub fn answer(id: &str, request: Value) -> Result<Value, Failure> {
 }
 
 fn chart(shown: &Shown, address: Address, spec: Spec, keep: bool) -> Result<Value, ChartError> {
-    let picture = oxbook_chart::draw(shown.frame.clone(), &spec)?;
+    let picture = oxbook_chart::draw(shown.all_rows(), &spec)?;
     if keep {
         let bundle = on_wire(oxbook_view::render(
             shown,

@@ -1,40 +1,36 @@
 //! Runs a `%%sql` cell and follows its flags.
 
-use std::path::Path;
-
 use oxbook_wire::{Failure, SqlCell};
 use polars::prelude::*;
 
 use super::results::Computed;
 use super::variables::Variables;
-use super::{catalog, channel, failure};
+use super::{catalog, channel, cluster, failure};
+
+/// What the flags need of a result.
+struct Outcome {
+    /// For `--export`.
+    rows: Option<LazyFrame>,
+    /// For `-o`.
+    whole: Option<DataFrame>,
+    shown: Option<Computed>,
+}
 
 pub fn run(cell: SqlCell, variables: &mut Variables) -> Result<(), Failure> {
-    let result = match cell.is_polars {
-        true => oxbook_sql::execute_in_polars(&cell.text, &catalog()).map(Some),
-        false => oxbook_sql::execute(&cell.text, &mut catalog()),
-    };
-    let result = result.map_err(|error| Failure {
-        detail: error.excerpt(&cell.text, cell.first_line),
-        ..Failure::new("SqlError", failure::without_plan(&error.to_string()))
-    })?;
-    let Some(plan) = result else {
+    let is_remote = cluster::is_chosen() && !cell.is_local && !cell.is_polars;
+    let Some(Outcome { rows, whole, shown }) = (if is_remote { on_cluster(&cell)? } else { at_home(&cell)? }) else {
         if cell.variable.is_some() || cell.export.is_some() || cell.chart.is_some() {
             return Err(Failure::new("UsageError", "`-o`, `--export` and `--chart` need the cell to end in a query."));
         }
         return Ok(());
     };
-    if let (Some(file), true, None) = (&cell.export, cell.quiet, &cell.variable) {
-        return export(plan, file);
-    }
-    let whole =
-        cell.variable.is_some().then(|| oxbook_data::collect(plan.clone())).transpose().map_err(failure::of_data)?;
-    let computed = whole.clone().map_or_else(|| Computed::from_plan(plan), |frame| Ok(Computed::whole(frame)))?;
-    let rows = computed.frame();
     // A chart that cannot be drawn fails the cell before anything is written.
-    let view = (!cell.quiet).then(|| computed.into_view(cell.chart.as_ref(), cell.variable.clone())).transpose()?;
-    if let Some(file) = &cell.export {
-        export(rows, file)?;
+    let view = shown
+        .filter(|_| !cell.quiet)
+        .map(|shown| shown.into_view(cell.chart.as_ref(), cell.variable.clone()))
+        .transpose()?;
+    if let (Some(file), Some(rows)) = (&cell.export, rows) {
+        crate::frames::export(rows, file).map_err(failure::of_data)?;
     }
     view.into_iter().for_each(channel::show);
     if let (Some(name), Some(frame)) = (&cell.variable, whole) {
@@ -43,6 +39,31 @@ pub fn run(cell: SqlCell, variables: &mut Variables) -> Result<(), Failure> {
     Ok(())
 }
 
-fn export(rows: LazyFrame, file: &Path) -> Result<(), Failure> {
-    crate::frames::export(rows, file).map_err(failure::of_data)
+fn at_home(cell: &SqlCell) -> Result<Option<Outcome>, Failure> {
+    let result = match cell.is_polars {
+        true => oxbook_sql::execute_in_polars(&cell.text, &catalog()).map(Some),
+        false => oxbook_sql::execute(&cell.text, &mut catalog()),
+    };
+    let result = result.map_err(|error| Failure {
+        detail: error.excerpt(&cell.text, cell.first_line),
+        ..Failure::new("SqlError", failure::without_plan(&error.to_string()))
+    })?;
+    let Some(plan) = result else { return Ok(None) };
+    if cell.export.is_some() && cell.quiet && cell.variable.is_none() {
+        return Ok(Some(Outcome { rows: Some(plan), whole: None, shown: None }));
+    }
+    let whole =
+        cell.variable.is_some().then(|| oxbook_data::collect(plan.clone())).transpose().map_err(failure::of_data)?;
+    let shown = whole.clone().map_or_else(|| Computed::from_plan(plan), |frame| Ok(Computed::whole(frame)))?;
+    let origin = cluster::is_chosen().then(|| "this machine".into());
+    Ok(Some(Outcome { rows: Some(shown.frame()), whole, shown: Some(shown.with_origin(origin)) }))
+}
+
+fn on_cluster(cell: &SqlCell) -> Result<Option<Outcome>, Failure> {
+    cluster::run(&cell.text, cell.first_line, cell.with_stack, |answer, server| {
+        let whole = (cell.variable.is_some() || cell.export.is_some()).then(|| answer.whole()).transpose()?;
+        let shown = whole.clone().map_or_else(|| Computed::from_cluster(answer), |frame| Ok(Computed::whole(frame)))?;
+        let origin = Some(format!("Spark at {server}"));
+        Ok(Outcome { rows: whole.clone().map(IntoLazy::lazy), whole, shown: Some(shown.with_origin(origin)) })
+    })
 }

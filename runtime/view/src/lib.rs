@@ -12,7 +12,8 @@ mod words;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
-use oxbook_chart::{Picture, Spec};
+use oxbook_chart::{Picture, Rows, Spec};
+use oxbook_data::Runner;
 use polars::prelude::{DataFrame, LazyFrame};
 use serde_json::{Map, Value, json};
 
@@ -28,12 +29,21 @@ pub const HEAD_ROWS: usize = 100;
 pub struct Shown {
     /// The whole result, which charts are drawn from.
     pub frame: LazyFrame,
+    pub runner: Runner,
+    /// Where the query ran, if it could have run in two places.
+    pub origin: Option<String>,
     /// The first rows: a page of them, or [`MAX_SAVED_ROWS`] if that is more.
     pub head: DataFrame,
     pub page_rows: usize,
     pub plain_rows: usize,
     /// The number of rows in the whole result.
     pub rows: usize,
+}
+
+impl Shown {
+    pub fn all_rows(&self) -> Rows {
+        Rows(self.frame.clone(), self.runner.clone())
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -83,12 +93,13 @@ pub fn render(shown: &Shown, address: &Address, chart: Option<Chart>) -> Bundle 
         bundle.add_picture(picture, png);
     }
     let table = html_table::html_table(shown);
+    let origin = shown.origin.as_ref().map_or(String::new(), |origin| format!(", from {origin}"));
     let html = format!(
         include_str!("../page/view.html"),
         style = *assets::STYLE,
         image = image,
         table = table.html,
-        extent = table.extent,
+        extent = table.extent + &escape(&origin),
         settings = controls::settings(shown, address, chart, table.rest),
         hover = chart.map_or("null".into(), |chart| inert(&chart.picture.hover)),
         script = *assets::SCRIPT,
@@ -96,7 +107,7 @@ pub fn render(shown: &Shown, address: &Address, chart: Option<Chart>) -> Bundle 
     bundle.data.insert("text/html".to_owned(), html.into());
     bundle.data.insert(
         "text/plain".to_owned(),
-        text_table(&shown.head, shown.rows, shown.plain_rows.min(shown.page_rows)).into(),
+        (text_table(&shown.head, shown.rows, shown.plain_rows.min(shown.page_rows)) + &origin).into(),
     );
     bundle
 }

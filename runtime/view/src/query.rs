@@ -9,6 +9,8 @@ use crate::cell;
 
 const ROW: &str = "\0row";
 
+type Write = fn(Expr, &DataType) -> Expr;
+
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Query {
@@ -51,17 +53,19 @@ impl Query {
         !self.search.is_empty() || !self.filters.is_empty()
     }
 
-    pub(crate) fn filter(&self, frame: LazyFrame, schema: &Schema) -> PolarsResult<LazyFrame> {
+    /// Rows that are elsewhere are searched in the text that their own engine gives them.
+    pub(crate) fn filter(&self, frame: LazyFrame, schema: &Schema, is_elsewhere: bool) -> PolarsResult<LazyFrame> {
+        let write: Write = if is_elsewhere { |column, _| column.cast(DataType::String) } else { as_text };
         let mut frame = frame;
         for (place, test, value) in &self.filters {
-            frame = frame.filter(condition(schema, *place, *test, value)?);
+            frame = frame.filter(condition(schema, *place, *test, value, write)?);
         }
         if self.search.is_empty() {
             return Ok(frame);
         }
         let candidates = (0..schema.len()).map(|place| column(schema, place)).collect::<PolarsResult<Vec<_>>>()?;
         let found = candidates.into_iter().filter(|(_, dtype)| may_spell(dtype, &self.search));
-        let found: Vec<_> = found.map(|(column, dtype)| contains(column, dtype, &self.search)).collect();
+        let found: Vec<_> = found.map(|(column, dtype)| contains(write(column, dtype), &self.search)).collect();
         Ok(if found.is_empty() { frame.limit(0) } else { frame.filter(any_horizontal(found)?) })
     }
 
@@ -97,16 +101,16 @@ pub(crate) fn as_text(column: Expr, dtype: &DataType) -> Expr {
     column.map(write, |_, field| Ok(Field::new(field.name().clone(), DataType::String)))
 }
 
-fn contains(column: Expr, dtype: &DataType, text: &str) -> Expr {
-    as_text(column, dtype).str().to_lowercase().str().contains_literal(lit(text.to_lowercase())).fill_null(lit(false))
+fn contains(written: Expr, text: &str) -> Expr {
+    written.str().to_lowercase().str().contains_literal(lit(text.to_lowercase())).fill_null(lit(false))
 }
 
-fn condition(schema: &Schema, place: usize, test: Test, text: &str) -> PolarsResult<Expr> {
+fn condition(schema: &Schema, place: usize, test: Test, text: &str, write: Write) -> PolarsResult<Expr> {
     let (column, dtype) = column(schema, place)?;
     let (column, value) = match test {
         Test::Null => return Ok(column.is_null()),
         Test::NotNull => return Ok(column.is_not_null()),
-        Test::Contains => return Ok(contains(column, dtype, text)),
+        Test::Contains => return Ok(contains(write(column, dtype), text)),
         _ if dtype.is_numeric() => {
             let Some(pair) = numbers(column, dtype, text) else {
                 polars_bail!(ComputeError: "`{text}` is not a number, so `{}` cannot be compared with it", schema.try_get_at_index(place)?.0)
@@ -114,7 +118,7 @@ fn condition(schema: &Schema, place: usize, test: Test, text: &str) -> PolarsRes
             pair
         }
         // ISO dates are in order as text, and so a day or a month can stand for its start.
-        _ => (as_text(column, dtype), lit(text)),
+        _ => (write(column, dtype), lit(text)),
     };
     Ok(match test {
         Test::Unequal => column.neq(value),

@@ -10,6 +10,8 @@ use serde_json::{Value, json};
 fn shown(frame: &DataFrame) -> Shown {
     Shown {
         plain_rows: 20,
+        runner: Default::default(),
+        origin: None,
         frame: frame.clone().lazy(),
         head: frame.head(Some(MAX_SAVED_ROWS)),
         page_rows: HEAD_ROWS,

@@ -3,7 +3,7 @@
 use polars::prelude::*;
 
 use super::levels::Series;
-use super::source::{ROWS, Source, collect, floats};
+use super::source::{ROWS, Source, floats};
 use crate::ChartError;
 use crate::error::refuse;
 use crate::figure::{Figure, MAX_MAGNITUDE, Marks, Scale, is_drawable_span};
@@ -74,7 +74,7 @@ fn extent(source: &Source) -> Result<Extent, ChartError> {
         ];
         measures.extend(named.map(|(name, measure)| measure.alias(format!("{name}{value}"))));
     }
-    let totals = collect(source.frame.clone().select(measures))?;
+    let totals = source.collect(source.frame.clone().select(measures))?;
     let read = |name: &str| floats(&totals, name).map(|column| column.first().copied().unwrap_or(f64::NAN));
     let mut extent = Extent { low: f64::NAN, high: f64::NAN, present: 0, missing: 0, off_log_scale: 0 };
     for value in 0..source.values.len() {

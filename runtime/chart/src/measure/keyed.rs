@@ -3,8 +3,8 @@
 use polars::prelude::*;
 
 use super::levels::{Levels, Series};
-use super::source::{Chosen, KEY, MAX_POINTS, ROWS, SIZE, Source, collect, floats, value_column};
-use super::{aggregate, stack};
+use super::source::{Chosen, KEY, ROWS, SIZE, Source, floats, value_column};
+use super::{aggregate, reduced, stack};
 use crate::error::refuse;
 use crate::figure::{Figure, Legend, Marks, Point, Scale};
 use crate::format::{counted, moment, number};
@@ -102,6 +102,12 @@ fn dots(
         notes.extend(describe_sizes(&sizes, size)?);
         return Ok(Marks::Dots { points, sizes: Some(sizes) });
     }
+    // Without a size, these are the counts of squares.
+    if sizes.iter().any(|counts| !counts.is_empty()) {
+        let total = sizes.iter().flatten().sum::<f64>() as usize;
+        notes.push(format!("Darkness shows the density of {}, on a log scale", counted(total, "point")));
+        return Ok(Marks::Density { points, counts: Some(sizes) });
+    }
     let within = |range: Option<(f64, f64)>, at: f64| range.is_none_or(|(low, high)| (low..=high).contains(&at));
     let visible = points
         .iter()
@@ -112,12 +118,16 @@ fn dots(
         return Ok(Marks::Dots { points, sizes: None });
     }
     notes.push(format!("Darkness shows the density of {}, on a log scale", counted(visible, "point")));
-    Ok(Marks::Density(points))
+    Ok(Marks::Density { points, counts: None })
 }
 
 fn plot(source: &Source) -> Result<Plotted, ChartError> {
     let spec = source.spec;
     if spec.aggregate.is_none() && matches!(spec.kind, Kind::Scatter | Kind::Bubble) {
+        let may_be_squares = source.runner.is_elsewhere() && source.size.is_none() && spec.per.is_none();
+        if may_be_squares && source.runner.count_rows(source.frame.clone().limit(MAX_DOTS as IdxSize + 1))? > MAX_DOTS {
+            return by_square(source);
+        }
         return by_row(source, &source.collect_points(source.frame.clone())?);
     }
     if spec.aggregate.is_none()
@@ -135,8 +145,8 @@ fn plot(source: &Source) -> Result<Plotted, ChartError> {
 fn curve(source: &Source) -> Result<Option<Plotted>, ChartError> {
     let in_order =
         |points: &Vec<Point>| points.is_sorted_by(|a, b| a.0 <= b.0) || points.is_sorted_by(|a, b| a.0 >= b.0);
-    for limit in [ORDER_PROBE_ROWS, MAX_POINTS as IdxSize + 1] {
-        let rows = collect(source.frame.clone().limit(limit))?;
+    for limit in [ORDER_PROBE_ROWS, source.max_points() as IdxSize + 1] {
+        let rows = source.collect(source.frame.clone().limit(limit))?;
         let plotted = by_row(source, &rows)?;
         if !plotted.points.iter().all(in_order) {
             break;
@@ -168,6 +178,29 @@ fn by_row(source: &Source, rows: &DataFrame) -> Result<Plotted, ChartError> {
                 plotted.points[series].push((x, y));
                 plotted.sizes[series].extend(size);
             }
+        }
+    }
+    Ok(plotted)
+}
+
+fn by_square(source: &Source) -> Result<Plotted, ChartError> {
+    let (mut squares, mut values) = (DataFrame::empty(), Vec::new());
+    for value in 0..source.values.len() {
+        squares.vstack_mut_owned(reduced::squares(source, value)?)?;
+        values.resize(squares.height(), value);
+    }
+    let (scale, xs) = positions(source, &squares)?;
+    let mut plotted = Plotted::new(scale, Series::of(source, &squares)?, None);
+    let points = xs.into_iter().zip(floats(&squares, reduced::HEIGHT)?);
+    for (row, ((x, y), count)) in points.zip(floats(&squares, ROWS)?).enumerate() {
+        if !(x.is_finite() && y.is_finite()) {
+            plotted.missing += count as usize;
+        } else if is_off_log_scale(source, (x, y)) {
+            plotted.off_log_scale += count as usize;
+        } else {
+            let series = plotted.series.index(values[row], row);
+            plotted.points[series].push((x, y));
+            plotted.sizes[series].push(count);
         }
     }
     Ok(plotted)

@@ -5,12 +5,14 @@ mod boxes;
 mod histogram;
 mod keyed;
 mod levels;
+mod reduced;
 mod regroup;
 mod source;
 mod stack;
 #[cfg(test)]
 mod tests;
 
+use oxbook_data::Runner;
 use polars::prelude::LazyFrame;
 
 use crate::error::refuse;
@@ -19,8 +21,8 @@ use crate::{ChartError, Kind, Spec};
 pub use boxes::quantile;
 use source::Source;
 
-pub(crate) fn figure(frame: LazyFrame, spec: &Spec) -> Result<Figure, ChartError> {
-    let mut source = Source::resolve(frame, spec)?;
+pub(crate) fn figure(frame: LazyFrame, runner: &Runner, spec: &Spec) -> Result<Figure, ChartError> {
+    let mut source = Source::resolve(frame, runner, spec)?;
     regroup::apply(&mut source)?;
     let figure = match spec.kind {
         Kind::Histogram => histogram::figure(&source)?,

@@ -3,7 +3,7 @@
 use polars::prelude::*;
 
 use super::histogram::Bins;
-use super::source::{Chosen, KEY, SERIES, Source, collect, floats};
+use super::source::{Chosen, KEY, SERIES, Source, floats};
 use super::{aggregate, levels};
 use crate::error::refuse;
 use crate::figure::{MAX_SERIES, Scale};
@@ -70,8 +70,9 @@ fn cut_to_period(source: &mut Source, period: Period) -> Result<(), ChartError> 
 fn cut_into_bins(source: &mut Source, name: &'static str, count: usize) -> Result<(), ChartError> {
     let number = col(name).cast(DataType::Float64);
     let finite = when(number.clone().is_finite()).then(number).otherwise(lit(NULL));
-    let ends =
-        collect(source.frame.clone().select([finite.clone().min().alias("low"), finite.clone().max().alias("high")]))?;
+    let ends = source.collect(
+        source.frame.clone().select([finite.clone().min().alias("low"), finite.clone().max().alias("high")]),
+    )?;
     let (low, high) = (floats(&ends, "low")?[0], floats(&ends, "high")?[0]);
     let bins =
         Bins::between(if low.is_nan() { (0.0, 1.0) } else { (low, high) }, count).map_err(|error| error.about(name))?;

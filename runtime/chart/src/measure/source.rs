@@ -1,5 +1,6 @@
 //! Finds a spec's columns in a frame, and gives them fixed names and chartable types.
 
+use oxbook_data::Runner;
 use polars::prelude::*;
 
 use crate::error::refuse;
@@ -14,7 +15,9 @@ pub(super) const SIZE: &str = "size";
 pub(super) const ROWS: &str = "rows";
 
 /// The most rows or points that a chart holds in memory.
-pub(super) const MAX_POINTS: usize = 20_000_000;
+const MAX_POINTS: usize = 20_000_000;
+/// And the most that it fetches from elsewhere.
+const MAX_FETCHED_POINTS: usize = 200_000;
 
 pub(super) fn value_column(index: usize) -> String {
     format!("value{index}")
@@ -33,6 +36,7 @@ pub(super) struct Chosen {
 
 pub(super) struct Source<'a> {
     pub spec: &'a Spec,
+    pub runner: &'a Runner,
     /// The chosen columns under the names above. Sizes, and values that are not only counted, are floats.
     pub frame: LazyFrame,
     pub key: Option<Chosen>,
@@ -44,7 +48,7 @@ pub(super) struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    pub fn resolve(mut frame: LazyFrame, spec: &'a Spec) -> Result<Self, ChartError> {
+    pub fn resolve(mut frame: LazyFrame, runner: &'a Runner, spec: &'a Spec) -> Result<Self, ChartError> {
         let schema = frame.collect_schema()?;
         let mut columns = Vec::new();
         let mut choose = |name: &String, field, alias: &str, convert: fn(&Chosen) -> Result<Expr, ChartError>| {
@@ -65,7 +69,7 @@ impl<'a> Source<'a> {
         let values =
             spec.values.iter().enumerate().map(|(index, name)| choose(name, "values", &value_column(index), convert));
         let values = values.collect::<Result<_, _>>()?;
-        Ok(Self { spec, frame: frame.select(columns), key, series, facet, size, values })
+        Ok(Self { spec, runner, frame: frame.select(columns), key, series, facet, size, values })
     }
 
     /// The columns that split the rows: those of the key, the series and the facet that there are.
@@ -108,11 +112,19 @@ impl<'a> Source<'a> {
         self.key.as_ref()?.continuous_scale().filter(|_| is_continuous)
     }
 
+    pub fn collect(&self, frame: LazyFrame) -> Result<DataFrame, ChartError> {
+        Ok(self.runner.collect(frame)?)
+    }
+
+    pub fn max_points(&self) -> usize {
+        if self.runner.is_elsewhere() { MAX_FETCHED_POINTS } else { MAX_POINTS }
+    }
+
     /// Collects a frame that has a row for each point.
     pub fn collect_points(&self, frame: LazyFrame) -> Result<DataFrame, ChartError> {
-        let points = collect(frame.limit(MAX_POINTS as IdxSize + 1))?;
-        if points.height() > MAX_POINTS {
-            let (kind, most) = (self.spec.kind.name(), with_commas(MAX_POINTS));
+        let points = self.collect(frame.limit(self.max_points() as IdxSize + 1))?;
+        if points.height() > self.max_points() {
+            let (kind, most) = (self.spec.kind.name(), with_commas(self.max_points()));
             refuse!("The {kind} chart takes at most {most} rows. Filter, sample or aggregate them first.");
         }
         Ok(points)
@@ -205,6 +217,15 @@ impl Chosen {
         }
     }
 
+    /// Where its values lie on a continuous axis, as [`floats`] gives them.
+    pub fn seconds_or_number(&self, column: Expr) -> Expr {
+        match self.dtype {
+            DataType::Date => column.to_physical().cast(DataType::Float64) * lit(86_400.0),
+            DataType::Datetime(unit, _) => column.to_physical().cast(DataType::Float64) / lit(per_second(unit)),
+            _ => column.cast(DataType::Float64),
+        }
+    }
+
     /// `col` would read a name such as `*` or `^a.*$` as a pattern.
     fn column(&self) -> Expr {
         Expr::Column(self.name.as_str().into())
@@ -237,10 +258,6 @@ impl Chosen {
     fn as_comparable(&self) -> Result<Expr, ChartError> {
         if self.dtype.is_null() { self.as_number() } else { Ok(self.column()) }
     }
-}
-
-pub(super) fn collect(frame: LazyFrame) -> Result<DataFrame, ChartError> {
-    Ok(frame.collect_with_engine(Engine::Streaming)?.unwrap_single())
 }
 
 /// A column as floats, with NaN for NULL. Dates and timestamps become seconds since 1970.

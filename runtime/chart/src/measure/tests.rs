@@ -10,7 +10,7 @@ fn measured(frame: PolarsResult<DataFrame>, kind: Kind, adjust: impl FnOnce(&mut
     let mut spec = Spec::new(kind);
     (spec.key, spec.values) = (Some("k".to_owned()), vec!["v".to_owned()]);
     adjust(&mut spec);
-    figure(frame.unwrap().lazy(), &spec).unwrap()
+    figure(frame.unwrap().lazy(), &Default::default(), &spec).unwrap()
 }
 
 fn points(figure: &Figure) -> &[Vec<Point>] {
@@ -197,7 +197,7 @@ fn a_log_scale_counts_what_it_leaves_out() {
 #[test]
 fn a_crowd_is_a_density_until_it_is_zoomed() {
     let frame = || df!("k" => Vec::from_iter(0..200_000), "v" => vec![1; 200_000]);
-    assert!(matches!(measured(frame(), Kind::Scatter, |_| ()).marks, Marks::Density(_)));
+    assert!(matches!(measured(frame(), Kind::Scatter, |_| ()).marks, Marks::Density { .. }));
     assert!(matches!(
         measured(frame(), Kind::Scatter, |spec| spec.x_range = Some((0.0, 99.0))).marks,
         Marks::Dots { .. }

@@ -137,7 +137,7 @@ impl Hover {
                             .for_each(|area| add(area, 0, keys.clone(), number(value)));
                     }
                 }
-                Marks::Density(_) | Marks::Slices(_) => {}
+                Marks::Density { .. } | Marks::Slices(_) => {}
                 marks => {
                     let (axes, points) = (axes.by_second_axis(), marks.points().map_or(&[][..], |all| &all[one]));
                     for place in spread(points, &axes, most) {

@@ -27,7 +27,10 @@ pub(super) fn draw(
 ) -> Painted {
     match &figure.marks {
         Marks::Cells { points, .. } => return shading::cells(canvas, axes, &points[series], shading::extent(points)),
-        Marks::Density(points) => shading::density(canvas, axes, &points[series], palette, spec.color.is_none())?,
+        Marks::Density { points, counts } => {
+            let counts = counts.as_ref().map(|counts| &counts[series.clone()]);
+            shading::density(canvas, axes, &points[series], counts, palette, spec.color.is_none())?
+        }
         marks => {
             for (index, (one, &color)) in series.clone().zip(palette).enumerate() {
                 Brush { canvas, axes, spec, color, index, count: series.len() }.series(marks, one)?;
@@ -68,7 +71,7 @@ impl Brush<'_, '_> {
                 let sizes = sizes.as_ref().map(|sizes| (sizes[one].as_slice(), largest(sizes)));
                 self.scatter(&points[one], sizes, points.iter().map(Vec::len).sum())
             }
-            Marks::Slices(_) | Marks::Cells { .. } | Marks::Density(_) => Ok(()),
+            Marks::Slices(_) | Marks::Cells { .. } | Marks::Density { .. } => Ok(()),
         }
     }
 

@@ -52,19 +52,22 @@ pub(super) fn density(
     canvas: &Canvas,
     axes: &Axes,
     all: &[Vec<Point>],
+    weights: Option<&[Vec<f64>]>,
     palette: &Palette,
     may_use_ramp: bool,
 ) -> Painted {
     let plot = axes.plot;
     let (columns, rows) = ((plot.width() / SQUARE) as usize + 1, (plot.height() / SQUARE) as usize + 1);
-    let mut counts = vec![0_u32; columns * rows * all.len()];
+    let mut counts = vec![0_u64; columns * rows * all.len()];
     for (series, points) in all.iter().enumerate() {
-        for (x, y) in points.iter().map(|&point| axes.place(point)).filter(|&at| plot.contains(at)) {
+        for (place, (x, y)) in
+            points.iter().map(|&point| axes.place(point)).enumerate().filter(|&(_, at)| plot.contains(at))
+        {
             counts[(((y - plot.top) / SQUARE) as usize * columns + ((x - plot.left) / SQUARE) as usize) * all.len()
-                + series] += 1;
+                + series] += weights.map_or(1, |weights| weights[series][place] as u64);
         }
     }
-    let squares = || counts.chunks(all.len()).map(|counts| (counts, f64::from(counts.iter().sum::<u32>())));
+    let squares = || counts.chunks(all.len()).map(|counts| (counts, counts.iter().sum::<u64>() as f64));
     let most = squares().map(|(_, total)| total).fold(2.0, f64::max);
     for (index, (counts, total)) in squares().enumerate().filter(|(_, (_, total))| *total > 0.0) {
         let share = 0.2 + 0.8 * (total.ln() / most.ln() * SHADES).round() / SHADES;

@@ -45,6 +45,7 @@ pub fn store(scheme: &str, rest: &str, options: &Options) -> PolarsResult<(Strin
         environment(&["OXBOOK_INSTANCE_METADATA"]).is_some_and(|value| value == "true" || value == "1")
     });
     settings.push(("skip_signature", (!has_credential && !has_opted_in).to_string()));
+    settings.push(("connect_timeout", "10s".into()));
     let store = match scheme {
         "http" | "https" => CloudOptions::default(),
         _ => CloudOptions::from_untyped_config(CloudScheme::from_path(&url), settings)?,

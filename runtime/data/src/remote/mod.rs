@@ -13,8 +13,9 @@ use object_store::{ObjectStore, ObjectStoreExt};
 use polars::io::cloud::{CloudOptions, build_object_store};
 use polars::prelude::*;
 pub(crate) use secrets::explain;
-pub use secrets::{hide_secrets, set, settings};
-pub(crate) use waiting::{reading, wait};
+pub use secrets::{hide_secrets, remember, set, settings};
+pub(crate) use waiting::reading;
+pub use waiting::wait;
 
 use crate::listing::{Listing, MAX_FILES, before_glob, is_glob, is_hidden, refuse_delta};
 use crate::location::printable;
@@ -56,8 +57,8 @@ impl Remote {
     }
 
     fn store(&self) -> PolarsResult<Arc<dyn ObjectStore>> {
-        let url = if self.is_web() { &self.url } else { self.split().0 };
-        let (_, store) = wait(build_object_store(PlRefPath::new(url), Some(&self.options), false))
+        let url = if self.is_web() { self.url.clone() } else { format!("{}/", self.split().0) };
+        let (_, store) = wait(build_object_store(PlRefPath::new(url.as_str()), Some(&self.options), false))
             .map_err(|why| self.failed(why))?;
         Ok(wait(store.to_dyn_object_store()).into_owned())
     }

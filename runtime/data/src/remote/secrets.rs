@@ -42,7 +42,7 @@ pub(super) fn setting(starts: &[String]) -> Option<String> {
         .find_map(|start| settings.iter().find(|(key, _)| is_meant(key, start)).map(|(_, value)| value.clone()))
 }
 
-pub(super) fn remember(secret: &str) {
+pub fn remember(secret: &str) {
     locked(&SECRETS).extend((secret.len() >= LEAST_SECRET_BYTES).then(|| secret.to_owned()));
 }
 
@@ -61,17 +61,11 @@ pub fn hide_secrets(text: &str) -> String {
 
 /// A store's error, with what to do about it. Its body is left out, since a store may echo what was signed.
 pub fn explain(why: &str) -> PolarsError {
-    let first_line = hide_secrets(
-        why.split(['\n', '\u{feff}'])
-            .next()
-            .unwrap_or(why)
-            .split("<?xml")
-            .next()
-            .unwrap_or(why)
-            .split("<Error")
-            .next()
-            .unwrap_or(why),
-    );
+    let end = ["\n", "\u{feff}", "<?xml", "<Error", "; note: if you are using Python"]
+        .iter()
+        .filter_map(|mark| why.find(mark))
+        .min();
+    let first_line = hide_secrets(&why[..end.unwrap_or(why.len())]);
     let has = |signs: &[&str]| signs.iter().any(|sign| why.contains(sign));
     let advice = match () {
         () if has(&["403 Forbidden", "401 Unauthorized"]) => {

@@ -14,5 +14,6 @@ mod typed;
 mod types;
 
 pub use datum::Datum;
+pub use oxbook_data::distinct_names;
 pub use typed::{Typed, columnwise, rowwise, strict};
-pub use types::{Type, distinct_names};
+pub use types::Type;

@@ -4,6 +4,8 @@ use std::fmt;
 
 use polars::prelude::*;
 
+use oxbook_data::distinct_names;
+
 use super::interval::Unit;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -157,20 +159,6 @@ impl Type {
             _ => value,
         }
     }
-}
-
-/// SQL lets names repeat, and polars does not. A repeat gets `_1`, `_2` and so on.
-pub fn distinct_names<'a>(names: impl Iterator<Item = &'a str> + Clone) -> Vec<PlSmallStr> {
-    let given: PlHashSet<&str> = names.clone().collect();
-    let mut taken = PlHashSet::default();
-    names
-        .map(|name| {
-            let numbered =
-                (1..).map(|number| format!("{name}_{number}")).filter(|other| !given.contains(other.as_str()));
-            let mut candidates = std::iter::once(name.to_owned()).chain(numbered);
-            candidates.find(|candidate| taken.insert(candidate.clone())).unwrap_or_default().into()
-        })
-        .collect()
 }
 
 impl fmt::Display for Type {
