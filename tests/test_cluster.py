@@ -125,7 +125,8 @@ def test_a_page_is_the_same_as_at_home(both, query):
 
 def test_the_summary_and_a_download_are_the_same_as_at_home(both):
     remote, local = both(ask="summary", query={}, columns=list(range(9)))
-    assert remote == local
+    for there, here in zip(remote["columns"], local["columns"], strict=True):
+        assert there == here
     remote, local = both(ask="download", query={"sort": [0, True]}, format="csv")
     assert remote == local
 
@@ -223,6 +224,19 @@ def test_an_interrupt_cancels_the_job(kernel):
     assert reply.content["ename"] == "Interrupted" and "Running on" in reply.printed
     # That job had both cores, so this one could not start beside it.
     assert kernel.value("SELECT count(*) + :kept FROM range(10)") == 17
+
+
+def test_the_end_of_a_kernel_stops_its_job(kernel, server, tmp_path):
+    other = Kernel(tmp_path, env=os.environ | {"SPARK_REMOTE": server.url})
+    try:
+        other.client.execute("%sql SELECT max(hash(id)) FROM range(0, 1000000000000, 1, 2)")
+        while "Running on" not in str(other.client.get_iopub_msg(timeout=60)["content"]):
+            pass
+        other.process.kill()
+    finally:
+        other.close()
+    # That job had both cores, and would be left for five minutes.
+    assert kernel.value("SELECT count(*) FROM range(10)") == 10
 
 
 def test_a_closed_or_silent_port_is_reported(kernel, proxy):

@@ -14,6 +14,7 @@ FRAMES = """
 let trips = sql("SELECT id % 20 + 3.0D AS fare, fare AS fareAmount, id % 7 * 0.5D AS distance,
     string(id % 7) AS weekday, int(id % 3 = 0) AS tipped FROM range(400)")?;
 let [train, test] = trips.random_split([0.7, 0.3], 1)?;
+let model = LinearRegression::new("fare ~ distance").fit(&train)?;
 let posts = sql("SELECT concat('word', id % 9, ' term', id % 4) AS text, id % 2 AS is_spam FROM range(60)")?;
 """
 SETUP = dict.fromkeys(["automl.md", "models.md", "unsupervised.md", "workspace.md"], FRAMES)

@@ -36,6 +36,37 @@ def test_rows_are_inserted_and_overwritten(kernel):
     assert numbers(kernel, "counts") == []
 
 
+def test_a_named_partition_is_written_alone(kernel):
+    def rows():
+        return [tuple(row.values()) for row in kernel.query("SELECT n, y, k FROM parts ORDER BY n").to_pylist()]
+
+    kernel.run("%sql CREATE TABLE parts (n INT, y INT, k STRING) PARTITIONED BY (y, k)")
+    kernel.run("%sql INSERT INTO parts VALUES (1, 1, 'a/b'), (2, 11, 'a/b'), (3, 11, NULL)")
+    kernel.run("%sql INSERT INTO parts PARTITION (K = 'c', y = -1) VALUES (4)")
+    kernel.run("%sql INSERT OVERWRITE parts PARTITION (y = '01', k) VALUES (5, 'd')")
+    kernel.run("%sql INSERT OVERWRITE parts PARTITION (y = 11, k = NULL) SELECT 6 WHERE false")
+    assert rows() == [(2, 11, "a/b"), (4, -1, "c"), (5, 1, "d")]
+    for keys, cause in [
+        ("n = 1, y = 1", "not partitioned by"),
+        ("y = 'x', k = 'a'", "cannot be `x`"),
+        ("y = 1, Y = 2", "twice"),
+    ]:
+        assert cause in kernel.fail(f"%sql INSERT OVERWRITE parts PARTITION ({keys}) SELECT 7")
+    assert len(rows()) == 3
+    kernel.run("%sql CREATE TABLE days (n INT) PARTITIONED BY (day DATE, paid BOOLEAN)")
+    for n in [1, 2]:
+        kernel.run(f"%sql INSERT OVERWRITE days PARTITION (day = DATE '2018-05-01', paid = true) SELECT {n}")
+    assert kernel.query("TABLE days").to_pylist() == [{"n": 2, "day": dt.date(2018, 5, 1), "paid": True}]
+
+
+def test_a_whole_table_stands_for_a_query(kernel):
+    kernel.run("%sql CREATE TABLE first AS SELECT 1 AS n; CREATE TABLE second AS TABLE first")
+    kernel.run("%sql INSERT INTO second TABLE first; INSERT INTO TABLE default.second (n) TABLE default.first")
+    assert numbers(kernel, "second") == [1, 1, 1]
+    kernel.run("%sql CREATE TABLE third (table STRING)")
+    assert kernel.query("TABLE third").column_names == ["table"]
+
+
 def test_databases_keep_tables_apart(own_kernel):
     kernel = own_kernel
     kernel.run("%sql CREATE DATABASE IF NOT EXISTS taxi; CREATE TABLE t AS SELECT 1 AS n")

@@ -13,6 +13,8 @@ use serde_json::{Map, Value};
 
 /// The runtime library's entry, an `extern "C" fn(channel: RawFd)`.
 pub const RUNTIME_ENTRY: &std::ffi::CStr = c"oxbook_serve";
+/// The one that the worker calls when its kernel has ended.
+pub const RUNTIME_FAREWELL: &std::ffi::CStr = c"oxbook_farewell";
 /// The function that a compiled cell exports.
 pub const CELL_ENTRY: &str = "oxbook_cell";
 /// The file name that a compiled cell's diagnostics and panics carry.

@@ -6,14 +6,18 @@ use std::os::fd::{FromRawFd, RawFd};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::OnceLock;
 
 use anyhow::{Context, Result, anyhow, ensure};
+use oxbook_wire::{RUNTIME_ENTRY, RUNTIME_FAREWELL};
 
 use crate::installation::Installation;
 use crate::role::Role;
 
 /// Planning a query recurses as deeply as the query nests. Untouched pages cost nothing.
 const STACK_BYTES: usize = 256 << 20;
+
+static FAREWELL: OnceLock<extern "C" fn()> = OnceLock::new();
 
 pub fn run() -> Result<ExitCode> {
     let mut arguments = std::env::args_os().skip(1);
@@ -31,10 +35,11 @@ pub fn run() -> Result<ExitCode> {
     let installation = Installation::find()?;
     load(&installation.shared_std()?)?;
     let runtime = load(&installation.runtime())?;
-    // SAFETY: the handle is live, and the runtime defines its entry with this signature.
+    // SAFETY: the handle is live, and the runtime defines its entries with these signatures.
     let serve = unsafe {
-        let entry = libc::dlsym(runtime, oxbook_wire::RUNTIME_ENTRY.as_ptr());
-        ensure!(!entry.is_null(), "the runtime is from another build. Install oxbook again");
+        let [entry, farewell] = [RUNTIME_ENTRY, RUNTIME_FAREWELL].map(|name| libc::dlsym(runtime, name.as_ptr()));
+        ensure!(!entry.is_null() && !farewell.is_null(), "the runtime is from another build. Install oxbook again");
+        FAREWELL.get_or_init(|| std::mem::transmute::<*mut c_void, extern "C" fn()>(farewell));
         std::mem::transmute::<*mut c_void, extern "C" fn(RawFd)>(entry)
     };
     let service =
@@ -65,6 +70,7 @@ fn end_with_kernel(lifeline: RawFd, scratch: &Path) {
     let _ = unsafe { std::fs::File::from_raw_fd(lifeline) }.read_to_end(&mut Vec::new());
     // A kernel that was killed could not remove its files. The backup may still be adding one.
     let _ = (0..3).any(|_| std::fs::remove_dir_all(scratch).is_ok());
+    FAREWELL.get().into_iter().for_each(|farewell| farewell());
     // SAFETY: the worker leads a process group of its own.
     unsafe { libc::killpg(0, libc::SIGKILL) };
 }

@@ -16,4 +16,4 @@ mod translate;
 
 pub use answer::{Answer, Limit};
 pub use error::Error;
-pub use session::Session;
+pub use session::{Release, Session};

@@ -110,10 +110,13 @@ impl Link {
         self.start(self.channel(), method, message).await
     }
 
-    /// Does not wait, and ignores a failure.
-    pub fn send<Q: Message + 'static>(&self, method: &str, message: Q) {
-        let call = self.start::<Q, Nothing>(self.channel(), method, message);
-        ASYNC.spawn(async move { timeout(PROBE_EVERY, async { call.await?.message().await }).await.is_ok() });
+    /// Does not wait, and ignores a failure. The receiver hears when the call has ended.
+    pub fn send<Q: Message + 'static>(&self, method: &str, message: Q) -> std::sync::mpsc::Receiver<bool> {
+        let (call, (done, ended)) =
+            (self.start::<Q, Nothing>(self.channel(), method, message), std::sync::mpsc::channel());
+        ASYNC
+            .spawn(async move { done.send(timeout(PROBE_EVERY, async { call.await?.message().await }).await.is_ok()) });
+        ended
     }
 
     /// For a request that does no harm if it arrives twice.

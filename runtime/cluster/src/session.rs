@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::fmt::Write;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Duration;
 
 use oxbook_data::catalog::{Catalog, Parameter, Table};
 use polars::prelude::{DataFrame, IdxSize, IntoLazy, LazyFrame, PolarsResult};
@@ -24,6 +25,7 @@ const SETTINGS: [(&str, &str); 3] = [
 ];
 /// A frame travels in one message, and Spark takes none above 128 MiB.
 const MAX_UPLOAD_MIB: usize = 100;
+const RELEASE_WAIT: Duration = Duration::from_secs(1);
 
 /// Plans the local frame or view of a name.
 pub type LocalRows<'a> = &'a dyn Fn(&str) -> PolarsResult<LazyFrame>;
@@ -45,6 +47,20 @@ pub struct Session {
     record: Record,
     file: Option<PathBuf>,
     limit: Limit,
+}
+
+/// Ends a session from any thread, even while it runs a statement.
+pub struct Release(Arc<Link>);
+
+impl Release {
+    /// Lets the server stop the session's jobs and free it, unless the user named it and so may share it.
+    pub fn send(self) {
+        let Self(link) = self;
+        if link.address.session.is_none() {
+            let request = SessionRequest { session_id: link.session_id.clone(), user: link.user() };
+            let _ = link.send("ReleaseSession", request).recv_timeout(RELEASE_WAIT);
+        }
+    }
 }
 
 fn open(address: Address) -> Result<Link> {
@@ -105,14 +121,12 @@ impl Session {
         }
     }
 
-    /// Lets the server free the session, unless the user named it and so may share it.
+    pub fn release(&self) -> Release {
+        Release(self.link.clone())
+    }
+
     pub fn close(self) {
-        if self.link.address.session.is_none() {
-            self.link.send(
-                "ReleaseSession",
-                SessionRequest { session_id: self.link.session_id.clone(), user: self.link.user() },
-            );
-        }
+        self.release().send();
         self.file.into_iter().for_each(|file| drop(std::fs::remove_file(file)));
     }
 

@@ -82,6 +82,15 @@ fn what_is_ambiguous_stays_text_until_an_option_settles_it() {
 }
 
 #[test]
+fn spaces_after_separators_and_headings_over_columns_are_no_part_of_the_data() {
+    let clean = "id,city,note,a,b,c\n1,Oslo,\"x, y\",2,3,4\n5,Rome,z,6,7,8\n";
+    let spaced = "id, city, note, a, b, c\n1, Oslo,\"x, y\", 2, 3, 4\n5, Rome, z, 6, 7, 8\n";
+    assert_same(read(spaced), &read(clean));
+    assert_same(read(&format!("Place,,,Counts,,\n{clean}")), &read(clean));
+    assert_eq!(read("a,b\nx, y\nz, w\n")["b"].str().unwrap().get(0), Some(" y"));
+}
+
+#[test]
 fn codes_stay_text() {
     let columns = ["00123", "+4420", "12E3", "123456789012345678901234", "1.2.3"];
     let frame = read(&format!("a,b,c,d,e\n{}\n7,7,7,7,7\n", columns.join(",")));

@@ -3,10 +3,10 @@
 use oxbook_data::catalog::{Catalog, same_name};
 use oxbook_data::{remote, suggestion};
 use polars::prelude::*;
-use sqlparser::ast::{Ident, Query};
+use sqlparser::ast::Ident;
 
 use crate::error::{Error, Result, bail};
-use crate::parse::storage::{Content, Storage, TableName};
+use crate::parse::storage::{Content, Insert, Storage, TableName};
 use crate::resolve::Planner;
 
 /// Spark's settings that would change an answer, and the values at which they agree with this dialect.
@@ -37,15 +37,12 @@ pub fn run(statement: Storage, catalog: &mut Catalog) -> Result<()> {
             .map_err(|error| Error::from(error).at(table.name.span))?;
             table
         }
-        Storage::Insert { table, replaces, columns, query } => {
-            let rows = inserted(&table, &columns, &query, catalog).map_err(|error| error.at(table.name.span))?;
-            warehouse
-                .insert(&table.within(database), rows, replaces)
-                .map_err(|error| Error::from(error).at(table.name.span))?;
-            table
+        Storage::Insert(statement) => {
+            insert(&statement, catalog).map_err(|error| error.at(statement.table.name.span))?;
+            statement.table
         }
         Storage::Truncate(table) => {
-            warehouse.insert(&table.within(database), stored(&table, catalog)?.limit(0), true)?;
+            warehouse.insert(&table.within(database), stored(&table, catalog)?.limit(0), &[], true)?;
             table
         }
         Storage::CreateDatabase { name, if_absent } => {
@@ -82,7 +79,8 @@ fn stored(table: &TableName, catalog: &Catalog) -> Result<LazyFrame> {
 }
 
 /// The query's columns go by position, to those that are listed or else to all. The rest are NULL.
-fn inserted(table: &TableName, listed: &[Ident], query: &Query, catalog: &Catalog) -> Result<LazyFrame> {
+fn insert(statement: &Insert, catalog: &Catalog) -> Result<()> {
+    let Insert { table, replaces, partition, columns: listed, query } = statement;
     let schema = stored(table, catalog)?.collect_schema()?;
     let names = || schema.iter_names().map(PlSmallStr::as_str);
     let find = |wanted: &Ident| {
@@ -92,8 +90,14 @@ fn inserted(table: &TableName, listed: &[Ident], query: &Query, catalog: &Catalo
         };
         names().find(|name| same_name(name, &wanted.value)).ok_or_else(unknown)
     };
-    let targets: Vec<_> =
-        if listed.is_empty() { names().collect() } else { listed.iter().map(find).collect::<Result<_>>()? };
+    let keys = partition.iter().map(|(key, _)| find(key)).collect::<Result<Vec<_>>>()?;
+    let targets: Vec<_> = match listed.is_empty() {
+        true => names().filter(|name| !keys.contains(name)).collect(),
+        false => listed.iter().map(find).collect::<Result<_>>()?,
+    };
+    if let Some(twice) = names().find(|name| keys.iter().chain(&targets).filter(|given| *given == name).count() > 1) {
+        bail!("`{twice}` is given twice.");
+    }
     let mut rows = Planner::new(catalog, catalog.parameters()).query(query)?.into_frame();
     let given = rows.collect_schema()?;
     if given.len() != targets.len() {
@@ -101,7 +105,10 @@ fn inserted(table: &TableName, listed: &[Ident], query: &Query, catalog: &Catalo
     }
     let renamed = given.iter_names().zip(&targets).map(|(own, target)| Expr::Column(own.clone()).alias(*target));
     let unlisted = names().filter(|name| !targets.contains(name)).map(|name| lit(NULL).alias(name));
-    Ok(rows.select(renamed.collect::<Vec<_>>()).with_columns(unlisted.collect::<Vec<_>>()))
+    let rows = rows.select(renamed.collect::<Vec<_>>()).with_columns(unlisted.collect::<Vec<_>>());
+    let partition: Vec<_> = keys.into_iter().zip(partition.iter().map(|(_, value)| value.as_deref())).collect();
+    let warehouse = catalog.warehouse();
+    Ok(warehouse.insert(&table.within(warehouse.current_database()), rows, &partition, *replaces)?)
 }
 
 fn set(key: &str, value: &str) -> Result<()> {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Mutex;
 
-use oxbook_cluster::{Answer, Error, Session};
+use oxbook_cluster::{Answer, Error, Release, Session};
 use oxbook_data::catalog::Catalog;
 use oxbook_wire::{FETCH_MB, Failure, REMOTE_VARIABLE, SCRATCH_VARIABLE};
 use polars::prelude::{PolarsResult, polars_err};
@@ -12,6 +12,8 @@ use super::{catalog, locked};
 
 /// With the address that it was made from.
 static SESSION: Mutex<Option<(String, Session)>> = Mutex::new(None);
+/// Apart from the session, whose lock a running statement holds.
+static RELEASE: Mutex<Option<Release>> = Mutex::new(None);
 
 fn address() -> Option<String> {
     std::env::var(REMOTE_VARIABLE).ok().filter(|address| !address.is_empty())
@@ -36,20 +38,30 @@ pub fn connect(address: &str) -> Result<String, Failure> {
     let is_same = current.as_ref().is_some_and(|(own, _)| own == address);
     if !is_same {
         let session = open(address, current.is_none() && self::address().as_deref() == Some(address))?;
+        *locked(&RELEASE) = Some(session.release());
         current.replace((address.into(), session)).into_iter().for_each(|(_, session)| session.close());
     }
     Ok(current.as_ref().map_or("", |(_, session)| session.server()).into())
 }
 
+/// For when the kernel has ended.
+pub fn release() {
+    locked(&RELEASE).take().into_iter().for_each(Release::send);
+}
+
 pub fn disconnect() {
+    *locked(&RELEASE) = None;
     locked(&SESSION).take().into_iter().for_each(|(_, session)| session.close());
 }
 
 fn with_session<T>(work: impl FnOnce(&mut Session) -> Result<T, Failure>) -> Result<T, Failure> {
     connect(&address().unwrap_or_default())?;
-    locked(&SESSION)
-        .as_mut()
-        .map_or_else(|| Err(Failure::new("SparkError", "there is no connection")), |(_, session)| work(session))
+    let mut current = locked(&SESSION);
+    let (_, session) = current.as_mut().ok_or_else(|| Failure::new("SparkError", "there is no connection"))?;
+    let outcome = work(session);
+    // A lost session has been replaced by now.
+    *locked(&RELEASE) = Some(session.release());
+    outcome
 }
 
 /// Runs the statements, and gives `take` the last one's result, if it has one, and the server's name.

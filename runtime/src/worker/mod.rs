@@ -55,6 +55,12 @@ pub unsafe extern "C" fn oxbook_serve(socket: RawFd) {
     }
 }
 
+/// Gives up what the worker holds on other machines. It is called from another thread, just before the worker ends.
+#[unsafe(no_mangle)]
+pub extern "C" fn oxbook_farewell() {
+    let _ = std::panic::catch_unwind(cluster::release);
+}
+
 fn answer(request: Request, variables: &mut Variables, backup: &mut Backup) -> Outcome {
     match request {
         Request::Sql(cell) => sql_cell::run(*cell, variables)?,

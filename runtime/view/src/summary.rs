@@ -66,9 +66,16 @@ fn describe_numbers(present: &Column, line: &mut Value) -> PolarsResult<()> {
     numbers.iter().for_each(|number| bins[(((number / 2.0 - low / 2.0) * per_bin) as usize).min(BINS - 1)] += 1);
     let written = |number| written(number, dtype);
     line["bins"] = json!(bins);
-    line["mean"] = json!(written(numbers.iter().map(|number| number / numbers.len() as f64).sum()));
+    line["mean"] = json!(written(mean(&numbers)));
     line["quartiles"] = json!(QUARTILES.map(|fraction| written(quantile(&mut numbers, fraction))));
     Ok(())
+}
+
+/// The second pass takes back the rounding of the first, which would show in a timestamp's microseconds.
+fn mean(numbers: &[f64]) -> f64 {
+    let count = numbers.len() as f64;
+    let rough: f64 = numbers.iter().map(|number| number / count).sum();
+    rough + 2.0 * numbers.iter().map(|number| (number / 2.0 - rough / 2.0) / count).sum::<f64>()
 }
 
 fn written(number: f64, dtype: &DataType) -> Option<String> {
@@ -109,16 +116,20 @@ pub(crate) fn by_aggregates(mut values: LazyFrame, runner: &Runner) -> PolarsRes
         return Ok(line);
     }
     count(5).into_iter().for_each(|finite| line["notFinite"] = (present - finite).into());
-    let Some((low, high)) = figure(6).zip(figure(7)) else { return Ok(line) };
+    let [Some(finite), Some(low), Some(high), Some(rough)] = [5, 6, 7, 8].map(figure) else { return Ok(line) };
     let per_bin = if low < high { BINS as f64 / (high / 2.0 - low / 2.0) } else { 0.0 };
     let bin = ((number() / lit(2.0) - lit(low / 2.0)) * lit(per_bin)).cast(DataType::Int32).alias("bin");
-    let (tally, mut bins) = (runner.collect(values.group_by([bin]).agg([len()]))?, [0_u64; BINS]);
+    // The second pass of `mean`. The cluster's own sum may have overflowed.
+    let rough = rough.max(low).min(high);
+    let drift = ((number() / lit(2.0) - lit(rough / 2.0)) / lit(finite)).sum().alias("drift");
+    let (tally, mut bins) = (runner.collect(values.group_by([bin]).agg([len(), drift]))?, [0_u64; BINS]);
+    let mean = written(rough + 2.0 * tally["drift"].f64()?.iter().flatten().sum::<f64>(), dtype);
     for (bin, rows) in
         tally["bin"].i32()?.iter().zip(tally["len"].idx()?.iter()).filter_map(|(bin, rows)| bin.zip(rows))
     {
         bins[(bin as usize).min(BINS - 1)] += u64::from(rows);
     }
     let written = |place| figure(place).and_then(|number| written(number, dtype));
-    (line["bins"], line["mean"], line["quartiles"]) = (json!(bins), json!(written(8)), json!([9, 10, 11].map(written)));
+    (line["bins"], line["mean"], line["quartiles"]) = (json!(bins), json!(mean), json!([9, 10, 11].map(written)));
     Ok(line)
 }

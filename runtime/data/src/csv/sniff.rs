@@ -24,7 +24,7 @@ pub struct Layout {
     pub start: u64,
     /// The lines before it.
     pub lines_before: usize,
-    /// Whether a space follows every separator, and so is no part of the text.
+    /// Whether a space follows the separators, and so is no part of the text.
     pub is_spaced: bool,
     pub is_odd: bool,
     /// Each with the option that would settle it.
@@ -132,8 +132,11 @@ fn choose_separator(file: &File, base: Dialect, start: u64) -> u8 {
 fn title_rows(rows: &[Row]) -> usize {
     let (width, _) = usual_width(rows);
     let extent = rows.iter().filter(|row| row.fields.len() == width).map(|row| row.extent).max().unwrap_or(0);
-    let is_title =
-        |row: &Row| extent > 1 && (row.extent <= extent / 2 || row.fields.len() != width && row.extent < extent);
+    // A few labels spread over a row are headings for groups of columns.
+    let is_sparse = |row: &Row| row.fields.iter().filter(|field| !field.trim().is_empty()).count() * 3 <= extent;
+    let is_title = |row: &Row| {
+        extent > 1 && (row.extent <= extent / 2 || is_sparse(row) || row.fields.len() != width && row.extent < extent)
+    };
     let count = rows.iter().take(MAX_TITLE_RECORDS).take_while(|row| is_title(row)).count();
     let is_header = |row: &Row| {
         !is_title(row)
@@ -141,6 +144,19 @@ fn title_rows(rows: &[Row]) -> usize {
             && (0..row.extent).all(|place| row.readings(place) & NUMBER == 0 || row.readings(place) & EITHER_WAY != 0)
     };
     if rows.get(count).is_some_and(is_header) { count } else { 0 }
+}
+
+/// Whether a space follows each separator of the first row, and most of the others. Quotes may stand without one.
+fn is_spaced(rows: &[Row]) -> bool {
+    let spaces = |rows: &[Row]| -> Vec<bool> {
+        let fields = rows.iter().filter(|row| !row.is_odd).flat_map(|row| row.fields.iter().skip(1));
+        fields.filter(|field| !field.is_empty()).map(|field| field.starts_with(' ')).collect()
+    };
+    let (top, rest) = (&rows[..1], spaces(&rows[1..]));
+    top[0].extent > 1
+        && top[0].fields[1].starts_with(' ')
+        && !spaces(top).contains(&false)
+        && rest.iter().filter(|is_spaced| **is_spaced).count() * 2 >= rest.len()
 }
 
 /// The byte after so many lines, whatever they hold.
@@ -223,15 +239,7 @@ pub fn layout(file: &File, start: &[u8], options: &Options) -> PolarsResult<Opti
         names: top.fields.iter().map(name).collect(),
         start,
         lines_before: lines_to(start)?,
-        is_spaced: top.extent > 1
-            && rows[titles..].iter().all(|row| {
-                row.fields
-                    .iter()
-                    .take(row.extent)
-                    .skip(1)
-                    .all(|field| field.is_empty() || field.starts_with(' ') || row.is_odd)
-            })
-            && top.fields[1].starts_with(' '),
+        is_spaced: is_spaced(&rows[titles..]),
         is_odd: rows[..=titles].iter().any(|row| row.is_odd),
         guesses,
     }))

@@ -11,7 +11,7 @@ use polars::prelude::*;
 use super::secrets::{remember, setting};
 use crate::options::Options;
 
-const RETRIES: usize = 6;
+pub(super) const RETRIES: usize = 6;
 
 type Settings = Vec<(&'static str, String)>;
 

@@ -22,6 +22,9 @@ use crate::location::printable;
 use crate::options::Options;
 use crate::{progress, staging};
 
+/// What each store's error says of a page that is cut short.
+const BROKEN_PAGE: &str = "list response";
+
 #[derive(Clone)]
 pub struct Remote {
     url: String,
@@ -63,7 +66,18 @@ impl Remote {
         Ok(wait(store.to_dyn_object_store()).into_owned())
     }
 
+    /// object_store retries a request that fails, but not a page of a listing that breaks off.
     pub(crate) fn list(&self) -> PolarsResult<Listing> {
+        for _ in 0..access::RETRIES {
+            match self.list_once() {
+                Err(why) if why.to_string().contains(BROKEN_PAGE) => {}
+                listing => return listing,
+            }
+        }
+        self.list_once()
+    }
+
+    fn list_once(&self) -> PolarsResult<Listing> {
         let (bucket, path) = self.split();
         let one_file = || Listing { root: printable(&self.url), files: vec![printable(&self.url)] };
         if self.is_web() {

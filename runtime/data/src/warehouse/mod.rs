@@ -201,7 +201,7 @@ impl Warehouse {
                 // Two kernels may both find no table, and then neither's rows may be lost.
                 self.write(name, SaveMode::Ignore, |draft| definition.fill(draft, rows.clone().limit(0)))?;
             }
-            return self.insert(name, rows, false);
+            return self.insert(name, rows, &[], false);
         }
         self.write(name, mode, |draft| definition.fill(draft, rows))
     }
@@ -234,7 +234,14 @@ impl Warehouse {
     }
 
     /// Adds rows to a table, or puts them in place of its own. Their columns are found by name.
-    pub fn insert(&self, name: &str, rows: LazyFrame, replaces: bool) -> PolarsResult<()> {
+    /// `partition` gives some keys one value for all the rows, and then only that part of the table is replaced.
+    pub fn insert(
+        &self,
+        name: &str,
+        mut rows: LazyFrame,
+        partition: &[(&str, Option<&str>)],
+        replaces: bool,
+    ) -> PolarsResult<()> {
         let layout = || {
             let (open, folder, definition) =
                 self.find(name)?.ok_or_else(|| polars_err!(ComputeError: "there is no table `{name}`"))?;
@@ -244,12 +251,18 @@ impl Warehouse {
         let (schema, definition, _, open) = layout()?;
         let draft = Draft::new(open.root, &open.lock)?;
         drop(open);
+        let mut folders = Vec::new();
+        for &(key, text) in partition {
+            polars_ensure!(definition.partitioned_by.iter().any(|own| own == key), ComputeError: "the table `{name}` is not partitioned by `{key}`");
+            let value = table::key_value(key, text, schema.try_get(key)?)?;
+            folders.push(table::key_folder(&value)?);
+            rows = rows.with_column(lit(Scalar::new(value.dtype().clone(), value.get(0)?.into_static())).alias(key));
+        }
         definition.fill(&draft, table::conform(rows, &schema)?)?;
         let (schema_now, now, folder, open) = layout()?;
         polars_ensure!(schema == schema_now && definition.partitioned_by == now.partitioned_by, ComputeError: "the table `{name}` was replaced meanwhile, so nothing was written. Try again");
-        if !replaces {
-            table::share_files(&folder, &draft)?;
-        }
+        let is_within = |file: &Path| folders.iter().all(|folder| file.iter().any(|own| own == folder.as_str()));
+        table::share_files(&folder, &draft, |file| !(replaces && is_within(file)))?;
         Ok(draft.commit(&folder, &open.lock)?)
     }
 }

@@ -84,16 +84,29 @@ impl Definition {
             for part in collect(all.clone().slice(first as i64, batch as IdxSize))?.partition_by_stable(keys, true)? {
                 let mut folder = draft.table();
                 for key in keys {
-                    folder.push(partitions::folder(
-                        key,
-                        part.column(key)?.head(Some(1)).cast(&DataType::String)?.str()?.get(0),
-                    ));
+                    folder.push(key_folder(part.column(key)?)?);
                 }
                 write_parquet(part.select(data.iter().cloned())?.lazy(), &new_file(&folder))?;
             }
         }
         Ok(())
     }
+}
+
+/// The folder for the first value of a partition key.
+pub fn key_folder(key: &Column) -> PolarsResult<String> {
+    Ok(partitions::folder(key.name(), key.head(Some(1)).cast(&DataType::String)?.str()?.get(0)))
+}
+
+pub fn key_value(key: &str, text: Option<&str>, dtype: &DataType) -> PolarsResult<Column> {
+    let value = match text {
+        Some(text) if dtype.is_bool() => {
+            text.to_lowercase().parse().ok().map(|flag: bool| Column::new(key.into(), [flag]))
+        }
+        Some(text) => Column::new(key.into(), [text]).strict_cast(dtype).ok(),
+        None => Some(Column::full_null(key.into(), 1, dtype)),
+    };
+    value.ok_or_else(|| polars_err!(ComputeError: "`{key}` is {dtype}, and cannot be `{}`", text.unwrap_or_default()))
 }
 
 /// Names never repeat, so a plan of the old rows fails rather than reads new ones. They sort in the order of writing.
@@ -105,10 +118,14 @@ fn new_file(folder: &Path) -> PathBuf {
     ))
 }
 
-/// Gives a draft the table's present files too, without copying them where the file system can link.
-pub fn share_files(table: &Path, draft: &Draft) -> PolarsResult<()> {
+/// Gives a draft those of the table's files that it `keeps`, without copying them where the file system can link.
+pub fn share_files(table: &Path, draft: &Draft, keeps: impl Fn(&Path) -> bool) -> PolarsResult<()> {
     for file in data_files(table)? {
-        let link = draft.table().join(file.strip_prefix(table).unwrap_or(&file));
+        let below = file.strip_prefix(table).map_err(std::io::Error::other)?;
+        if !keeps(below) {
+            continue;
+        }
+        let link = draft.table().join(below);
         fs::create_dir_all(link.parent().unwrap_or(&link))?;
         fs::hard_link(&file, &link).or_else(|_| fs::copy(&file, &link).map(drop))?;
     }

@@ -1,7 +1,7 @@
 //! The statements about permanent tables, databases and stores.
 
 use oxbook_data::{SaveMode, Source};
-use sqlparser::ast::{Ident, Query};
+use sqlparser::ast::{Ident, Query, Value};
 use sqlparser::keywords::Keyword;
 use sqlparser::parser::{IsOptional, Parser};
 use sqlparser::tokenizer::Token;
@@ -12,12 +12,21 @@ use crate::value::Type;
 
 pub enum Storage {
     CreateTable { table: TableName, mode: SaveMode, partitioned_by: Vec<String>, content: Content },
-    Insert { table: TableName, replaces: bool, columns: Vec<Ident>, query: Box<Query> },
+    Insert(Insert),
     Truncate(TableName),
     CreateDatabase { name: Ident, if_absent: bool },
     DropDatabase { name: Ident, if_exists: bool, with_tables: bool },
     Use(Ident),
     Set { key: String, value: String },
+}
+
+pub struct Insert {
+    pub table: TableName,
+    pub replaces: bool,
+    /// The keys that `PARTITION (…)` gives a value, each as text or NULL.
+    pub partition: Vec<(Ident, Option<String>)>,
+    pub columns: Vec<Ident>,
+    pub query: Box<Query>,
 }
 
 pub enum Content {
@@ -68,12 +77,9 @@ pub fn insert(parser: &mut Parser) -> Result<Storage> {
     let replaces = parser.expect_one_of_keywords(&[Keyword::INTO, Keyword::OVERWRITE])? == Keyword::OVERWRITE;
     let _ = parser.parse_keyword(Keyword::TABLE);
     let table = TableName::parse(parser)?;
-    if parser.parse_keyword(Keyword::PARTITION) {
-        // Keys with no values only repeat what the table knows.
-        let refusal =
-            |_| Error::new("PARTITION (key = value) is not supported. Select the key as a column.").at(table.name.span);
-        parser.parse_parenthesized_column_list(IsOptional::Mandatory, false).map_err(refusal)?;
-    }
+    let keys = if parser.parse_keyword(Keyword::PARTITION) { bracketed(parser, partition_key)? } else { Vec::new() };
+    // Keys with no values only repeat what the table knows.
+    let partition = keys.into_iter().flatten().collect();
     let starts_query = |token: &Token| {
         matches!(token, Token::LParen)
             || matches!(token, Token::Word(word) if [Keyword::SELECT, Keyword::WITH, Keyword::VALUES].contains(&word.keyword))
@@ -81,7 +87,24 @@ pub fn insert(parser: &mut Parser) -> Result<Storage> {
     let has_columns = !starts_query(&parser.peek_nth_token_ref(1).token);
     let columns =
         if has_columns { parser.parse_parenthesized_column_list(IsOptional::Optional, false)? } else { Vec::new() };
-    Ok(Storage::Insert { table, replaces, columns, query: parser.parse_query()? })
+    Ok(Storage::Insert(Insert { table, replaces, partition, columns, query: parser.parse_query()? }))
+}
+
+fn partition_key(parser: &mut Parser) -> Result<Option<(Ident, Option<String>)>> {
+    let key = parser.parse_identifier()?;
+    if !parser.consume_token(&Token::Eq) {
+        return Ok(None);
+    }
+    let _ = parser.parse_keyword(Keyword::DATE);
+    let sign = if parser.consume_token(&Token::Minus) { "-" } else { "" };
+    let text = match parser.parse_value()?.value {
+        Value::Number(digits, _) => Some(format!("{sign}{}", digits.trim_end_matches(['Y', 'S', 'L']))),
+        Value::SingleQuotedString(text) if sign.is_empty() => Some(text),
+        Value::Boolean(flag) if sign.is_empty() => Some(flag.to_string()),
+        Value::Null => None,
+        _ => return Err(Error::new("A partition's value is a number, text, a date, a boolean or NULL.").at(key.span)),
+    };
+    Ok(Some((key, text)))
 }
 
 fn bracketed<T>(parser: &mut Parser, mut item: impl FnMut(&mut Parser) -> Result<T>) -> Result<Vec<T>> {

@@ -1,4 +1,4 @@
-//! Tokens as Spark reads them: its string escapes, number suffixes and bare `VALUES`.
+//! Tokens as Spark reads them: its string escapes, number suffixes, bare `VALUES` and `TABLE` as a query.
 
 use sqlparser::keywords::Keyword;
 use sqlparser::tokenizer::{Span, Token, TokenWithSpan, Tokenizer};
@@ -70,7 +70,7 @@ pub fn read(text: &str) -> Result<Vec<TokenWithSpan>> {
             (_, token) => tokens.push(TokenWithSpan { token, span }),
         }
     }
-    Ok(bracket_bare_values(tokens))
+    Ok(bracket_bare_values(expand_table_queries(&tokens)))
 }
 
 fn replace_last(tokens: &mut [TokenWithSpan], token: Token, end: Span) {
@@ -134,6 +134,55 @@ fn unescape(raw: &str, quote: char) -> String {
         }
     }
     String::from_utf16_lossy(&units)
+}
+
+/// Turns `TABLE name` into `SELECT * FROM name`, within a statement. sqlparser reads past the end of such a query.
+fn expand_table_queries(tokens: &[TokenWithSpan]) -> Vec<TokenWithSpan> {
+    let mut output = Vec::with_capacity(tokens.len());
+    for (index, token) in tokens.iter().enumerate() {
+        if is_keyword(&token.token, &[Keyword::TABLE])
+            && may_start_query(&tokens[..index])
+            && is_lone_name(&tokens[index + 1..])
+        {
+            let select = [Token::make_keyword("SELECT"), Token::Mul, Token::make_keyword("FROM")];
+            output.extend(select.map(|word| TokenWithSpan { token: word, span: token.span }));
+        } else {
+            output.push(token.clone());
+        }
+    }
+    output
+}
+
+fn may_start_query(before: &[TokenWithSpan]) -> bool {
+    use Keyword::*;
+    let back = |count: usize| before.len().checked_sub(count).map_or(&Token::EOF, |at| &before[at].token);
+    let leads = [AS, UNION, EXCEPT, INTERSECT, MINUS, ALL, DISTINCT, EXPLAIN, QUERY];
+    match back(1) {
+        // After a table's name, a bracket opens a list of columns, and one may be named `table`.
+        Token::LParen => {
+            !matches!(back(2), Token::Word(_))
+                || is_keyword(back(2), &leads)
+                || is_keyword(back(2), &[FROM, JOIN, IN, EXISTS, SELECT, WHERE, AND, OR])
+        }
+        Token::RParen => true,
+        last @ Token::Word(_) => {
+            let target = if *back(2) == Token::Period { 4 } else { 2 };
+            is_keyword(last, &leads) || is_keyword(back(target), &[INTO, OVERWRITE, TABLE])
+        }
+        _ => false,
+    }
+}
+
+/// Whether the tokens start with a name that ends a query's body.
+fn is_lone_name(tokens: &[TokenWithSpan]) -> bool {
+    use Keyword::*;
+    let is_qualified = tokens.get(1).is_some_and(|dot| dot.token == Token::Period);
+    let mut rest = tokens.iter().skip(if is_qualified { 2 } else { 0 }).map(|token| &token.token);
+    matches!(rest.next(), Some(Token::Word(_)))
+        && rest.next().is_none_or(|next| {
+            matches!(next, Token::RParen | Token::SemiColon)
+                || is_keyword(next, &[UNION, EXCEPT, INTERSECT, MINUS, ORDER, LIMIT])
+        })
 }
 
 /// Turns `VALUES 1, 2` into `VALUES (1), (2)`.
