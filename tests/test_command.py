@@ -111,12 +111,22 @@ def test_a_projects_own_rust_settings_do_not_reach_cells(tmp_path):
     (tmp_path / "temporary files").mkdir()
     (tmp_path / "rust-toolchain.toml").write_text(f'[toolchain]\npath = "{tmp_path}/another"\n')
     settings = 'target = "wasm32-unknown-unknown"\nrustflags = ["-Cnonsense"]\nrustc-wrapper = "missing"'
+    settings += '\nrustc-workspace-wrapper = "missing"'
     (tmp_path / ".cargo/config.toml").write_text(f'[build]\n{settings}\n[profile.dev]\npanic = "abort"\n')
     environment = {"TMPDIR": str(tmp_path / "temporary files"), "CARGO_ENCODED_RUSTFLAGS": "-Cnonsense"}
     kernel = Kernel(tmp_path, env=os.environ | environment)
     try:
         assert kernel.run('df!("n" => [1, 2])?.height()').value == "2"
         assert kernel.run('%%sh\necho "$CARGO_ENCODED_RUSTFLAGS $PATH"').printed == f"-Cnonsense {os.environ['PATH']}\n"
+    finally:
+        kernel.close()
+
+
+def test_cargo_need_not_ask_about_rustc_at_each_cell(tmp_path):
+    kernel = Kernel(tmp_path, env=os.environ | {"TMPDIR": str(tmp_path)})
+    try:
+        kernel.run("1")
+        assert list(tmp_path.rglob(".rustc_info.json"))
     finally:
         kernel.close()
 

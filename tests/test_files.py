@@ -182,3 +182,16 @@ def test_a_tilde_is_the_home_folder(tmp_path):
         assert pq.read_table(tmp_path / "home/copy.parquet").to_pylist() == ROWS
     finally:
         kernel.close()
+
+
+def test_a_csv_too_large_to_map_is_read_from_any_folder(own_kernel):
+    file = own_kernel.folder / "a b é%20#" / "large.csv"
+    file.parent.mkdir()
+    with file.open("w") as out:
+        out.write("n,note\n")
+        out.writelines(f"{n},{'x' * 1000}\n" for n in range(410_000))
+    found = own_kernel.query(
+        "SELECT sum(n) AS n, min(length(note)) AS note FROM csv.`a b é%20#/../a b é%20#/large.csv`"
+    )
+    file.unlink()
+    assert found.to_pylist() == [{"n": sum(range(410_000)), "note": 1000}]

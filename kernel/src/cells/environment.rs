@@ -16,9 +16,10 @@ pub fn prepare(cells: &Path, empty_library: &Path) {
         ("RUST_SRC_PATH", Some(empty_library.into())),
         // These outrank a project's `.cargo/config.toml`, which is meant for other code.
         ("RUSTC_WRAPPER", Some("".into())),
-        ("RUSTC_WORKSPACE_WRAPPER", Some("".into())),
         ("CARGO_PROFILE_DEV_PANIC", Some("unwind".into())),
         ("CARGO_ENCODED_RUSTFLAGS", None),
+        // An empty one would stop cargo from remembering rustc's answers, and double the time of each cell.
+        ("RUSTC_WORKSPACE_WRAPPER", None),
     ];
     if let Ok(toolchain) = toolchain::find() {
         let path = std::env::var_os("PATH").unwrap_or_default();

@@ -13,7 +13,9 @@ pub fn collect(frame: LazyFrame) -> PolarsResult<DataFrame> {
     let plan = frame.logical_plan.clone();
     let run = || frame.collect_with_engine(Engine::Streaming);
     let remote = plan.into_iter().find_map(|step| match step {
-        DslPlan::Scan { sources, .. } => sources.as_paths()?.first().filter(|path| path.has_scheme()),
+        DslPlan::Scan { sources, .. } => {
+            sources.as_paths()?.first().filter(|path| path.has_scheme() && !path.as_str().starts_with("file:"))
+        }
         _ => None,
     });
     let result = match remote {

@@ -36,6 +36,25 @@ fn utf16(text: &str) -> Vec<u8> {
 const CLEAN: &str = "name,day,fare,riders\nZoë,2018-04-23,1234.5,1\n\"a\nb\",2018-05-01,,2\n";
 
 #[test]
+fn timestamps_may_mix_their_spellings() {
+    let spellings = [
+        ("1969-12-31", -86_400_000_000_i64),
+        ("1970-01-01 00:00:01", 1_000_000),
+        ("1970-01-01T00:01:00", 60_000_000),
+        ("1970-01-01 00:00:00.5", 500_000),
+        ("1969-12-31T23:59:59.999999999", -1),
+        ("\"1970-01-01T00:00:00.000123\"", 123),
+        ("1970-01-01T01:00:00+01:00", 0),
+        ("9999-12-31 23:59:59", 253_402_300_799_000_000),
+    ];
+    for ((first, one), (second, other)) in spellings.iter().flat_map(|a| spellings[1..].iter().map(move |b| (a, b))) {
+        let micros = Column::new("at".into(), [Some(*one), None, Some(*other)]);
+        let expected = micros.cast(&DataType::Datetime(TimeUnit::Microseconds, None)).unwrap().into_frame();
+        assert_same(read(&format!("at,n\n{first},1\n,2\n{second},3\n")).drop("n").unwrap(), &expected);
+    }
+}
+
+#[test]
 fn a_file_as_people_save_it_equals_its_clean_twin() {
     let expected = df!(
         "name" => ["Zoë", "a\nb"], "day" => [date("2018-04-23"), date("2018-05-01")],

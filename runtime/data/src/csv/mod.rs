@@ -29,6 +29,7 @@ use crate::source::unreadable;
 use crate::{progress, staging};
 
 const START_BYTES: u64 = 64 << 10;
+const MAX_MAPPED_BYTES: u64 = 384 << 20;
 /// A column of this many numbers or dates was probably meant to hold nothing else.
 const LEAST_BEFORE_TURN: u64 = 2;
 
@@ -183,20 +184,27 @@ impl Opened {
             && options.get("nullValue").is_none()
             && choices.iter().zip(&survey.columns).all(is_plain);
         let reader = if is_clean {
-            let reader = LazyCsvReader::new(absolute(&self.path)?).with_skip_lines(layout.lines_before);
+            let reader = reader_of(&self.path)?.with_skip_lines(layout.lines_before);
             reader.with_separator(layout.dialect.separator).with_quote_char(Some(layout.dialect.quote))
         } else {
             let key = (staging::identity(&self.path)?, "tidy", options, choices);
-            LazyCsvReader::new(absolute(&staging::copy(key, |out| self.write_tidy(choices, options, out))?)?)
+            reader_of(&staging::copy(key, |out| self.write_tidy(choices, options, out))?)?
         };
-        let schema =
-            self.names.iter().zip(choices).map(|(name, choice)| Field::new(name.into(), choice.dtype())).collect();
-        reader
-            .with_has_header(false)
-            .with_glob(false)
-            .with_raise_if_empty(false)
-            .with_schema(Some(Arc::new(schema)))
-            .finish()
+        let (mut schema, mut timestamps) = (Schema::default(), Vec::new());
+        for ((name, choice), column) in self.names.iter().zip(choices).zip(&survey.columns) {
+            let mut dtype = choice.dtype();
+            // polars' reader would search for the pattern anew at each value, which takes most of a read's time.
+            if dtype.is_datetime() {
+                let pattern = if is_clean { column.pattern() } else { value::WRITTEN_MOMENT.into() };
+                let how = StrptimeOptions { format: Some(pattern.into()), cache: false, ..Default::default() };
+                let text = Expr::Column(name.into()).str();
+                timestamps.push(text.strptime(std::mem::replace(&mut dtype, DataType::String), how, lit("raise")));
+            }
+            schema.insert(name.into(), dtype);
+        }
+        let reader = reader.with_has_header(false).with_glob(false).with_raise_if_empty(false);
+        let rows = reader.with_schema(Some(Arc::new(schema))).finish()?;
+        Ok(if timestamps.is_empty() { rows } else { rows.with_columns(timestamps) })
     }
 
     fn write_tidy(&self, choices: &[Choice], options: &Options, out: &mut dyn Write) -> PolarsResult<()> {
@@ -223,6 +231,14 @@ impl Opened {
         }
         Ok(())
     }
+}
+
+/// polars maps a whole file into memory, but reads a URL a piece at a time.
+fn reader_of(path: &Path) -> PolarsResult<LazyCsvReader> {
+    Ok(LazyCsvReader::new(match path.metadata()?.len() {
+        ..=MAX_MAPPED_BYTES => absolute(path)?,
+        _ => PlRefPath::new(format!("file://{}", absolute(&path.canonicalize()?)?.as_str().replace('%', "%25"))),
+    }))
 }
 
 pub fn write_field(text: &[u8], out: &mut dyn Write) -> std::io::Result<()> {

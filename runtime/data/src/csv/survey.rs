@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::records::{Dialect, Fault, Problem, Record, Records};
 use super::sniff::Layout;
-use super::value::{self, DAY_ONLY, PLAIN, Readings, TYPED};
+use super::value::{self, DAY_ONLY, PLAIN, Readings, SUBSECOND, T_MARK, TYPED};
 
 const STRETCH_BYTES: u64 = 8 << 20;
 
@@ -40,9 +40,15 @@ impl Column {
         (self.readings, self.met) = (self.readings & later.readings, self.met | later.met);
     }
 
-    /// polars does not read a date as a timestamp.
+    /// Its dates or timestamps must also share one pattern.
     pub fn is_plain(&self) -> bool {
-        self.readings & PLAIN != 0 && (self.readings ^ self.met) & DAY_ONLY == 0
+        self.readings & PLAIN != 0 && (self.readings ^ self.met) & (DAY_ONLY | T_MARK) == 0
+    }
+
+    /// Of a plain column of timestamps.
+    pub fn pattern(&self) -> String {
+        let mark = if self.met & T_MARK != 0 { 'T' } else { ' ' };
+        format!("%Y-%m-%d{mark}%H:%M:%S{}", if self.met & SUBSECOND != 0 { "%.f" } else { "" })
     }
 }
 

@@ -28,9 +28,12 @@ pub const EITHER_WAY: Readings = 1 << 10;
 pub const FULL_YEAR: Readings = 1 << 11;
 /// It has no offset from UTC.
 pub const LOCAL: Readings = 1 << 12;
-
 /// It has thousands separators, if its mark is a point.
 pub const GROUPED: Readings = 1 << 13;
+/// It is plain, with a `T` before its time of day.
+pub const T_MARK: Readings = 1 << 14;
+/// It is plain, with a fraction of a second.
+pub const SUBSECOND: Readings = 1 << 15;
 
 pub const NUMBER: Readings = POINT | COMMA;
 pub const DATE: Readings = DAY_FIRST | MONTH_FIRST | YEAR_FIRST;
@@ -94,8 +97,17 @@ fn plain_moment(field: &[u8]) -> Option<Readings> {
     let (&[y1, y2, y3, y4, b'-', m1, m2, b'-', d1, d2], clock) = field.split_first_chunk()? else { return None };
     NaiveDate::from_ymd_opt(number(&[y1, y2, y3, y4])? as i32, number(&[m1, m2])?, number(&[d1, d2])?)?;
     let date = DATE | PLAIN | EITHER_WAY | FULL_YEAR | LOCAL;
-    let &[b' ', h1, h2, b':', m1, m2, b':', s1, s2] = clock else { return clock.is_empty().then_some(date | DAY_ONLY) };
-    (number(&[h1, h2])? < 24 && number(&[m1, m2])? < 60 && number(&[s1, s2])? < 60).then_some(date)
+    let Some((&[mark @ (b' ' | b'T'), h1, h2, b':', m1, m2, b':', s1, s2], fraction)) = clock.split_first_chunk()
+    else {
+        return clock.is_empty().then_some(date | DAY_ONLY);
+    };
+    let subsecond = match fraction {
+        [] => 0,
+        [b'.', digits @ ..] if (1..=9).contains(&digits.len()) => number(digits).map(|_| SUBSECOND)?,
+        _ => return None,
+    };
+    let is_sound = number(&[h1, h2])? < 24 && number(&[m1, m2])? < 60 && number(&[s1, s2])? < 60;
+    is_sound.then_some(date | subsecond | if mark == b'T' { T_MARK } else { 0 })
 }
 
 fn other_readings(field: &[u8], wanted: Readings) -> Readings {
@@ -247,6 +259,9 @@ impl<'a> Written<'a> {
     }
 }
 
+/// The pattern of the timestamps that [`write_plain`] writes.
+pub const WRITTEN_MOMENT: &str = "%Y-%m-%d %H:%M:%S.%6f";
+
 /// Writes a field as polars reads it. `reading` is one of those that [`readings`] gave for it, and may have `DAY_ONLY`.
 pub fn write_plain(text: &str, reading: Readings, out: &mut dyn Write) -> std::io::Result<()> {
     let (text, changed) = (text.trim(), || std::io::Error::other("it changed while it was read"));
@@ -260,5 +275,5 @@ pub fn write_plain(text: &str, reading: Readings, out: &mut dyn Write) -> std::i
     let moment =
         NaiveDateTime::new(written.date(reading & DATE).ok_or_else(changed)?, written.time.unwrap_or_default())
             - written.offset.unwrap_or_default();
-    write!(out, "{}", moment.format(if reading & DAY_ONLY != 0 { "%F" } else { "%F %T%.6f" }))
+    write!(out, "{}", moment.format(if reading & DAY_ONLY != 0 { "%F" } else { WRITTEN_MOMENT }))
 }
