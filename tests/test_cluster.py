@@ -1,6 +1,7 @@
 """SQL on a real Spark Connect server, beside the same SQL at home."""
 
 import base64
+import json
 import os
 import shutil
 import socket
@@ -104,7 +105,11 @@ def test_each_result_says_where_it_ran(own_kernel, server):
 )
 def test_a_chart_is_the_same_as_at_home(both, spec):
     remote, local = both(ask="chart", keep=False, spec={"version": 1} | spec)
-    assert remote["hover"] == local["hover"]
+    # Floats are added in another order there, which can change their last digit.
+    there, here = (
+        json.loads(chart["hover"], parse_float=lambda text: f"{float(text):.9e}") for chart in (remote, local)
+    )
+    assert there == here
     assert base64.b64decode(remote["png"]) == base64.b64decode(local["png"])
 
 

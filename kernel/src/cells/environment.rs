@@ -18,8 +18,8 @@ pub fn prepare(cells: &Path, empty_library: &Path) {
         ("RUSTC_WRAPPER", Some("".into())),
         ("CARGO_PROFILE_DEV_PANIC", Some("unwind".into())),
         ("CARGO_ENCODED_RUSTFLAGS", None),
-        // An empty one would stop cargo from remembering rustc's answers, and double the time of each cell.
-        ("RUSTC_WORKSPACE_WRAPPER", None),
+        // This one does nothing. With an empty one, cargo would probe rustc anew, and double the time of each cell.
+        ("RUSTC_WORKSPACE_WRAPPER", Some("env".into())),
     ];
     if let Ok(toolchain) = toolchain::find() {
         let path = std::env::var_os("PATH").unwrap_or_default();

@@ -83,7 +83,7 @@ impl Mailbox {
 
 pub fn wrap_compiler() -> Result<ExitCode> {
     let mailbox = Mailbox(std::env::var_os(Mailbox::VARIABLE).context("only the kernel can start a compiler")?.into());
-    // First come a project's own wrapper, if any, and the rustc that cargo chose, which need not have built the runtime.
+    // First come the workspace's wrapper, if any, and the rustc that cargo chose, which need not have built the runtime.
     let is_wrapped = std::env::args_os().nth(2).is_some_and(|second| Path::new(&second).ends_with("rustc"));
     let arguments: Vec<OsString> = std::env::args_os().skip(2 + usize::from(is_wrapped)).collect();
     let mut rustc = Command::new(toolchain::find()?.tool("rustc"));

@@ -29,7 +29,7 @@ pub fn ensure_runtime() -> Result<Installation> {
         return Ok(wanted);
     }
     eprintln!(
-        "Building the runtime in {}, once. It takes half an hour on two cores, and resumes if it is cut off.",
+        "Building the runtime in {}, once. It takes 30 to 50 minutes on two cores, and resumes if cut off.",
         cache.display()
     );
     let work = cache.join(format!("build-{DIGEST}"));
