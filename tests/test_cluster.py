@@ -130,8 +130,7 @@ def test_a_page_is_the_same_as_at_home(both, query):
 
 def test_the_summary_and_a_download_are_the_same_as_at_home(both):
     remote, local = both(ask="summary", query={}, columns=list(range(9)))
-    for there, here in zip(remote["columns"], local["columns"], strict=True):
-        assert there == here
+    assert remote == local
     remote, local = both(ask="download", query={"sort": [0, True]}, format="csv")
     assert remote == local
 
