@@ -7,16 +7,31 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-const CARRIED: [&str; 8] = ["Cargo.toml", "Cargo.lock", ".cargo", "kernel", "magics", "wire", "runtime", "notebooks"];
+const CARRIED: [&str; 8] = [
+    "Cargo.toml",
+    "Cargo.lock",
+    ".cargo",
+    "kernel",
+    "magics",
+    "wire",
+    "runtime",
+    "notebooks",
+];
 
 fn ask_rustc(arguments: &[&str]) -> String {
-    let output = Command::new(env::var("RUSTC").expect("cargo names the compiler")).args(arguments).output();
-    String::from_utf8_lossy(&output.expect("rustc runs").stdout).trim().to_owned()
+    let output = Command::new(env::var("RUSTC").expect("cargo names the compiler"))
+        .args(arguments)
+        .output();
+    String::from_utf8_lossy(&output.expect("rustc runs").stdout)
+        .trim()
+        .to_owned()
 }
 
 fn entries(folder: &Path) -> Vec<(String, PathBuf)> {
     let entries = folder.read_dir().into_iter().flatten().flatten();
-    let mut entries: Vec<_> = entries.map(|entry| (entry.file_name().to_string_lossy().into(), entry.path())).collect();
+    let mut entries: Vec<_> = entries
+        .map(|entry| (entry.file_name().to_string_lossy().into(), entry.path()))
+        .collect();
     entries.sort();
     entries
 }
@@ -31,20 +46,37 @@ fn files(path: &Path) -> Vec<PathBuf> {
     }
     let is_carried = |name: &str| match path.ends_with("notebooks") {
         true => name.starts_with('0') && name.ends_with(".ipynb"),
-        false => !name.starts_with('.') && !["tests", "target", "node_modules", "package-lock.json"].contains(&name),
+        false => {
+            !name.starts_with('.')
+                && !["tests", "target", "node_modules", "package-lock.json"].contains(&name)
+        }
     };
-    entries(path).iter().filter(|(name, _)| is_carried(name)).flat_map(|(_, path)| files(path)).collect()
+    entries(path)
+        .iter()
+        .filter(|(name, _)| is_carried(name))
+        .flat_map(|(_, path)| files(path))
+        .collect()
 }
 
 fn main() {
-    let (version, std_folder) = (ask_rustc(&["--version"]), ask_rustc(&["--print", "target-libdir"]));
-    let mut names = entries(Path::new(&std_folder)).into_iter().map(|(name, _)| name);
-    let std = names.find(|name| name.starts_with("libstd-") && (name.ends_with(".so") || name.ends_with(".dylib")));
+    let (version, std_folder) = (
+        ask_rustc(&["--version"]),
+        ask_rustc(&["--print", "target-libdir"]),
+    );
+    let mut names = entries(Path::new(&std_folder))
+        .into_iter()
+        .map(|(name, _)| name);
+    let std = names.find(|name| {
+        name.starts_with("libstd-") && (name.ends_with(".so") || name.ends_with(".dylib"))
+    });
     println!(
         "cargo::rustc-env=OXBOOK_STD={}",
         std.expect("oxbook needs a shared std: Linux with glibc, macOS, or WSL on Windows")
     );
-    println!("cargo::rustc-env=OXBOOK_TARGET={}", env::var("TARGET").expect("cargo names the target"));
+    println!(
+        "cargo::rustc-env=OXBOOK_TARGET={}",
+        env::var("TARGET").expect("cargo names the target")
+    );
     println!("cargo::rustc-env=OXBOOK_RUSTC_VERSION={version}");
 
     // Relative, so that checkouts that share a target folder each watch their own files.
@@ -57,8 +89,11 @@ fn main() {
         if !name.starts_with("notebooks") {
             (name, fs::read(&file).expect("a source can be read")).hash(&mut digest);
         }
-        writeln!(table, "({name:?}, include_bytes!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/../\", {name:?}))),")
-            .expect("a string grows");
+        writeln!(
+            table,
+            "({name:?}, include_bytes!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/../\", {name:?}))),"
+        )
+        .expect("a string grows");
     }
     println!("cargo::rustc-env=OXBOOK_DIGEST={:016x}", digest.finish());
     let out = PathBuf::from(env::var("OUT_DIR").expect("cargo names the output"));

@@ -23,6 +23,8 @@ impl Role {
 
     pub fn current() -> Option<Self> {
         let name = std::env::var(Self::VARIABLE).ok()?;
-        [Self::Worker, Self::Relay, Self::Rustc, Self::Linker].into_iter().find(|role| role.name() == name)
+        [Self::Worker, Self::Relay, Self::Rustc, Self::Linker]
+            .into_iter()
+            .find(|role| role.name() == name)
     }
 }

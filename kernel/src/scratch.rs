@@ -18,14 +18,20 @@ pub struct Scratch {
 
 impl Scratch {
     pub fn create() -> io::Result<Self> {
-        let folder = tempfile::Builder::new().prefix(PREFIX).permissions(Permissions::from_mode(0o700)).tempdir()?;
+        let folder = tempfile::Builder::new()
+            .prefix(PREFIX)
+            .permissions(Permissions::from_mode(0o700))
+            .tempdir()?;
         // Locked before it gets its name, or a sweep could take this kernel for a dead one.
         let draft = folder.path().join("draft.lock");
         let lock = File::create(&draft)?;
         if lock.try_lock().is_ok() {
             fs::rename(draft, folder.path().join(LOCK))?;
         }
-        Ok(Self { folder, _lock: lock })
+        Ok(Self {
+            folder,
+            _lock: lock,
+        })
     }
 
     pub fn path(&self) -> &Path {
@@ -37,10 +43,17 @@ impl Scratch {
 pub fn sweep() {
     // SAFETY: it has no precondition.
     let user = unsafe { libc::geteuid() };
-    for entry in fs::read_dir(std::env::temp_dir()).into_iter().flatten().flatten() {
+    for entry in fs::read_dir(std::env::temp_dir())
+        .into_iter()
+        .flatten()
+        .flatten()
+    {
         let is_ours = entry.file_name().to_string_lossy().starts_with(PREFIX)
-            && entry.metadata().is_ok_and(|found| found.is_dir() && found.uid() == user);
-        if is_ours && File::open(entry.path().join(LOCK)).is_ok_and(|lock| lock.try_lock().is_ok()) {
+            && entry
+                .metadata()
+                .is_ok_and(|found| found.is_dir() && found.uid() == user);
+        if is_ours && File::open(entry.path().join(LOCK)).is_ok_and(|lock| lock.try_lock().is_ok())
+        {
             let _ = fs::remove_dir_all(entry.path());
         }
     }

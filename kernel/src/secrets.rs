@@ -6,8 +6,7 @@ use oxbook_wire::Failure;
 use regex::{Captures, Regex};
 
 const MASK: &str = "<hidden>";
-const SECRET_NAME: &str =
-    r"(?i-u:key|token|secret|passw|credential|auth|connection_?string|(?:\b|_)(?:sas|pat|pwd|pass)(?:\b|_))";
+const SECRET_NAME: &str = r"(?i-u:key|token|secret|passw|credential|auth|connection_?string|(?:\b|_)(?:sas|pat|pwd|pass)(?:\b|_))";
 
 fn pattern(text: &str) -> Regex {
     Regex::new(text).expect("the patterns are tested")
@@ -16,7 +15,11 @@ fn pattern(text: &str) -> Regex {
 /// A variable's value, as it may be shown.
 pub fn mask_value(name: &str, value: &str) -> String {
     static NAME: LazyLock<Regex> = LazyLock::new(|| pattern(SECRET_NAME));
-    if name != "PWD" && NAME.is_match(name) { MASK.into() } else { mask_urls(value) }
+    if name != "PWD" && NAME.is_match(name) {
+        MASK.into()
+    } else {
+        mask_urls(value)
+    }
 }
 
 /// A cell's text, as it may be shown.
@@ -33,7 +36,9 @@ pub fn mask_code(code: &str) -> String {
             r#"(?i)(\b(?:sas|sas_?token|account_?key|secret_?access_?key|session_?token|bearer_?token|service_?account_?key)[`'"]?[\s=,]+)('[^'\n]*'?|"[^"\n]*"?)"#,
         )
     });
-    let code = ASSIGNMENT.replace_all(code, |found: &Captures| found[1].to_owned() + &mask_value(&found[2], &found[3]));
+    let code = ASSIGNMENT.replace_all(code, |found: &Captures| {
+        found[1].to_owned() + &mask_value(&found[2], &found[3])
+    });
     let hidden = format!("${{1}}{MASK}");
     mask_urls(&OPTION.replace_all(&SETTING.replace_all(&code, &hidden), &hidden))
 }
@@ -43,9 +48,16 @@ pub fn mask_failure(failure: Failure, code: &str) -> Failure {
     if mask_code(code) == code {
         return failure;
     }
-    let is_quotation = |line: &str| line.split_once('|').is_some_and(|(margin, _)| margin.len() < 40);
+    let is_quotation = |line: &str| {
+        line.split_once('|')
+            .is_some_and(|(margin, _)| margin.len() < 40)
+    };
     let unquoted = |detail: String| {
-        detail.lines().filter(|line| !is_quotation(line)).map(|line| mask_code(line) + "\n").collect::<String>()
+        detail
+            .lines()
+            .filter(|line| !is_quotation(line))
+            .map(|line| mask_code(line) + "\n")
+            .collect::<String>()
     };
     let (masked, mut message) = (mask_code(code), mask_urls(&failure.message));
     for secret in code
@@ -54,7 +66,11 @@ pub fn mask_failure(failure: Failure, code: &str) -> Failure {
     {
         message = message.replace(secret, MASK);
     }
-    Failure { message, detail: failure.detail.map(unquoted), ..failure }
+    Failure {
+        message,
+        detail: failure.detail.map(unquoted),
+        ..failure
+    }
 }
 
 fn mask_urls(text: &str) -> String {
@@ -63,7 +79,9 @@ fn mask_urls(text: &str) -> String {
             r#"(?i)(://[^\s/:@]*:)[^\s/@]+(@)|([?&;](?:[a-z-]*signature|sig|[a-z_-]*token|accountkey)=)[^\s&;'"`]+"#,
         )
     });
-    IN_URL.replace_all(text, format!("${{1}}${{3}}{MASK}${{2}}")).into_owned()
+    IN_URL
+        .replace_all(text, format!("${{1}}${{3}}{MASK}${{2}}"))
+        .into_owned()
 }
 
 #[cfg(test)]
@@ -86,6 +104,9 @@ mod tests {
             mask_value("URL", "https://me:pw@host/a?sv=1&sig=abc"),
             "https://me:<hidden>@host/a?sv=1&sig=<hidden>"
         );
-        assert_eq!(mask_code("%env MY_TOKEN = a b\n%env N=1"), "%env MY_TOKEN = <hidden>\n%env N=1");
+        assert_eq!(
+            mask_code("%env MY_TOKEN = a b\n%env N=1"),
+            "%env MY_TOKEN = <hidden>\n%env N=1"
+        );
     }
 }

@@ -56,7 +56,9 @@ impl Brackets {
             Within::Text if rest.starts_with('"') => (None, 1),
             Within::Text if rest.starts_with('\\') => (Some(within), 2),
             Within::RawText(ref end) if rest.starts_with(end.as_str()) => (None, end.len()),
-            Within::Comment { depth } if rest.starts_with("/*") => (Some(Within::Comment { depth: depth + 1 }), 2),
+            Within::Comment { depth } if rest.starts_with("/*") => {
+                (Some(Within::Comment { depth: depth + 1 }), 2)
+            }
             Within::Comment { depth } if rest.starts_with("*/") => {
                 ((depth > 1).then(|| Within::Comment { depth: depth - 1 }), 2)
             }
@@ -79,11 +81,25 @@ impl Brackets {
             }
             // The closing quote of a character is skipped with it. A lifetime has none.
             '\'' if rest.starts_with("'\\") => {
-                return rest.bytes().skip(3).take(10).position(|byte| byte == b'\'').map_or(1, |at| at + 4);
+                return rest
+                    .bytes()
+                    .skip(3)
+                    .take(10)
+                    .position(|byte| byte == b'\'')
+                    .map_or(1, |at| at + 4);
             }
-            '\'' => return rest.char_indices().nth(2).filter(|(_, c)| *c == '\'').map_or(1, |(at, _)| at + 1),
+            '\'' => {
+                return rest
+                    .char_indices()
+                    .nth(2)
+                    .filter(|(_, c)| *c == '\'')
+                    .map_or(1, |(at, _)| at + 1);
+            }
             _ if first.is_alphanumeric() => {
-                let (word, after) = rest.split_at(rest.find(|c: char| !c.is_alphanumeric()).unwrap_or(rest.len()));
+                let (word, after) = rest.split_at(
+                    rest.find(|c: char| !c.is_alphanumeric())
+                        .unwrap_or(rest.len()),
+                );
                 let hashes = after.len() - after.trim_start_matches('#').len();
                 if !matches!(word, "r" | "br" | "cr") || !after[hashes..].starts_with('"') {
                     return word.len();

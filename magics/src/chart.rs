@@ -26,8 +26,15 @@ pub const OPTIONS: &[&str] = &[
     "--opacity",
     "--point-size",
 ];
-pub const SWITCHES: &[&str] =
-    &["--horizontal", "--stacked", "--percent", "--x-log", "--y-log", "--diagonal", "--no-outliers"];
+pub const SWITCHES: &[&str] = &[
+    "--horizontal",
+    "--stacked",
+    "--percent",
+    "--x-log",
+    "--y-log",
+    "--diagonal",
+    "--no-outliers",
+];
 
 pub fn set(spec: &mut Spec, flag: &str, value: String) -> Result<(), UsageError> {
     match flag {
@@ -61,19 +68,30 @@ pub fn set(spec: &mut Spec, flag: &str, value: String) -> Result<(), UsageError>
 
 /// JSON, which carries a spec, has no NaN or infinity.
 fn number<T: FromStr>(flag: &str, text: &str, kind: &str) -> Result<T, UsageError> {
-    let parsed = text.parse().ok().filter(|_| text.parse().is_ok_and(f64::is_finite));
+    let parsed = text
+        .parse()
+        .ok()
+        .filter(|_| text.parse().is_ok_and(f64::is_finite));
     parsed.ok_or_else(|| UsageError(format!("`{flag}` takes {kind}, not `{text}`.")))
 }
 
 /// A date or a timestamp stands for its seconds since 1970.
 fn range(flag: &str, text: &str) -> Result<(f64, f64), UsageError> {
     let end = |text: &str| {
-        let date = text.parse::<NaiveDate>().map(|date| date.and_time(NaiveTime::MIN));
+        let date = text
+            .parse::<NaiveDate>()
+            .map(|date| date.and_time(NaiveTime::MIN));
         match date.or_else(|_| text.replace(' ', "T").parse::<NaiveDateTime>()) {
             Ok(moment) => Some(moment.and_utc().timestamp_micros() as f64 / 1e6),
             Err(_) => text.parse::<f64>().ok().filter(|number| number.is_finite()),
         }
     };
-    let ends = text.split_once(',').and_then(|(low, high)| end(low.trim()).zip(end(high.trim())));
-    ends.ok_or_else(|| UsageError(format!("`{flag}` takes two numbers or dates with a comma between, such as 0,100.")))
+    let ends = text
+        .split_once(',')
+        .and_then(|(low, high)| end(low.trim()).zip(end(high.trim())));
+    ends.ok_or_else(|| {
+        UsageError(format!(
+            "`{flag}` takes two numbers or dates with a comma between, such as 0,100."
+        ))
+    })
 }

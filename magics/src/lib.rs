@@ -122,23 +122,39 @@ pub fn help(name: &str) -> Option<String> {
 
 /// Reads a cell. A `%%` magic must come first. A `%` magic or a `:` command takes a line between Rust statements.
 pub fn parse(cell: &str) -> Result<Command, UsageError> {
-    parse_at(cell.trim_start_matches('\u{feff}'), Place { line: 1, nesting: 0 })
+    parse_at(
+        cell.trim_start_matches('\u{feff}'),
+        Place {
+            line: 1,
+            nesting: 0,
+        },
+    )
 }
 
 fn parse_at(text: &str, start: Place) -> Result<Command, UsageError> {
     if start.nesting > MAX_NESTING {
-        return Err(UsageError(format!("Magics may hold one another {MAX_NESTING} deep.")));
+        return Err(UsageError(format!(
+            "Magics may hold one another {MAX_NESTING} deep."
+        )));
     }
     let (mut steps, mut brackets) = (Vec::new(), Brackets::default());
     let (mut rust, mut rust_place, mut at) = (0..0, start, 0);
     let mut is_between_statements = true;
-    let rust_step = |code: &str, place: Place| (!code.trim().is_empty()).then(|| Command::Rust(place.pad(code)));
+    let rust_step = |code: &str, place: Place| {
+        (!code.trim().is_empty()).then(|| Command::Rust(place.pad(code)))
+    };
     for (index, line) in text.split_inclusive('\n').enumerate() {
-        let place = Place { line: start.line + index, ..start };
+        let place = Place {
+            line: start.line + index,
+            ..start
+        };
         let (name, rest) = words::first(&text[at..], line.len());
         at += line.len();
-        let is_magic = name.starts_with('%') && (is_between_statements || magic::names().any(|known| known == name));
-        let is_directive = name.strip_prefix(':').is_some_and(|name| name.starts_with(char::is_alphabetic))
+        let is_magic = name.starts_with('%')
+            && (is_between_statements || magic::names().any(|known| known == name));
+        let is_directive = name
+            .strip_prefix(':')
+            .is_some_and(|name| name.starts_with(char::is_alphabetic))
             && (is_between_statements || directive::names().any(|known| known == name));
         if !brackets.is_closed() || !is_magic && !is_directive {
             brackets.read(line);
@@ -150,26 +166,55 @@ fn parse_at(text: &str, start: Place) -> Result<Command, UsageError> {
         }
         steps.extend(rust_step(&text[rust], rust_place));
         if name.starts_with("%%") && !steps.is_empty() {
-            return Err(UsageError(format!("`{name}` must be the first line of its cell. Move what is above it.")));
+            return Err(UsageError(format!(
+                "`{name}` must be the first line of its cell. Move what is above it."
+            )));
         }
         let takes_rest = name.starts_with("%%") || name == "%sql";
-        let arguments = if takes_rest { rest } else { rest.lines().next().unwrap_or_default() };
-        steps.push(if is_magic { magic::parse(name, arguments, place)? } else { directive::parse(name, arguments)? });
+        let arguments = if takes_rest {
+            rest
+        } else {
+            rest.lines().next().unwrap_or_default()
+        };
+        steps.push(if is_magic {
+            magic::parse(name, arguments, place)?
+        } else {
+            directive::parse(name, arguments)?
+        });
         if steps.len() > MAX_STEPS {
-            return Err(UsageError(format!("A cell may hold {MAX_STEPS} magics and stretches of Rust.")));
+            return Err(UsageError(format!(
+                "A cell may hold {MAX_STEPS} magics and stretches of Rust."
+            )));
         }
-        (rust, rust_place, is_between_statements) = (at..at, Place { line: place.line + 1, ..place }, true);
+        (rust, rust_place, is_between_statements) = (
+            at..at,
+            Place {
+                line: place.line + 1,
+                ..place
+            },
+            true,
+        );
         if takes_rest {
             break;
         }
     }
     steps.extend(rust_step(&text[rust], rust_place));
-    Ok(if steps.len() == 1 { steps.remove(0) } else { Command::Sequence(steps) })
+    Ok(if steps.len() == 1 {
+        steps.remove(0)
+    } else {
+        Command::Sequence(steps)
+    })
 }
 
 fn unknown(what: &str, given: &str, known: &[&str]) -> UsageError {
     let given: String = given.chars().take(64).collect();
     let lower = given.to_lowercase();
-    let nearest = known.iter().min_by_key(|name| strsim::damerau_levenshtein(&lower, name)).unwrap_or(&"");
-    UsageError(format!("Unknown {what} `{given}`. The nearest is `{nearest}`. All of them: {}.", known.join(", ")))
+    let nearest = known
+        .iter()
+        .min_by_key(|name| strsim::damerau_levenshtein(&lower, name))
+        .unwrap_or(&"");
+    UsageError(format!(
+        "Unknown {what} `{given}`. The nearest is `{nearest}`. All of them: {}.",
+        known.join(", ")
+    ))
 }

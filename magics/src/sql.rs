@@ -32,14 +32,23 @@ const SWITCHES: &[&str] = &["-q", "--local", "--stack"];
 /// Reads what follows the magic's name: flags, then SQL, which may start on the same line.
 pub(crate) fn parse(after_magic: &str, first_line: usize) -> Result<SqlCell, UsageError> {
     let line_end = after_magic.find('\n').unwrap_or(after_magic.len());
-    let mut words = Words { rest: &after_magic[..line_end] };
-    let mut cell = SqlCell { first_line, ..SqlCell::default() };
+    let mut words = Words {
+        rest: &after_magic[..line_end],
+    };
+    let mut cell = SqlCell {
+        first_line,
+        ..SqlCell::default()
+    };
     let mut chart_options = Vec::new();
     while words.at_flag() {
         let word = words.next()?.unwrap_or_default();
-        let (flag, attached) = word.split_once('=').map_or((&*word, None), |(flag, value)| (flag, Some(value)));
+        let (flag, attached) = word
+            .split_once('=')
+            .map_or((&*word, None), |(flag, value)| (flag, Some(value)));
         let known = [FLAGS, SWITCHES, chart::OPTIONS, chart::SWITCHES].concat();
-        let Some(&flag) = known.iter().find(|known| **known == flag) else { return Err(unknown("flag", flag, &known)) };
+        let Some(&flag) = known.iter().find(|known| **known == flag) else {
+            return Err(unknown("flag", flag, &known));
+        };
         if SWITCHES.contains(&flag) || chart::SWITCHES.contains(&flag) {
             if attached.is_some() {
                 return Err(UsageError(format!("`{flag}` takes no value.")));
@@ -54,11 +63,15 @@ pub(crate) fn parse(after_magic: &str, first_line: usize) -> Result<SqlCell, Usa
         }
         let value = match attached {
             Some(value) => value.to_owned(),
-            None => words.value()?.ok_or_else(|| UsageError(format!("`{flag}` needs a value after it.")))?,
+            None => words
+                .value()?
+                .ok_or_else(|| UsageError(format!("`{flag}` needs a value after it.")))?,
         };
         match flag {
             "-o" => cell.variable = Some(variable_name(value)?),
-            "--dialect" if value == "spark" || value == "polars" => cell.is_polars = value == "polars",
+            "--dialect" if value == "spark" || value == "polars" => {
+                cell.is_polars = value == "polars"
+            }
             "--dialect" => return Err(unknown("dialect", &value, &["spark", "polars"])),
             "--export" => cell.export = Some(value.into()),
             "--chart" => cell.chart = Some(Spec::new(value.parse().map_err(UsageError)?)),
@@ -70,8 +83,11 @@ pub(crate) fn parse(after_magic: &str, first_line: usize) -> Result<SqlCell, Usa
         }
     }
     for (flag, value) in chart_options {
-        let needs_chart =
-            || UsageError(format!("`{flag}` describes a chart. Add `--chart TYPE`, such as `--chart bar`."));
+        let needs_chart = || {
+            UsageError(format!(
+                "`{flag}` describes a chart. Add `--chart TYPE`, such as `--chart bar`."
+            ))
+        };
         chart::set(cell.chart.as_mut().ok_or_else(needs_chart)?, flag, value)?;
     }
     cell.text = after_magic[line_end - words.rest.trim_start().len()..].to_owned();
@@ -81,5 +97,8 @@ pub(crate) fn parse(after_magic: &str, first_line: usize) -> Result<SqlCell, Usa
 fn is_statement(text: &str) -> bool {
     let word = text.split_whitespace().next().unwrap_or_default();
     let starters = ["select", "with", "values", "from", "table", "--"];
-    word.starts_with('(') || starters.iter().any(|starter| word.eq_ignore_ascii_case(starter))
+    word.starts_with('(')
+        || starters
+            .iter()
+            .any(|starter| word.eq_ignore_ascii_case(starter))
 }

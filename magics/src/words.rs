@@ -15,11 +15,15 @@ pub fn first(text: &str, line_length: usize) -> (&str, &str) {
 
 pub fn variable_name(name: String) -> Result<String, UsageError> {
     let is_identifier = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
-        && name.chars().all(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_');
+        && name
+            .chars()
+            .all(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_');
     if is_identifier && !RUST_KEYWORDS.split(' ').any(|keyword| keyword == name) {
         return Ok(name);
     }
-    Err(UsageError(format!("`{name}` cannot name a Rust variable. Choose a name such as `result`.")))
+    Err(UsageError(format!(
+        "`{name}` cannot name a Rust variable. Choose a name such as `result`."
+    )))
 }
 
 /// Shell-style words, taken one at a time because the rest of the line may be SQL.
@@ -31,7 +35,10 @@ impl Words<'_> {
     /// `-- ` starts a SQL comment, and `--x` a flag.
     pub fn at_flag(&self) -> bool {
         let word = self.rest.trim_start();
-        word.starts_with('-') && word.trim_start_matches('-').starts_with(char::is_alphabetic)
+        word.starts_with('-')
+            && word
+                .trim_start_matches('-')
+                .starts_with(char::is_alphabetic)
     }
 
     /// Takes the next word if it is `flag`.
@@ -44,7 +51,11 @@ impl Words<'_> {
     }
 
     pub fn value(&mut self) -> Result<Option<String>, UsageError> {
-        if self.at_flag() { Ok(None) } else { self.next() }
+        if self.at_flag() {
+            Ok(None)
+        } else {
+            self.next()
+        }
     }
 
     pub fn next(&mut self) -> Result<Option<String>, UsageError> {
@@ -53,7 +64,10 @@ impl Words<'_> {
             return Ok(None);
         }
         // A word ends at the first space before which its quotes are all closed.
-        let ends = text.match_indices(char::is_whitespace).map(|(end, _)| end).chain([text.len()]);
+        let ends = text
+            .match_indices(char::is_whitespace)
+            .map(|(end, _)| end)
+            .chain([text.len()]);
         for end in ends {
             // The empty quotes keep a leading `#` from starting a shell comment.
             if let Some(words) = shlex::split(&format!("''{}", &text[..end])) {

@@ -22,13 +22,22 @@ fn anything_else_is_rust() {
 #[test]
 fn flags_precede_the_statements() {
     let cell = sql("\n%%sql -q -o total --export 'my file.csv'\nSELECT 1");
-    assert_eq!((cell.text.as_str(), cell.first_line, cell.quiet), ("\nSELECT 1", 2, true));
-    assert_eq!((cell.variable.unwrap(), cell.export.unwrap()), ("total".into(), "my file.csv".into()));
+    assert_eq!(
+        (cell.text.as_str(), cell.first_line, cell.quiet),
+        ("\nSELECT 1", 2, true)
+    );
+    assert_eq!(
+        (cell.variable.unwrap(), cell.export.unwrap()),
+        ("total".into(), "my file.csv".into())
+    );
 }
 
 #[test]
 fn one_line_keeps_its_sql_untouched() {
-    assert_eq!(sql(r"%sql -o x SELECT 'it\'s  -q' -- note").text, r"SELECT 'it\'s  -q' -- note");
+    assert_eq!(
+        sql(r"%sql -o x SELECT 'it\'s  -q' -- note").text,
+        r"SELECT 'it\'s  -q' -- note"
+    );
     assert_eq!(sql("%%sql -- note\r\nSELECT 1").text, "-- note\r\nSELECT 1");
 }
 
@@ -36,7 +45,10 @@ fn one_line_keeps_its_sql_untouched() {
 fn chart_flags_come_in_any_order() {
     let cell = sql("%sql --key=day --chart LINE --agg avg --value tip 'fare $' #n SELECT 1");
     let spec = cell.chart.unwrap();
-    assert_eq!((spec.kind, spec.key, spec.aggregate), (Kind::Line, Some("day".into()), Some(Aggregate::Avg)));
+    assert_eq!(
+        (spec.kind, spec.key, spec.aggregate),
+        (Kind::Line, Some("day".into()), Some(Aggregate::Avg))
+    );
     assert_eq!(spec.values, ["tip", "fare $", "#n"]);
     assert_eq!(cell.text, "SELECT 1");
 }
@@ -46,7 +58,10 @@ fn ranges_take_numbers_or_dates() {
     let spec = sql("%sql --chart line --y-log --x-range 1970-01-02,1970-01-02T00:00:01.5 --y-range -2,1e3 SELECT 1")
         .chart
         .unwrap();
-    assert_eq!((spec.x_range, spec.y_range, spec.y_log), (Some((86_400.0, 86_401.5)), Some((-2.0, 1000.0)), true));
+    assert_eq!(
+        (spec.x_range, spec.y_range, spec.y_log),
+        (Some((86_400.0, 86_401.5)), Some((-2.0, 1000.0)), true)
+    );
     assert!(refusal("%sql --chart bar --x-range 0,inf").contains("two numbers"));
 }
 
@@ -70,8 +85,16 @@ fn line_magics_stand_between_statements_and_lines_keep_their_numbers() {
         Command::Timeit("\n\n a + 1".into(), Repeats { loops: 5, runs: 7 }),
         rust("\n\n\na"),
     ];
-    assert_eq!(parse(":dep hex = \"0.4\"\nlet a = 1;\n%timeit -n 5 a + 1\na"), Ok(Command::Sequence(steps)));
-    for code in ["let s = r#\"\n%who\n\"#;", "f(a\n%time\n)", "/* /* */\n:dep x\n*/", "let q = '\"'; \"\n%who\""] {
+    assert_eq!(
+        parse(":dep hex = \"0.4\"\nlet a = 1;\n%timeit -n 5 a + 1\na"),
+        Ok(Command::Sequence(steps))
+    );
+    for code in [
+        "let s = r#\"\n%who\n\"#;",
+        "f(a\n%time\n)",
+        "/* /* */\n:dep x\n*/",
+        "let q = '\"'; \"\n%who\"",
+    ] {
         assert_eq!(parse(code), Ok(rust(code)));
     }
 }

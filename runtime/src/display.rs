@@ -34,7 +34,9 @@ impl<T: Displayable + ?Sized> Displayable for &T {
 
 impl<T: Displayable> Displayable for PolarsResult<T> {
     fn output(&self) -> Result<Output, Failure> {
-        self.as_ref().map_err(|why| failure::of_data(why.clone()))?.output()
+        self.as_ref()
+            .map_err(|why| failure::of_data(why.clone()))?
+            .output()
     }
 }
 
@@ -53,14 +55,20 @@ impl Displayable for LazyFrame {
 impl Displayable for Plot {
     fn output(&self) -> Result<Output, Failure> {
         let picture = self.draw().map_err(failure::of_chart)?;
-        Ok(Output::Display { bundle: results::on_wire(oxbook_view::picture(&picture)), id: None })
+        Ok(Output::Display {
+            bundle: results::on_wire(oxbook_view::picture(&picture)),
+            id: None,
+        })
     }
 }
 
 /// Its stages as text, and then its summary as a table.
 impl Displayable for Model {
     fn output(&self) -> Result<Output, Failure> {
-        channel::show(Output::Display { bundle: Bundle::text(format!("{self:?}")), id: None });
+        channel::show(Output::Display {
+            bundle: Bundle::text(format!("{self:?}")),
+            id: None,
+        });
         self.summary().output()
     }
 }
@@ -84,7 +92,11 @@ pub fn show_text(value: std::fmt::Arguments) {
         fn write_str(&mut self, text: &str) -> std::fmt::Result {
             let room = MAX_TEXT_BYTES - self.0.len();
             self.0.push_str(&text[..text.floor_char_boundary(room)]);
-            if text.len() > room { Err(std::fmt::Error) } else { Ok(()) }
+            if text.len() > room {
+                Err(std::fmt::Error)
+            } else {
+                Ok(())
+            }
         }
     }
     let mut text = Limited(String::new());

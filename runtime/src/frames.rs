@@ -37,7 +37,11 @@ pub trait Frame: AsFrame + Sized {
     }
 
     /// Deals each row to one part, with seeded chances in proportion to `weights`.
-    fn random_split<const PARTS: usize>(&self, weights: [f64; PARTS], seed: u64) -> PolarsResult<[DataFrame; PARTS]> {
+    fn random_split<const PARTS: usize>(
+        &self,
+        weights: [f64; PARTS],
+        seed: u64,
+    ) -> PolarsResult<[DataFrame; PARTS]> {
         let mut parts = oxbook_data::random_split(&self.as_rows()?, &weights, seed)?;
         Ok(std::array::from_fn(|_| parts.remove(0)))
     }
@@ -58,7 +62,12 @@ pub trait Frame: AsFrame + Sized {
     }
 
     /// The same, with a folder for each value of these columns, which a filter on them can skip.
-    fn save_table_partitioned(&self, name: &str, keys: &[&str], mode: SaveMode) -> PolarsResult<()> {
+    fn save_table_partitioned(
+        &self,
+        name: &str,
+        keys: &[&str],
+        mode: SaveMode,
+    ) -> PolarsResult<()> {
         save_table(self, name, keys, mode)
     }
 
@@ -72,12 +81,21 @@ impl Frame for DataFrame {}
 impl Frame for LazyFrame {}
 
 fn select_sql(frame: &dyn AsFrame, select_list: &str) -> PolarsResult<LazyFrame> {
-    oxbook_sql::select(frame.as_plan(), select_list, &catalog()).map_err(|error| error.into_polars(select_list))
+    oxbook_sql::select(frame.as_plan(), select_list, &catalog())
+        .map_err(|error| error.into_polars(select_list))
 }
 
 fn show(frame: &dyn AsFrame, rows: usize) -> PolarsResult<()> {
-    let head = oxbook_data::collect(frame.as_plan().limit(rows.try_into().unwrap_or(IdxSize::MAX)))?;
-    let total = if head.height() < rows { head.height() } else { oxbook_data::count_rows(frame.as_plan())? };
+    let head = oxbook_data::collect(
+        frame
+            .as_plan()
+            .limit(rows.try_into().unwrap_or(IdxSize::MAX)),
+    )?;
+    let total = if head.height() < rows {
+        head.height()
+    } else {
+        oxbook_data::count_rows(frame.as_plan())?
+    };
     println!("{}", oxbook_view::text_table(&head, total, rows));
     Ok(())
 }
@@ -88,7 +106,12 @@ fn create_view(frame: &dyn AsFrame, name: &str) {
 
 fn save_table(frame: &dyn AsFrame, name: &str, keys: &[&str], mode: SaveMode) -> PolarsResult<()> {
     let warehouse = catalog().warehouse().clone();
-    warehouse.save(name, frame.as_plan(), &Vec::from_iter(keys.iter().map(|key| key.to_string())), mode)?;
+    warehouse.save(
+        name,
+        frame.as_plan(),
+        &Vec::from_iter(keys.iter().map(|key| key.to_string())),
+        mode,
+    )?;
     catalog().uncache(name.rsplit('.').next().unwrap_or(name));
     Ok(())
 }

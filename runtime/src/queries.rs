@@ -15,14 +15,22 @@ fn run(text: &str) -> PolarsResult<DataFrame> {
     }
     let rows = cluster::run(text, 1, false, |answer, _| answer.whole()).map_err(|failure| {
         PolarsError::SQLInterface(
-            format!("{}\n{}", failure.message, failure.detail.unwrap_or_default()).trim_end().to_owned().into(),
+            format!(
+                "{}\n{}",
+                failure.message,
+                failure.detail.unwrap_or_default()
+            )
+            .trim_end()
+            .to_owned()
+            .into(),
         )
     })?;
     Ok(rows.unwrap_or_else(DataFrame::empty))
 }
 
 fn run_here(text: &str) -> PolarsResult<DataFrame> {
-    let result = oxbook_sql::execute(text, &mut catalog()).map_err(|error| error.into_polars(text))?;
+    let result =
+        oxbook_sql::execute(text, &mut catalog()).map_err(|error| error.into_polars(text))?;
     result.map_or_else(|| Ok(DataFrame::empty()), oxbook_data::collect)
 }
 

@@ -130,20 +130,38 @@ pub struct Setting {
 }
 
 /// The rows that a table shows.
-pub const ROWS: Setting = Setting { variable: "OXBOOK_ROWS", default: 100 };
+pub const ROWS: Setting = Setting {
+    variable: "OXBOOK_ROWS",
+    default: 100,
+};
 /// The rows that its plain text shows, if the table has that many.
-pub const PLAIN_ROWS: Setting = Setting { variable: "OXBOOK_PLAIN_ROWS", default: 20 };
+pub const PLAIN_ROWS: Setting = Setting {
+    variable: "OXBOOK_PLAIN_ROWS",
+    default: 20,
+};
 /// A longer result is kept as its plan, and computed again when it is needed.
-pub const HELD_ROWS: Setting = Setting { variable: "OXBOOK_HELD_ROWS", default: 1_000_000 };
+pub const HELD_ROWS: Setting = Setting {
+    variable: "OXBOOK_HELD_ROWS",
+    default: 1_000_000,
+};
 /// The disk that the backup of frames may take, in MiB.
-pub const BACKUP_MB: Setting = Setting { variable: "OXBOOK_BACKUP_MB", default: 4_096 };
+pub const BACKUP_MB: Setting = Setting {
+    variable: "OXBOOK_BACKUP_MB",
+    default: 4_096,
+};
 
 /// The most that one result may bring from a cluster, in MiB.
-pub const FETCH_MB: Setting = Setting { variable: "OXBOOK_FETCH_MB", default: 1_024 };
+pub const FETCH_MB: Setting = Setting {
+    variable: "OXBOOK_FETCH_MB",
+    default: 1_024,
+};
 
 impl Setting {
     pub fn get(&self) -> u64 {
-        std::env::var(self.variable).ok().and_then(|value| value.parse().ok()).unwrap_or(self.default)
+        std::env::var(self.variable)
+            .ok()
+            .and_then(|value| value.parse().ok())
+            .unwrap_or(self.default)
     }
 }
 
@@ -194,7 +212,12 @@ pub struct Failure {
 
 impl Failure {
     pub fn new(name: &str, message: impl ToString) -> Self {
-        Self { name: name.into(), message: message.to_string(), detail: None, location: None }
+        Self {
+            name: name.into(),
+            message: message.to_string(),
+            detail: None,
+            location: None,
+        }
     }
 
     pub fn interrupted() -> Self {
@@ -202,7 +225,8 @@ impl Failure {
     }
 
     pub fn with_detail(mut self, more: impl ToString) -> Self {
-        self.detail = Some(self.detail.map_or(String::new(), |detail| detail + "\n") + &more.to_string());
+        self.detail =
+            Some(self.detail.map_or(String::new(), |detail| detail + "\n") + &more.to_string());
         self
     }
 }
@@ -219,6 +243,8 @@ pub fn receive<T: DeserializeOwned>(mut channel: impl Read) -> io::Result<T> {
     let mut length = [0; size_of::<u64>()];
     channel.read_exact(&mut length)?;
     let mut frame = Vec::new();
-    channel.take(u64::from_le_bytes(length)).read_to_end(&mut frame)?;
+    channel
+        .take(u64::from_le_bytes(length))
+        .read_to_end(&mut frame)?;
     Ok(serde_json::from_slice(&frame)?)
 }

@@ -43,7 +43,9 @@ const POINTERS: &[&str] = &[
 ];
 
 fn std_prelude() -> impl Iterator<Item = (&'static str, &'static str)> {
-    STD_PRELUDE.split_whitespace().map(|path| (path.rsplit("::").next().unwrap_or(path), path))
+    STD_PRELUDE
+        .split_whitespace()
+        .map(|path| (path.rsplit("::").next().unwrap_or(path), path))
 }
 
 pub struct Assistant {
@@ -52,7 +54,9 @@ pub struct Assistant {
 
 impl Assistant {
     pub fn new(installation: Installation, scratch: &Path, interrupt: Interrupt) -> Self {
-        Self { rustdoc: Rustdoc::new(installation, scratch, interrupt) }
+        Self {
+            rustdoc: Rustdoc::new(installation, scratch, interrupt),
+        }
     }
 
     /// Does the slow part of the first Tab ahead of time.
@@ -61,16 +65,26 @@ impl Assistant {
     }
 
     /// The byte at which the name that ends `code` starts, and what could replace it.
-    pub fn complete(&mut self, code: &str, cells: &mut Cells, audience: &dyn Audience) -> Option<(usize, Vec<String>)> {
+    pub fn complete(
+        &mut self,
+        code: &str,
+        cells: &mut Cells,
+        audience: &dyn Audience,
+    ) -> Option<(usize, Vec<String>)> {
         let (place, typed) = cursor::read(code)?;
         let mut names: Vec<String> = match &place {
             Place::Magic => oxbook_magics::names().map(Into::into).collect(),
             Place::Alone(before) => self.names_in_scope(before, cells),
             Place::AfterDot(before) | Place::AfterPath(before) => {
-                let (pages, traits) =
-                    self.owners(&place, cells, audience).zip(Some(self.traits_in_scope(before, cells)))?;
+                let (pages, traits) = self
+                    .owners(&place, cells, audience)
+                    .zip(Some(self.traits_in_scope(before, cells)))?;
                 let is_offered = |member: &&Member| {
-                    place.admits(member) && member.needs.as_ref().is_none_or(|name| traits.contains(name))
+                    place.admits(member)
+                        && member
+                            .needs
+                            .as_ref()
+                            .is_none_or(|name| traits.contains(name))
                 };
                 let names: BTreeSet<_> = pages
                     .iter()
@@ -82,7 +96,9 @@ impl Assistant {
             }
         };
         let mut seen = BTreeSet::new();
-        names.retain(|name| name.starts_with(typed) && !name.starts_with("__") && seen.insert(name.clone()));
+        names.retain(|name| {
+            name.starts_with(typed) && !name.starts_with("__") && seen.insert(name.clone())
+        });
         Some((code.len() - typed.len(), names))
     }
 
@@ -96,12 +112,21 @@ impl Assistant {
     ) -> Option<String> {
         let end = code.len() - code[cursor..].trim_start_matches(is_word_part).len();
         let at_cursor = self.describe_end(code[..end].trim_end_matches('!'), cells, audience);
-        at_cursor.or_else(|| self.describe_end(cursor::before_open_call(&code[..cursor])?, cells, audience))
+        at_cursor.or_else(|| {
+            self.describe_end(cursor::before_open_call(&code[..cursor])?, cells, audience)
+        })
     }
 
-    fn describe_end(&mut self, code: &str, cells: &mut Cells, audience: &dyn Audience) -> Option<String> {
-        let (place, name) = cursor::read(code).filter(|(_, name)| name.starts_with(|c: char| !c.is_ascii_digit()))?;
-        let joined = |signature: &str, docs: &str| format!("{signature}\n\n{docs}").trim().to_owned();
+    fn describe_end(
+        &mut self,
+        code: &str,
+        cells: &mut Cells,
+        audience: &dyn Audience,
+    ) -> Option<String> {
+        let (place, name) = cursor::read(code)
+            .filter(|(_, name)| name.starts_with(|c: char| !c.is_ascii_digit()))?;
+        let joined =
+            |signature: &str, docs: &str| format!("{signature}\n\n{docs}").trim().to_owned();
         let path = match &place {
             Place::Magic => return oxbook_magics::help(name),
             Place::Alone(before) => {
@@ -112,11 +137,18 @@ impl Assistant {
                         variable.short_type()
                     ));
                 }
-                if let Some(item) = cells.items.named(name).filter(|item| item.kind != Kind::Import) {
+                if let Some(item) = cells
+                    .items
+                    .named(name)
+                    .filter(|item| item.kind != Kind::Import)
+                {
                     return Some(item.source.clone());
                 }
                 if cursor::binds(before, name) {
-                    return Some(format!("let {name}: {}", type_at_end(&format!("{before}{name}"), cells, audience)?));
+                    return Some(format!(
+                        "let {name}: {}",
+                        type_at_end(&format!("{before}{name}"), cells, audience)?
+                    ));
                 }
                 in_std(name, cells)
             }
@@ -128,17 +160,31 @@ impl Assistant {
                     .find(|member| member.name == name && place.admits(member));
                 match (member.filter(|member| !member.signature.is_empty()), &place) {
                     (Some(member), _) => return Some(joined(&member.signature, &member.docs)),
-                    (None, Place::AfterPath(before)) => format!("{}::{name}", cursor::path_at_end(before)),
+                    (None, Place::AfterPath(before)) => {
+                        format!("{}::{name}", cursor::path_at_end(before))
+                    }
                     _ => return None,
                 }
             }
         };
         let page = self.rustdoc.page(&path, cells)?;
-        Some(joined(if page.declaration.is_empty() { &path } else { &page.declaration }, &page.docs))
+        Some(joined(
+            if page.declaration.is_empty() {
+                &path
+            } else {
+                &page.declaration
+            },
+            &page.docs,
+        ))
     }
 
     /// The pages whose members may follow.
-    fn owners(&mut self, place: &Place, cells: &mut Cells, audience: &dyn Audience) -> Option<Vec<Arc<Page>>> {
+    fn owners(
+        &mut self,
+        place: &Place,
+        cells: &mut Cells,
+        audience: &dyn Audience,
+    ) -> Option<Vec<Arc<Page>>> {
         let type_name = match place {
             Place::AfterDot(before) => type_at_end(before, cells, audience)?,
             Place::AfterPath(before) => {
@@ -147,33 +193,75 @@ impl Assistant {
                 if !page.declaration.contains("type ") || !page.members.is_empty() {
                     return Some(vec![page]);
                 }
-                type_at_end(&format!("let __alias: {path} = loop {{}}; __alias"), cells, audience)?
+                type_at_end(
+                    &format!("let __alias: {path} = loop {{}}; __alias"),
+                    cells,
+                    audience,
+                )?
             }
             _ => return None,
         };
-        Some(documented_paths(&type_name).iter().filter_map(|path| self.rustdoc.page(path, cells)).collect())
+        Some(
+            documented_paths(&type_name)
+                .iter()
+                .filter_map(|path| self.rustdoc.page(path, cells))
+                .collect(),
+        )
     }
 
     fn prelude_names(&mut self) -> Vec<String> {
-        self.rustdoc.prelude().iter().flat_map(|page| &page.members).map(|member| member.name.clone()).collect()
+        self.rustdoc
+            .prelude()
+            .iter()
+            .flat_map(|page| &page.members)
+            .map(|member| member.name.clone())
+            .collect()
     }
 
     fn traits_in_scope(&mut self, code: &str, cells: &Cells) -> BTreeSet<String> {
-        let imported = code.split("use ").skip(1).flat_map(|rest| words(rest.split(';').next().unwrap_or(rest)));
-        let own = cells.items.iter().flat_map(|item| &item.names).map(String::as_str);
-        let names = std_prelude().map(|(name, _)| name).chain(imported).chain(own).map(Into::into);
+        let imported = code
+            .split("use ")
+            .skip(1)
+            .flat_map(|rest| words(rest.split(';').next().unwrap_or(rest)));
+        let own = cells
+            .items
+            .iter()
+            .flat_map(|item| &item.names)
+            .map(String::as_str);
+        let names = std_prelude()
+            .map(|(name, _)| name)
+            .chain(imported)
+            .chain(own)
+            .map(Into::into);
         names.chain(self.prelude_names()).collect()
     }
 
     /// The user's own come first.
     fn names_in_scope(&mut self, code: &str, cells: &Cells) -> Vec<String> {
-        let in_cell = words(code).into_iter().filter(|word| cursor::binds(code, word));
-        let variables = cells.scope.variables().map(|(name, _)| name.as_str()).chain(in_cell).map(Into::into);
+        let in_cell = words(code)
+            .into_iter()
+            .filter(|word| cursor::binds(code, word));
+        let variables = cells
+            .scope
+            .variables()
+            .map(|(name, _)| name.as_str())
+            .chain(in_cell)
+            .map(Into::into);
         let items = cells.items.iter().flat_map(|item| {
-            item.names.iter().map(|name| format!("{name}{}", if item.kind == Kind::Macro { "!" } else { "" }))
+            item.names
+                .iter()
+                .map(|name| format!("{name}{}", if item.kind == Kind::Macro { "!" } else { "" }))
         });
-        let crates = cells.compiler.crates().added.iter().map(|(name, _)| name.replace('-', "_"));
-        let built_in = KEYWORDS.split_whitespace().chain(std_prelude().map(|(name, _)| name)).map(Into::into);
+        let crates = cells
+            .compiler
+            .crates()
+            .added
+            .iter()
+            .map(|(name, _)| name.replace('-', "_"));
+        let built_in = KEYWORDS
+            .split_whitespace()
+            .chain(std_prelude().map(|(name, _)| name))
+            .map(Into::into);
         let mut others: Vec<_> = built_in
             .chain(STD_MACROS.split_whitespace().map(|name| format!("{name}!")))
             .chain(self.prelude_names())
@@ -195,7 +283,8 @@ fn in_std(path: &str, cells: &Cells) -> String {
 
 fn type_at_end(code: &str, cells: &mut Cells, audience: &dyn Audience) -> Option<String> {
     let (before, name) = code.split_at(code.trim_end_matches(is_word_part).len());
-    let is_earlier_variable = !before.trim_end().ends_with(['.', ':']) && !words(before).contains(name);
+    let is_earlier_variable =
+        !before.trim_end().ends_with(['.', ':']) && !words(before).contains(name);
     match cells.scope.get(name).filter(|_| is_earlier_variable) {
         Some(variable) => Some(variable.type_name.clone()),
         None => cells.type_at_end(code, &Brackets::of(code).closers(), audience),
@@ -205,20 +294,28 @@ fn type_at_end(code: &str, cells: &mut Cells, audience: &dyn Audience) -> Option
 /// The items whose pages hold a type's methods.
 fn documented_paths(type_name: &str) -> Vec<String> {
     let name = type_name.trim_start_matches(['&', ' ']);
-    if let Some(inner) = ["mut ", "dyn ", "impl ", "(dyn "].iter().find_map(|prefix| name.strip_prefix(prefix)) {
+    if let Some(inner) = ["mut ", "dyn ", "impl ", "(dyn "]
+        .iter()
+        .find_map(|prefix| name.strip_prefix(prefix))
+    {
         return documented_paths(inner);
     }
     if name.starts_with('\'') {
         return documented_paths(name.split_once(' ').map_or("", |(_, rest)| rest));
     }
-    let (path, rest) = name.split_at(name.find(|c| !is_word_part(c) && c != ':').unwrap_or(name.len()));
+    let (path, rest) = name.split_at(
+        name.find(|c| !is_word_part(c) && c != ':')
+            .unwrap_or(name.len()),
+    );
     match (path, rest.chars().next()) {
         ("", Some('[')) => vec!["slice".into(), "array".into()],
         ("", Some('(')) => vec!["tuple".into()],
         ("", _) if rest == "{integer}" => vec!["i32".into()],
         ("", _) if rest == "{float}" => vec!["f64".into()],
         ("", _) => Vec::new(),
-        (_, Some('<')) if POINTERS.contains(&path) => [documented_paths(&rest[1..]), vec![path.into()]].concat(),
+        (_, Some('<')) if POINTERS.contains(&path) => {
+            [documented_paths(&rest[1..]), vec![path.into()]].concat()
+        }
         _ => vec![path.into()],
     }
 }

@@ -38,18 +38,37 @@ fn within<'a>(html: &'a str, opening: &str, closing: &str) -> Option<&'a str> {
 
 fn text(html: &str) -> String {
     static MARKUP: LazyLock<Regex> = LazyLock::new(|| pattern(r"<[^>]*>|[§ⓘ]"));
-    let spaced =
-        html.replace("<div class=\"where\">", "\n").replace("</p>", "\n").replace("</pre>", "\n").replace("<li>", "- ");
-    let entities = [("&lt;", "<"), ("&gt;", ">"), ("&quot;", "\""), ("&#39;", "'"), ("&nbsp;", " "), ("&amp;", "&")];
+    let spaced = html
+        .replace("<div class=\"where\">", "\n")
+        .replace("</p>", "\n")
+        .replace("</pre>", "\n")
+        .replace("<li>", "- ");
+    let entities = [
+        ("&lt;", "<"),
+        ("&gt;", ">"),
+        ("&quot;", "\""),
+        ("&#39;", "'"),
+        ("&nbsp;", " "),
+        ("&amp;", "&"),
+    ];
     let plain = MARKUP.replace_all(&spaced, "").into_owned();
-    entities.iter().fold(plain, |text, (entity, character)| text.replace(entity, character)).trim().to_owned()
+    entities
+        .iter()
+        .fold(plain, |text, (entity, character)| {
+            text.replace(entity, character)
+        })
+        .trim()
+        .to_owned()
 }
 
 fn docs(html: &str) -> String {
     let block = within(html, "<div class=\"docblock\">", "</details>")
         .or_else(|| within(html, "<div class='docblock'>", "</div>"));
     let docs = text(block.unwrap_or_default());
-    docs[..docs.floor_char_boundary(MAX_DOCS_BYTES)].trim_end_matches("Read more").trim_end().to_owned()
+    docs[..docs.floor_char_boundary(MAX_DOCS_BYTES)]
+        .trim_end_matches("Read more")
+        .trim_end()
+        .to_owned()
 }
 
 impl Page {
@@ -60,21 +79,32 @@ impl Page {
             )
         });
         static TRAIT: LazyLock<Regex> = LazyLock::new(|| pattern(r"(\w+)(?:<.*>)? for "));
-        static RECEIVER: LazyLock<Regex> = LazyLock::new(|| pattern(r"\(\s*&?('\w+ )?(mut )?self\b"));
+        static RECEIVER: LazyLock<Regex> =
+            LazyLock::new(|| pattern(r"\(\s*&?('\w+ )?(mut )?self\b"));
         let sections: Vec<_> = SECTION.captures_iter(html).collect();
-        let starts: Vec<_> = sections.iter().map(|found| found.get_match().start()).chain([html.len()]).collect();
+        let starts: Vec<_> = sections
+            .iter()
+            .map(|found| found.get_match().start())
+            .chain([html.len()])
+            .collect();
         let mut page = Self {
-            declaration: text(within(html, "<pre class=\"rust item-decl\">", "</pre>").unwrap_or_default()),
+            declaration: text(
+                within(html, "<pre class=\"rust item-decl\">", "</pre>").unwrap_or_default(),
+            ),
             docs: docs(&html[..starts[0]]),
             members: Vec::new(),
         };
         let mut needs = None;
         for (found, bounds) in sections.iter().zip(starts.windows(2)) {
             let section = &html[bounds[0]..bounds[1]];
-            let header =
-                within(section, "class=\"code-header\">", "</h").or_else(|| within(section, "<code>", "</code>"));
+            let header = within(section, "class=\"code-header\">", "</h")
+                .or_else(|| within(section, "<code>", "</code>"));
             let signature = text(header.unwrap_or_default()).replacen("pub(crate) ", "", 1);
-            match found.get(1).or(found.get(3)).map_or("", |kind| kind.as_str()) {
+            match found
+                .get(1)
+                .or(found.get(3))
+                .map_or("", |kind| kind.as_str())
+            {
                 "impl" => needs = TRAIT.captures(&signature).map(|found| found[1].to_owned()),
                 "deref" => needs = None,
                 // The rest of a trait's page is about other types.
@@ -104,12 +134,27 @@ impl Page {
                 r#"(?s)<dt(?: id="reexport\.(\w+)")?[^>]*>(?:<a class="(\w+)"[^>]*>(.*?)</a>)?(.*?)</dt>(?:<dd>(.*?)</dd>)?"#,
             )
         });
-        let stable = ITEM.captures_iter(html).filter(|found| !found[4].contains("stab unstable"));
+        let stable = ITEM
+            .captures_iter(html)
+            .filter(|found| !found[4].contains("stab unstable"));
         let members = stable.filter_map(|found| {
             let part = |place| found.get(place).map(|part| text(part.as_str()));
-            let name = part(1).or(part(3))? + if part(2).is_some_and(|kind| kind == "macro") { "!" } else { "" };
-            Some(Member { name, docs: part(5).unwrap_or_default(), ..Member::default() })
+            let name = part(1).or(part(3))?
+                + if part(2).is_some_and(|kind| kind == "macro") {
+                    "!"
+                } else {
+                    ""
+                };
+            Some(Member {
+                name,
+                docs: part(5).unwrap_or_default(),
+                ..Member::default()
+            })
         });
-        Self { declaration: String::new(), docs: docs(html), members: members.collect() }
+        Self {
+            declaration: String::new(),
+            docs: docs(html),
+            members: members.collect(),
+        }
     }
 }

@@ -18,7 +18,8 @@ use crate::installation::{Installation, cache_folder, toolchain, write_whole};
 use crate::interrupt::{Interrupt, POLL};
 
 const PATIENCE: Duration = Duration::from_secs(90);
-const PRIMITIVES: &str = "bool char str slice array tuple f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize";
+const PRIMITIVES: &str =
+    "bool char str slice array tuple f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize";
 
 pub struct Rustdoc {
     installation: Installation,
@@ -30,7 +31,12 @@ pub struct Rustdoc {
 
 impl Rustdoc {
     pub fn new(installation: Installation, scratch: &Path, interrupt: Interrupt) -> Self {
-        Self { installation, folder: scratch.join("docs"), interrupt, pages: HashMap::new() }
+        Self {
+            installation,
+            folder: scratch.join("docs"),
+            interrupt,
+            pages: HashMap::new(),
+        }
     }
 
     /// The names in every cell's scope. Finding them is slow, so they are kept in the user's cache.
@@ -40,22 +46,47 @@ impl Rustdoc {
             return Some(page.clone());
         }
         let mut build = DefaultHasher::new();
-        fs::metadata(self.installation.runtime()).and_then(|runtime| runtime.modified()).ok().hash(&mut build);
-        let (build, file) =
-            (build.finish().to_string(), cache_folder().ok().map(|folder| folder.join("prelude-names")));
+        fs::metadata(self.installation.runtime())
+            .and_then(|runtime| runtime.modified())
+            .ok()
+            .hash(&mut build);
+        let (build, file) = (
+            build.finish().to_string(),
+            cache_folder()
+                .ok()
+                .map(|folder| folder.join("prelude-names")),
+        );
         let cached = file.as_ref().and_then(|file| fs::read_to_string(file).ok());
         let names = match cached.as_ref().and_then(|text| text.strip_prefix(&build)) {
             Some(names) => names.to_owned(),
             None => {
-                let index = fs::read_to_string(self.run(SOURCE, &[], true)?.join("index.html")).ok()?;
-                let names: String =
-                    Page::of_module(&index).members.iter().map(|member| format!(" {}", member.name)).collect();
+                let index =
+                    fs::read_to_string(self.run(SOURCE, &[], true)?.join("index.html")).ok()?;
+                let names: String = Page::of_module(&index)
+                    .members
+                    .iter()
+                    .map(|member| format!(" {}", member.name))
+                    .collect();
                 file.inspect(|file| drop(write_whole(file, (build + &names).as_bytes())));
                 names
             }
         };
-        let members = names.split_whitespace().map(|name| Member { name: name.into(), ..Member::default() }).collect();
-        Some(self.pages.entry(SOURCE.into()).or_insert(Arc::new(Page { members, ..Page::default() })).clone())
+        let members = names
+            .split_whitespace()
+            .map(|name| Member {
+                name: name.into(),
+                ..Member::default()
+            })
+            .collect();
+        Some(
+            self.pages
+                .entry(SOURCE.into())
+                .or_insert(Arc::new(Page {
+                    members,
+                    ..Page::default()
+                }))
+                .clone(),
+        )
     }
 
     /// `path` is read as a cell would read it.
@@ -68,27 +99,39 @@ impl Rustdoc {
         if let Some(page) = is_std.then(|| installed_page(path)).flatten() {
             return Some(Arc::new(page));
         }
-        let is_own = |name: &str| cells.items.named(name).is_some_and(|item| item.kind != items::Kind::Import);
-        let (root, name) = (path.split("::").next().unwrap_or(path), path.rsplit("::").next().unwrap_or(path));
+        let is_own = |name: &str| {
+            cells
+                .items
+                .named(name)
+                .is_some_and(|item| item.kind != items::Kind::Import)
+        };
+        let (root, name) = (
+            path.split("::").next().unwrap_or(path),
+            path.rsplit("::").next().unwrap_or(path),
+        );
         let reached = cells.items.reached_from(words(path));
         let (mut flags, mut place) = (cells.compiler.mailbox.crate_flags(), path.to_owned());
         let mut source = if is_primitive {
-            format!("#![feature(rustc_attrs)] #[rustc_doc_primitive = \"{path}\"] mod primitive {{}}")
+            format!(
+                "#![feature(rustc_attrs)] #[rustc_doc_primitive = \"{path}\"] mod primitive {{}}"
+            )
         } else if is_own(root) {
             flags.push("--document-private-items".into());
             PRELUDE.to_owned() + &items::source_of(&reached)
         } else {
             // Only a public import is documented, and it can only rest on public ones.
-            let imports = reached
-                .iter()
-                .filter(|item| item.source.starts_with("use ") && !words(&item.source).into_iter().any(is_own));
+            let imports = reached.iter().filter(|item| {
+                item.source.starts_with("use ") && !words(&item.source).into_iter().any(is_own)
+            });
             let imports = PRELUDE
                 .split_inclusive(';')
                 .take(2)
                 .chain(imports.map(|item| item.source.as_str()))
                 .filter(|_| !is_std);
             place = format!("probe::{name}");
-            imports.map(|import| format!("#[doc(no_inline)] pub {import}\n")).collect::<String>()
+            imports
+                .map(|import| format!("#[doc(no_inline)] pub {import}\n"))
+                .collect::<String>()
                 + &format!(
                     "#[doc(no_inline)] pub use {path} as __Target; pub mod probe {{ #[doc(inline)] pub use crate::__Target as {name}; }}"
                 )
@@ -104,11 +147,22 @@ impl Rustdoc {
     /// Gives the folder of the pages.
     fn run(&self, source: &str, flags: &[String], with_runtime: bool) -> Option<PathBuf> {
         let _ = fs::remove_dir_all(&self.folder);
-        fs::create_dir_all(&self.folder).and_then(|()| fs::write(self.folder.join("cell.rs"), source)).ok()?;
+        fs::create_dir_all(&self.folder)
+            .and_then(|()| fs::write(self.folder.join("cell.rs"), source))
+            .ok()?;
         let mut command = Command::new(toolchain::find().ok()?.tool("rustdoc"));
-        command.args(["cell.rs", "--edition=2024", "--crate-type=lib", "--cap-lints=allow", "-o", "."]);
+        command.args([
+            "cell.rs",
+            "--edition=2024",
+            "--crate-type=lib",
+            "--cap-lints=allow",
+            "-o",
+            ".",
+        ]);
         if with_runtime {
-            command.args(rustc::runtime_flags(&self.installation)).args(flags);
+            command
+                .args(rustc::runtime_flags(&self.installation))
+                .args(flags);
         }
         command
             .env("RUSTC_BOOTSTRAP", "1")
@@ -123,23 +177,49 @@ impl Rustdoc {
             }
             std::thread::sleep(POLL);
         }
-        process.wait().ok()?.success().then(|| self.folder.join("cell"))
+        process
+            .wait()
+            .ok()?
+            .success()
+            .then(|| self.folder.join("cell"))
     }
 }
 
 /// rustup installs std's own pages, unless told not to.
 fn installed_page(path: &str) -> Option<Page> {
     let root = toolchain::find().ok()?.folder.join("share/doc/rust/html");
-    read(&root, &if path.starts_with("std") { path.into() } else { format!("std::{path}") })
+    read(
+        &root,
+        &if path.starts_with("std") {
+            path.into()
+        } else {
+            format!("std::{path}")
+        },
+    )
 }
 
 /// Finds a page in rustdoc's layout. Of a primitive and a module with one name, a bare name means the primitive.
 fn read(root: &Path, path: &str) -> Option<Page> {
     let (parents, name) = path.rsplit_once("::").unwrap_or(("", path));
     let folder = root.join(parents.replace("::", "/"));
-    let kinds = ["primitive", "struct", "enum", "trait", "type", "fn", "macro", "constant", "static", "union"];
-    let item = kinds.iter().find_map(|kind| fs::read_to_string(folder.join(format!("{kind}.{name}.html"))).ok());
-    let module = fs::read_to_string(folder.join(name).join("index.html")).ok().map(|html| Page::of_module(&html));
+    let kinds = [
+        "primitive",
+        "struct",
+        "enum",
+        "trait",
+        "type",
+        "fn",
+        "macro",
+        "constant",
+        "static",
+        "union",
+    ];
+    let item = kinds
+        .iter()
+        .find_map(|kind| fs::read_to_string(folder.join(format!("{kind}.{name}.html"))).ok());
+    let module = fs::read_to_string(folder.join(name).join("index.html"))
+        .ok()
+        .map(|html| Page::of_module(&html));
     match (item.map(|html| Page::of_item(&html)), module) {
         (Some(mut item), Some(module)) => {
             item.members.extend(module.members);

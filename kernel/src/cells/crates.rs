@@ -30,7 +30,10 @@ impl Crates {
 /// A cell that awaits needs tokio's executor, whichever features the user asked for.
 fn with_executor(specification: &str) -> String {
     const FEATURE: &str = "\"rt-multi-thread\"";
-    match (specification.split_once('['), specification.strip_prefix('{')) {
+    match (
+        specification.split_once('['),
+        specification.strip_prefix('{'),
+    ) {
         (Some((before, features)), _) => format!("{before}[{FEATURE}, {features}"),
         (None, Some(table)) => format!("{{ features = [{FEATURE}], {table}"),
         (None, None) => format!("{{ version = {specification}, features = [{FEATURE}] }}"),

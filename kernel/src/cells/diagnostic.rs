@@ -37,7 +37,10 @@ struct Expansion {
 
 impl Diagnostic {
     pub fn read(json_lines: &str) -> Vec<Self> {
-        json_lines.lines().filter_map(|line| serde_json::from_str(line).ok()).collect()
+        json_lines
+            .lines()
+            .filter_map(|line| serde_json::from_str(line).ok())
+            .collect()
     }
 
     pub fn is_error(&self) -> bool {

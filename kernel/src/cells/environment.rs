@@ -23,13 +23,21 @@ pub fn prepare(cells: &Path, empty_library: &Path) {
     ];
     if let Ok(toolchain) = toolchain::find() {
         let path = std::env::var_os("PATH").unwrap_or_default();
-        let folders = [toolchain.folder.join("bin")].into_iter().chain(std::env::split_paths(&path));
+        let folders = [toolchain.folder.join("bin")]
+            .into_iter()
+            .chain(std::env::split_paths(&path));
         changes.push(("PATH", Some(std::env::join_paths(folders).unwrap_or(path))));
         changes.extend(
-            ["RUSTUP_TOOLCHAIN", toolchain::VARIABLE].map(|name| (name, Some(toolchain.folder.clone().into()))),
+            ["RUSTUP_TOOLCHAIN", toolchain::VARIABLE]
+                .map(|name| (name, Some(toolchain.folder.clone().into()))),
         );
     }
-    ORIGINAL.get_or_init(|| changes.iter().map(|(name, _)| (*name, std::env::var_os(name))).collect());
+    ORIGINAL.get_or_init(|| {
+        changes
+            .iter()
+            .map(|(name, _)| (*name, std::env::var_os(name)))
+            .collect()
+    });
     for (name, value) in changes {
         // SAFETY: no other thread runs yet.
         unsafe {

@@ -58,7 +58,11 @@ const RESULT: &str = "::std::result::Result::<(), ::oxbook_cell::Stop>::Ok(())";
 impl Program {
     pub fn write(
         cell: &Cell,
-        Surroundings { loads, has_tokio, format }: &Surroundings,
+        Surroundings {
+            loads,
+            has_tokio,
+            format,
+        }: &Surroundings,
         wanted: impl Fn(&Hook) -> bool,
     ) -> Self {
         let mut program = Self::default();
@@ -67,25 +71,34 @@ impl Program {
              pub fn {CELL_ENTRY}(__cell: &mut ::oxbook_cell::Cell) {{\n"
         );
         for (name, variable) in loads {
-            let (mutable, method) =
-                (if variable.mutable { "mut " } else { "" }, if variable.is_lent() { "lend" } else { "take" });
-            let code = format!("let {mutable}{name}: {} = __cell.{method}({:?});", variable.type_name, bare(name));
+            let (mutable, method) = (
+                if variable.mutable { "mut " } else { "" },
+                if variable.is_lent() { "lend" } else { "take" },
+            );
+            let code = format!(
+                "let {mutable}{name}: {} = __cell.{method}({:?});",
+                variable.type_name,
+                bare(name)
+            );
             program.hook(Hook::Load(name.clone()), &code, &wanted);
         }
         program.text += "__cell.run(::std::boxed::Box::new(|__cell| {\n";
         if let Some(format) = format {
-            program.text += &format!("__cell.format = |value, out| ::std::write!(out, {format:?}, value);\n");
+            program.text +=
+                &format!("__cell.format = |value, out| ::std::write!(out, {format:?}, value);\n");
         }
         let (before, after) = match (cell.awaits, has_tokio) {
             (false, _) => ("", ""),
             (true, false) => ("::oxbook_cell::block_on(::std::pin::pin!(async {\n", "}))"),
-            (true, true) => {
-                ("::tokio::runtime::Builder::new_multi_thread().enable_all().build()?.block_on(async {\n", "})")
-            }
+            (true, true) => (
+                "::tokio::runtime::Builder::new_multi_thread().enable_all().build()?.block_on(async {\n",
+                "})",
+            ),
         };
         if let Some(Repeats { loops, runs }) = cell.repeats {
-            program.text +=
-                &format!("__cell.timeit({loops}, {runs}, &mut |__loops| {{ {before} for _ in 0..__loops {{\n");
+            program.text += &format!(
+                "__cell.timeit({loops}, {runs}, &mut |__loops| {{ {before} for _ in 0..__loops {{\n"
+            );
             program.write_timed(cell, loads);
             program.text += &format!("}} {RESULT} {after} }})");
         } else {
@@ -96,10 +109,15 @@ impl Program {
             program.text += &format!("{RESULT} {after}");
         }
         program.text += "}));\n";
-        for (name, _) in
-            loads.iter().filter(|(name, variable)| !variable.is_lent() && wanted(&Hook::Load(name.clone())))
+        for (name, _) in loads
+            .iter()
+            .filter(|(name, variable)| !variable.is_lent() && wanted(&Hook::Load(name.clone())))
         {
-            program.hook(Hook::Restore(name.clone()), &format!("__cell.restore({:?}, {name});", bare(name)), &wanted);
+            program.hook(
+                Hook::Restore(name.clone()),
+                &format!("__cell.restore({:?}, {name});", bare(name)),
+                &wanted,
+            );
         }
         program.text += "}";
         program
@@ -108,8 +126,16 @@ impl Program {
     fn write_keeps(&mut self, cell: &Cell, wanted: &impl Fn(&Hook) -> bool) {
         // In reverse, so that a borrower ends before its lender moves.
         for Binding { name, .. } in cell.new_variables().iter().rev() {
-            if !self.hook(Hook::Keep(name.clone()), &format!("__cell.keep({:?}, {name});", bare(name)), wanted) {
-                self.hook(Hook::Release(name.clone()), &format!("let _ = {{ {name} }};"), wanted);
+            if !self.hook(
+                Hook::Keep(name.clone()),
+                &format!("__cell.keep({:?}, {name});", bare(name)),
+                wanted,
+            ) {
+                self.hook(
+                    Hook::Release(name.clone()),
+                    &format!("let _ = {{ {name} }};"),
+                    wanted,
+                );
             }
         }
     }
@@ -122,7 +148,9 @@ impl Program {
                 false => format!("::std::hint::black_box(&{name});\n"),
             };
         }
-        cell.statements.iter().for_each(|statement| self.user(cell, &statement.range));
+        cell.statements
+            .iter()
+            .for_each(|statement| self.user(cell, &statement.range));
         if let Some(range) = &cell.last_expression {
             self.text += "::std::hint::black_box(&(\n";
             self.user(cell, range);
@@ -130,16 +158,31 @@ impl Program {
         }
     }
 
-    fn write_statements(&mut self, cell: &Cell, loads: &[(String, Variable)], wanted: &impl Fn(&Hook) -> bool) {
-        let mut mutable: BTreeSet<_> =
-            loads.iter().filter(|(_, variable)| variable.mutable).map(|(name, _)| name).collect();
+    fn write_statements(
+        &mut self,
+        cell: &Cell,
+        loads: &[(String, Variable)],
+        wanted: &impl Fn(&Hook) -> bool,
+    ) {
+        let mut mutable: BTreeSet<_> = loads
+            .iter()
+            .filter(|(_, variable)| variable.mutable)
+            .map(|(name, _)| name)
+            .collect();
         let mut uninitialised = BTreeSet::new();
         for (index, statement) in cell.statements.iter().enumerate() {
             self.user(cell, &statement.range);
             let mentioned = words(&cell.source[statement.range.clone()]);
-            let mut changed: BTreeSet<_> =
-                mutable.iter().copied().filter(|name| mentioned.contains(bare(name))).collect();
-            for Binding { name, mutable: is_mutable } in &statement.bindings {
+            let mut changed: BTreeSet<_> = mutable
+                .iter()
+                .copied()
+                .filter(|name| mentioned.contains(bare(name)))
+                .collect();
+            for Binding {
+                name,
+                mutable: is_mutable,
+            } in &statement.bindings
+            {
                 if *is_mutable {
                     mutable.insert(name)
                 } else {
@@ -154,19 +197,31 @@ impl Program {
                 }
             }
             for name in changed {
-                let offer = format!("__cell.offer({:?}, &{name}, {});", bare(name), !mutable.contains(name));
+                let offer = format!(
+                    "__cell.offer({:?}, &{name}, {});",
+                    bare(name),
+                    !mutable.contains(name)
+                );
                 self.hook(Hook::Offer(name.clone(), index), &offer, wanted);
             }
         }
-        uninitialised.into_iter().for_each(|name| self.probe(name, wanted));
+        uninitialised
+            .into_iter()
+            .for_each(|name| self.probe(name, wanted));
     }
 
     fn probe(&mut self, name: &str, wanted: &impl Fn(&Hook) -> bool) {
-        self.hook(Hook::Probe(name.into()), &format!("::std::mem::drop(&{name});"), wanted);
+        self.hook(
+            Hook::Probe(name.into()),
+            &format!("::std::mem::drop(&{name});"),
+            wanted,
+        );
     }
 
     fn write_last_expression(&mut self, cell: &Cell, wanted: &impl Fn(&Hook) -> bool) {
-        let Some(range) = &cell.last_expression else { return };
+        let Some(range) = &cell.last_expression else {
+            return;
+        };
         self.text += "match &(\n";
         self.user(cell, range);
         self.text += ") { __value => {\n";
@@ -187,14 +242,18 @@ impl Program {
     }
 
     fn line(&mut self, code: &str, origin: Origin) {
-        self.origins.push((self.text.len()..self.text.len() + code.len(), origin));
+        self.origins
+            .push((self.text.len()..self.text.len() + code.len(), origin));
         self.text += code;
         self.text += "\n";
     }
 
     /// What stands at this byte of the text, and how far into it the byte is.
     pub fn origin(&self, at: usize) -> Option<(&Origin, usize)> {
-        let (range, origin) = self.origins.iter().find(|(range, _)| (range.start..=range.end).contains(&at))?;
+        let (range, origin) = self
+            .origins
+            .iter()
+            .find(|(range, _)| (range.start..=range.end).contains(&at))?;
         Some((origin, at - range.start))
     }
 }
@@ -203,7 +262,11 @@ impl Cell {
     /// The variables that the cell binds, each by its last binding, in order.
     pub fn new_variables(&self) -> Vec<Binding> {
         let mut variables: Vec<Binding> = Vec::new();
-        for binding in self.statements.iter().flat_map(|statement| &statement.bindings) {
+        for binding in self
+            .statements
+            .iter()
+            .flat_map(|statement| &statement.bindings)
+        {
             variables.retain(|earlier| earlier.name != binding.name);
             variables.push(binding.clone());
         }

@@ -12,7 +12,9 @@ pub fn run() -> anyhow::Result<ExitCode> {
     unsafe { libc::signal(libc::SIGINT, libc::SIG_IGN) };
     for line in io::stdin().lines() {
         let line = line?;
-        let order = line.strip_prefix("LOAD_AND_RUN ").and_then(|rest| rest.rsplit_once(' '));
+        let order = line
+            .strip_prefix("LOAD_AND_RUN ")
+            .and_then(|rest| rest.rsplit_once(' '));
         let (library, _function) = order.unwrap_or_default();
         writeln!(
             io::stdout(),

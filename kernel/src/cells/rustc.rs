@@ -56,12 +56,19 @@ impl Mailbox {
 
     /// The dependencies that cargo has started on for the present cell.
     pub fn crates_begun(&self) -> Vec<String> {
-        fs::read_to_string(self.begun()).unwrap_or_default().lines().map(Into::into).collect()
+        fs::read_to_string(self.begun())
+            .unwrap_or_default()
+            .lines()
+            .map(Into::into)
+            .collect()
     }
 
     /// The flags with which cargo last showed the added crates to a cell.
     pub fn crate_flags(&self) -> Vec<String> {
-        fs::read(self.externs()).ok().and_then(|text| serde_json::from_slice(&text).ok()).unwrap_or_default()
+        fs::read(self.externs())
+            .ok()
+            .and_then(|text| serde_json::from_slice(&text).ok())
+            .unwrap_or_default()
     }
 
     pub fn post(&self, options: Options) -> Result<()> {
@@ -82,26 +89,49 @@ impl Mailbox {
 }
 
 pub fn wrap_compiler() -> Result<ExitCode> {
-    let mailbox = Mailbox(std::env::var_os(Mailbox::VARIABLE).context("only the kernel can start a compiler")?.into());
+    let mailbox = Mailbox(
+        std::env::var_os(Mailbox::VARIABLE)
+            .context("only the kernel can start a compiler")?
+            .into(),
+    );
     // First come the workspace's wrapper, if any, and the rustc that cargo chose, which need not have built the runtime.
-    let is_wrapped = std::env::args_os().nth(2).is_some_and(|second| Path::new(&second).ends_with("rustc"));
-    let arguments: Vec<OsString> = std::env::args_os().skip(2 + usize::from(is_wrapped)).collect();
+    let is_wrapped = std::env::args_os()
+        .nth(2)
+        .is_some_and(|second| Path::new(&second).ends_with("rustc"));
+    let arguments: Vec<OsString> = std::env::args_os()
+        .skip(2 + usize::from(is_wrapped))
+        .collect();
     let mut rustc = Command::new(toolchain::find()?.tool("rustc"));
-    let is_cell = arguments.windows(2).any(|pair| pair[0] == "--crate-name" && pair[1] == CELL_CRATE);
+    let is_cell = arguments
+        .windows(2)
+        .any(|pair| pair[0] == "--crate-name" && pair[1] == CELL_CRATE);
     let mut options = Options::default();
     if is_cell {
         options = serde_json::from_slice(&fs::read(mailbox.options())?)?;
         configure_for_cell(&mut rustc, &arguments, options)?;
-        let crate_flags = arguments.windows(2).filter(|pair| pair[0] == "--extern" || pair[0] == "-L").flatten();
+        let crate_flags = arguments
+            .windows(2)
+            .filter(|pair| pair[0] == "--extern" || pair[0] == "-L")
+            .flatten();
         fs::write(
             mailbox.externs(),
-            serde_json::to_vec(&crate_flags.map(|flag| flag.to_string_lossy()).collect::<Vec<_>>())?,
+            serde_json::to_vec(
+                &crate_flags
+                    .map(|flag| flag.to_string_lossy())
+                    .collect::<Vec<_>>(),
+            )?,
         )?;
         // Errors bypass evcxr, which would compile twice more in the hope of mending them.
         rustc.stderr(File::create(mailbox.diagnostics())?);
     } else {
         if let Ok(name) = std::env::var("CARGO_PKG_NAME") {
-            writeln!(File::options().append(true).create(true).open(mailbox.begun())?, "{name}")?;
+            writeln!(
+                File::options()
+                    .append(true)
+                    .create(true)
+                    .open(mailbox.begun())?,
+                "{name}"
+            )?;
         }
         rustc.args(arguments);
     }
@@ -114,7 +144,11 @@ pub fn wrap_compiler() -> Result<ExitCode> {
         // SAFETY: the group is the one started above.
         unsafe { libc::killpg(group, libc::SIGKILL) };
     });
-    Ok(if process.wait()?.success() && !options.check_only { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    Ok(if process.wait()?.success() && !options.check_only {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    })
 }
 
 fn flag(name: &str, path: &Path) -> OsString {
@@ -123,36 +157,59 @@ fn flag(name: &str, path: &Path) -> OsString {
 
 /// Shows the runtime to rustc or rustdoc.
 pub fn runtime_flags(installation: &Installation) -> [OsString; 2] {
-    [flag("--extern=oxbook=", &installation.runtime()), flag("-Ldependency=", &installation.dependencies())]
+    [
+        flag("--extern=oxbook=", &installation.runtime()),
+        flag("-Ldependency=", &installation.dependencies()),
+    ]
 }
 
-fn configure_for_cell(rustc: &mut Command, from_cargo: &[OsString], options: Options) -> Result<()> {
+fn configure_for_cell(
+    rustc: &mut Command,
+    from_cargo: &[OsString],
+    options: Options,
+) -> Result<()> {
     let installation = Installation::find()?;
     let mut arguments = from_cargo.iter().peekable();
     while let Some(argument) = arguments.next() {
         // Each cell is new code, so an incremental cache only costs time. cargo's metadata follows the dependencies, and
         // would give the notebook's own types a new `TypeId` with each `:dep`.
         let is_unwanted = |next: &&OsString| {
-            ["incremental=", "metadata="].iter().any(|name| next.to_string_lossy().starts_with(name))
+            ["incremental=", "metadata="]
+                .iter()
+                .any(|name| next.to_string_lossy().starts_with(name))
         };
         if argument == "-C" && arguments.next_if(is_unwanted).is_some() {
             continue;
         }
         let replaced = options.check_only && argument.to_string_lossy().starts_with("--emit=");
-        rustc.arg(if replaced { "--emit=metadata".as_ref() } else { argument.as_os_str() });
+        rustc.arg(if replaced {
+            "--emit=metadata".as_ref()
+        } else {
+            argument.as_os_str()
+        });
     }
-    rustc.arg(flag("--extern=oxbook_cell=", &installation.hooks())).arg(format!("-Copt-level={}", options.level));
+    rustc
+        .arg(flag("--extern=oxbook_cell=", &installation.hooks()))
+        .arg(format!("-Copt-level={}", options.level));
     if options.runtime {
-        rustc.args(runtime_flags(&installation)).arg(flag("-Clinker=", &installation.binary));
+        rustc
+            .args(runtime_flags(&installation))
+            .arg(flag("-Clinker=", &installation.binary));
         rustc.env(Role::VARIABLE, Role::Linker.name());
     } else {
         rustc.arg(flag("-Ldependency=", &installation.dependencies()));
     }
     // Debug assertions slow a loop several times over.
-    rustc.arg("-Cdebug-assertions=off").arg(format!("-Coverflow-checks={}", !options.wraps));
+    rustc
+        .arg("-Cdebug-assertions=off")
+        .arg(format!("-Coverflow-checks={}", !options.wraps));
     if options.full_paths {
         // The empty list of features keeps the cell itself to stable Rust.
-        rustc.args(["-Ztrim-diagnostic-paths=no", "-Zwrite-long-types-to-disk=no", "-Zallow-features="]);
+        rustc.args([
+            "-Ztrim-diagnostic-paths=no",
+            "-Zwrite-long-types-to-disk=no",
+            "-Zallow-features=",
+        ]);
         rustc.env("RUSTC_BOOTSTRAP", "1");
     }
     Ok(())
@@ -161,9 +218,14 @@ fn configure_for_cell(rustc: &mut Command, from_cargo: &[OsString], options: Opt
 /// Links without the runtime, whose symbols take longer to read than a cell takes to compile. They resolve at load.
 pub fn wrap_linker() -> Result<ExitCode> {
     let runtime = Installation::runtime_file_name();
-    let is_runtime = |argument: &OsString| argument == "-loxbook" || Path::new(argument).ends_with(&runtime);
+    let is_runtime =
+        |argument: &OsString| argument == "-loxbook" || Path::new(argument).ends_with(&runtime);
     let mut linker = Command::new("cc");
-    linker.args(std::env::args_os().skip(1).filter(|argument| !is_runtime(argument)));
+    linker.args(
+        std::env::args_os()
+            .skip(1)
+            .filter(|argument| !is_runtime(argument)),
+    );
     if cfg!(target_os = "macos") {
         linker.arg("-Wl,-undefined,dynamic_lookup");
     }

@@ -26,7 +26,10 @@ impl Variable {
     /// Its type without the paths.
     pub fn short_type(&self) -> String {
         let is_path = |c: char| c.is_alphanumeric() || c == '_' || c == ':';
-        self.type_name.split_inclusive(|c| !is_path(c)).map(|part| part.rsplit("::").next().unwrap_or(part)).collect()
+        self.type_name
+            .split_inclusive(|c| !is_path(c))
+            .map(|part| part.rsplit("::").next().unwrap_or(part))
+            .collect()
     }
 }
 
@@ -83,7 +86,13 @@ impl Scope {
     }
 
     pub fn bind_immutable(&mut self, name: String, type_name: &str) {
-        self.bind(name, Variable { type_name: type_name.into(), mutable: false });
+        self.bind(
+            name,
+            Variable {
+                type_name: type_name.into(),
+                mutable: false,
+            },
+        );
     }
 
     pub fn remove(&mut self, name: &str, why: Gone) -> bool {
@@ -94,8 +103,13 @@ impl Scope {
     /// The variables whose type names one of these items. A type defined anew keeps its `TypeId`, so nothing else would
     /// stop the old bytes from being read as the new type.
     pub fn resting_on(&self, changed: &BTreeSet<&str>) -> Vec<String> {
-        let is_outdated = |variable: &Variable| path_roots(&variable.type_name).any(|root| changed.contains(root));
-        self.variables().filter(|(_, variable)| is_outdated(variable)).map(|(name, _)| name.clone()).collect()
+        let is_outdated = |variable: &Variable| {
+            path_roots(&variable.type_name).any(|root| changed.contains(root))
+        };
+        self.variables()
+            .filter(|(_, variable)| is_outdated(variable))
+            .map(|(name, _)| name.clone())
+            .collect()
     }
 }
 

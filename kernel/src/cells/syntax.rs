@@ -53,10 +53,16 @@ pub struct Binding {
 impl Cell {
     pub fn parse(source: &str) -> Result<Self, Failure> {
         if source.len() > MAX_BYTES {
-            return Err(Failure::new("CompileError", "a Rust cell may hold 1 MiB. Read large data from a file"));
+            return Err(Failure::new(
+                "CompileError",
+                "a Rust cell may hold 1 MiB. Read large data from a file",
+            ));
         }
         // rustc reads CRLF as LF, and its byte positions must agree with ours.
-        let mut cell = Self { source: source.replace("\r\n", "\n"), ..Self::default() };
+        let mut cell = Self {
+            source: source.replace("\r\n", "\n"),
+            ..Self::default()
+        };
         let parsed = cell.read_code(&cell.source.clone());
         proc_macro2::extra::invalidate_current_thread_spans();
         parsed.map(|()| cell)
@@ -72,17 +78,24 @@ impl Cell {
 
     /// Makes it a cell that times its statements, and so keeps none of their variables.
     pub fn repeated(mut self, repeats: Repeats) -> Self {
-        self.statements.iter_mut().for_each(|statement| (statement.bindings, statement.drops) = (Vec::new(), None));
-        Self { repeats: Some(repeats), ..self }
+        self.statements
+            .iter_mut()
+            .for_each(|statement| (statement.bindings, statement.drops) = (Vec::new(), None));
+        Self {
+            repeats: Some(repeats),
+            ..self
+        }
     }
 
     fn read_code(&mut self, code: &str) -> Result<(), Failure> {
         let tokens: TokenStream = code.parse().map_err(|error: proc_macro2::LexError| {
             let message = "a bracket, quote or comment is not matched, or a character is not Rust";
-            Failure::new("CompileError", message).with_detail(report::point_at(&self.source, error.span().byte_range()))
+            Failure::new("CompileError", message)
+                .with_detail(report::point_at(&self.source, error.span().byte_range()))
         })?;
         check_depth(tokens.clone(), 0, 0)?;
-        let block = |input: ParseStream| Ok((Attribute::parse_inner(input)?, Block::parse_within(input)?));
+        let block =
+            |input: ParseStream| Ok((Attribute::parse_inner(input)?, Block::parse_within(input)?));
         let (attributes, statements) = match block.parse2(tokens.clone()) {
             Ok(parsed) => parsed,
             Err(error) => {
@@ -91,12 +104,18 @@ impl Cell {
                 self.awaits = awaits(tokens);
                 // rustc explains a syntax error better than syn does.
                 let range = code.len() - code.trim_start().len()..code.len();
-                self.statements.push(Statement { range, ..Statement::default() });
+                self.statements.push(Statement {
+                    range,
+                    ..Statement::default()
+                });
                 return Ok(());
             }
         };
         self.awaits = awaits(tokens);
-        for range in attributes.iter().map(|attribute| attribute.span().byte_range()) {
+        for range in attributes
+            .iter()
+            .map(|attribute| attribute.span().byte_range())
+        {
             self.items.push((range.start, Item::other(&code[range])));
         }
         for (index, statement) in statements.iter().enumerate() {
@@ -107,10 +126,20 @@ impl Cell {
 
     fn add(&mut self, statement: &Stmt, is_last: bool) {
         let range = statement.span().byte_range();
-        let mut parsed = Statement { range: range.clone(), ..Statement::default() };
+        let mut parsed = Statement {
+            range: range.clone(),
+            ..Statement::default()
+        };
         match statement {
-            Stmt::Item(item) => return self.items.push((range.start, Item::new(item, &self.source))),
-            Stmt::Expr(_, None) | Stmt::Macro(syn::StmtMacro { semi_token: None, .. }) if is_last => {
+            Stmt::Item(item) => {
+                return self
+                    .items
+                    .push((range.start, Item::new(item, &self.source)));
+            }
+            Stmt::Expr(_, None)
+            | Stmt::Macro(syn::StmtMacro {
+                semi_token: None, ..
+            }) if is_last => {
                 return self.last_expression = Some(range);
             }
             Stmt::Local(local) => {
@@ -128,7 +157,10 @@ impl Visit<'_> for Statement {
     fn visit_pat_ident(&mut self, pattern: &syn::PatIdent) {
         let name = pattern.ident.to_string();
         if name != "None" && self.bindings.iter().all(|binding| binding.name != name) {
-            self.bindings.push(Binding { name, mutable: pattern.mutability.is_some() && pattern.by_ref.is_none() });
+            self.bindings.push(Binding {
+                name,
+                mutable: pattern.mutability.is_some() && pattern.by_ref.is_none(),
+            });
         }
         syn::visit::visit_pat_ident(self, pattern);
     }
@@ -136,7 +168,9 @@ impl Visit<'_> for Statement {
 
 /// Every word that could name a variable, those in format strings included.
 pub fn words(code: &str) -> BTreeSet<&str> {
-    code.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty()).collect()
+    code.split(|c: char| !c.is_alphanumeric() && c != '_')
+        .filter(|word| !word.is_empty())
+        .collect()
 }
 
 /// A name without the `r#` of a raw identifier.
@@ -152,7 +186,10 @@ fn check_depth(tokens: TokenStream, nesting: usize, outer: usize) -> Result<(), 
         chain += 1;
         match token {
             TokenTree::Group(_) if nesting == MAX_NESTING => {
-                return Err(Failure::new("CompileError", format!("a Rust cell may nest {MAX_NESTING} brackets deep")));
+                return Err(Failure::new(
+                    "CompileError",
+                    format!("a Rust cell may nest {MAX_NESTING} brackets deep"),
+                ));
             }
             TokenTree::Group(group) => check_depth(group.stream(), nesting + 1, outer + chain)?,
             TokenTree::Punct(mark) if mark.as_char() == ';' => (chain, unended) = (0, 0),
@@ -192,7 +229,12 @@ fn awaits(tokens: TokenStream) -> bool {
 }
 
 fn dropped_variable(expression: &Expr) -> Option<String> {
-    let Expr::Call(call) = expression else { return None };
-    let (Expr::Path(function), Expr::Path(argument)) = (&*call.func, call.args.first()?) else { return None };
-    (function.path.segments.last()?.ident == "drop").then_some(argument.path.get_ident()?.to_string())
+    let Expr::Call(call) = expression else {
+        return None;
+    };
+    let (Expr::Path(function), Expr::Path(argument)) = (&*call.func, call.args.first()?) else {
+        return None;
+    };
+    (function.path.segments.last()?.ident == "drop")
+        .then_some(argument.path.get_ident()?.to_string())
 }

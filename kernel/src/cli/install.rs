@@ -31,17 +31,25 @@ pub struct Place {
 
 impl Place {
     fn data_folder(&self) -> Result<PathBuf> {
-        let prefix = if self.sys_prefix { Some(python::prefix()?) } else { self.prefix.clone() };
-        if let Some(folder) =
-            prefix.map(|prefix| prefix.join("share/jupyter")).or_else(|| path_variable("JUPYTER_DATA_DIR"))
+        let prefix = if self.sys_prefix {
+            Some(python::prefix()?)
+        } else {
+            self.prefix.clone()
+        };
+        if let Some(folder) = prefix
+            .map(|prefix| prefix.join("share/jupyter"))
+            .or_else(|| path_variable("JUPYTER_DATA_DIR"))
         {
             return Ok(folder);
         }
-        let home = std::env::home_dir().context("cannot find your home folder. Set JUPYTER_DATA_DIR")?;
+        let home =
+            std::env::home_dir().context("cannot find your home folder. Set JUPYTER_DATA_DIR")?;
         Ok(if cfg!(target_os = "macos") {
             home.join("Library/Jupyter")
         } else {
-            path_variable("XDG_DATA_HOME").unwrap_or_else(|| home.join(".local/share")).join("jupyter")
+            path_variable("XDG_DATA_HOME")
+                .unwrap_or_else(|| home.join(".local/share"))
+                .join("jupyter")
         })
     }
 }
@@ -49,8 +57,16 @@ impl Place {
 pub fn install(place: &Place) -> Result<()> {
     let (data_folder, installation) = (place.data_folder()?, build::ensure_runtime()?);
     installation.keep_std()?;
-    say(format!("Registered the kernel oxbook in {}", register(&installation, &data_folder)?.display()));
-    Assistant::new(installation, Scratch::create()?.path(), Interrupt::default()).prepare();
+    say(format!(
+        "Registered the kernel oxbook in {}",
+        register(&installation, &data_folder)?.display()
+    ));
+    Assistant::new(
+        installation,
+        Scratch::create()?.path(),
+        Interrupt::default(),
+    )
+    .prepare();
     Ok(())
 }
 
@@ -74,7 +90,11 @@ pub fn register(installation: &Installation, data_folder: &Path) -> Result<PathB
 
 pub fn uninstall(place: &Place) -> Result<()> {
     let folder = place.data_folder()?.join(SPEC);
-    let files: Vec<_> = FILES.iter().map(|name| folder.join(name)).filter(|file| file.exists()).collect();
+    let files: Vec<_> = FILES
+        .iter()
+        .map(|name| folder.join(name))
+        .filter(|file| file.exists())
+        .collect();
     for file in &files {
         std::fs::remove_file(file).with_context(|| format!("cannot remove {}", file.display()))?;
     }
@@ -82,11 +102,18 @@ pub fn uninstall(place: &Place) -> Result<()> {
     let _ = std::fs::remove_dir(&folder);
     say(format!(
         "{} {}",
-        if files.is_empty() { "There is no kernel in" } else { "Removed the kernel from" },
+        if files.is_empty() {
+            "There is no kernel in"
+        } else {
+            "Removed the kernel from"
+        },
         folder.display()
     ));
     if let Some(cache) = cache_folder().ok().filter(|cache| cache.exists()) {
-        say(format!("{} holds only builds and caches, and can be deleted.", cache.display()));
+        say(format!(
+            "{} holds only builds and caches, and can be deleted.",
+            cache.display()
+        ));
     }
     Ok(())
 }

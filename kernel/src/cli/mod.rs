@@ -22,7 +22,11 @@ use crate::session::Session;
 
 /// A Jupyter kernel for data work in Rust and SQL.
 #[derive(Parser)]
-#[command(name = "oxbook", version, after_help = "Exit codes: 0 for success, 1 for a failure, 2 for wrong usage.")]
+#[command(
+    name = "oxbook",
+    version,
+    after_help = "Exit codes: 0 for success, 1 for a failure, 2 for wrong usage."
+)]
 enum Command {
     /// Open JupyterLab, with this kernel
     Lab {
@@ -60,7 +64,11 @@ fn say(text: impl std::fmt::Display) {
 
 pub fn run() -> Result<ExitCode> {
     match Command::parse() {
-        Command::Lab { folder, notebooks, options } => lab::open(&folder, notebooks, &options)?,
+        Command::Lab {
+            folder,
+            notebooks,
+            options,
+        } => lab::open(&folder, notebooks, &options)?,
         Command::Sql(arguments) => return sql::run(arguments),
         Command::Install(place) => install::install(&place)?,
         Command::Uninstall(place) => install::uninstall(&place)?,
@@ -84,11 +92,23 @@ fn serve(connection_file: &Path) -> Result<()> {
     let connection = std::fs::read(connection_file)
         .map_err(anyhow::Error::from)
         .and_then(|text| Ok(serde_json::from_slice(&text)?))
-        .with_context(|| format!("cannot read the connection file {}", connection_file.display()))?;
-    let kernel_id = connection_file.file_stem().and_then(|stem| stem.to_str()?.strip_prefix("kernel-"));
+        .with_context(|| {
+            format!(
+                "cannot read the connection file {}",
+                connection_file.display()
+            )
+        })?;
+    let kernel_id = connection_file
+        .file_stem()
+        .and_then(|stem| stem.to_str()?.strip_prefix("kernel-"));
     let scratch = Scratch::create().context("cannot make a temporary folder")?;
     let interrupt = Interrupt::default();
-    let session = Session::start(Installation::find()?, scratch.path(), kernel_id, interrupt.clone())?;
+    let session = Session::start(
+        Installation::find()?,
+        scratch.path(),
+        kernel_id,
+        interrupt.clone(),
+    )?;
     std::thread::spawn(scratch::sweep);
     jupyter::serve(&connection, session, interrupt)
 }

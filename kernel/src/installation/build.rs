@@ -19,8 +19,12 @@ pub fn ensure_runtime() -> Result<Installation> {
     toolchain::check_linker()?;
     let cache = cache_folder()?;
     let lock = fs::create_dir_all(&cache).and_then(|()| File::create(cache.join("build.lock")));
-    let lock =
-        lock.with_context(|| format!("cannot write in {}. Set OXBOOK_CACHE to another folder", cache.display()))?;
+    let lock = lock.with_context(|| {
+        format!(
+            "cannot write in {}. Set OXBOOK_CACHE to another folder",
+            cache.display()
+        )
+    })?;
     if lock.try_lock().is_err() {
         eprintln!("Another oxbook is building the runtime. Waiting for it.");
         lock.lock()?;
@@ -33,13 +37,19 @@ pub fn ensure_runtime() -> Result<Installation> {
         cache.display()
     );
     let work = cache.join(format!("build-{DIGEST}"));
-    let (sources, target) = (work.join("sources"), path_variable("CARGO_TARGET_DIR").unwrap_or(work.join("target")));
+    let (sources, target) = (
+        work.join("sources"),
+        path_variable("CARGO_TARGET_DIR").unwrap_or(work.join("target")),
+    );
     if !sources.exists() {
         fill(&work, &sources, unpack)?;
     }
     let target = std::path::absolute(target)?;
     compile(&sources, &target)?;
-    let built = Installation { folder: target.join("release"), ..wanted.clone() };
+    let built = Installation {
+        folder: target.join("release"),
+        ..wanted.clone()
+    };
     fill(&work, &wanted.folder, |draft| built.bundle(draft))?;
     fs::remove_dir_all(work)?;
     Ok(wanted)
@@ -73,8 +83,14 @@ fn compile(sources: &Path, target: &Path) -> Result<()> {
         .current_dir(sources)
         .stdin(Stdio::null())
         .env("RUSTC", toolchain.tool("rustc"))
-        .envs([("CARGO_TARGET_DIR", target), ("CARGO_BUILD_BUILD_DIR", target)])
-        .envs([("CARGO_TERM_PROGRESS_WHEN", "always"), ("CARGO_TERM_PROGRESS_WIDTH", "80")])
+        .envs([
+            ("CARGO_TARGET_DIR", target),
+            ("CARGO_BUILD_BUILD_DIR", target),
+        ])
+        .envs([
+            ("CARGO_TERM_PROGRESS_WHEN", "always"),
+            ("CARGO_TERM_PROGRESS_WIDTH", "80"),
+        ])
         .env_remove("CARGO_BUILD_TARGET")
         .env_remove("RUSTC_WORKSPACE_WRAPPER")
         .status()

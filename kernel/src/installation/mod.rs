@@ -23,14 +23,20 @@ pub struct Installation {
 impl Installation {
     pub fn find() -> Result<Self> {
         let found = Self::expected()?;
-        ensure!(found.runtime().exists(), "the runtime has not been built. Run `oxbook install`");
+        ensure!(
+            found.runtime().exists(),
+            "the runtime has not been built. Run `oxbook install`"
+        );
         Ok(found)
     }
 
     fn expected() -> Result<Self> {
-        let binary =
-            std::env::current_exe().and_then(std::fs::canonicalize).context("cannot find the oxbook binary")?;
-        let beside = binary.parent().filter(|folder| folder.join(Self::runtime_file_name()).exists());
+        let binary = std::env::current_exe()
+            .and_then(std::fs::canonicalize)
+            .context("cannot find the oxbook binary")?;
+        let beside = binary
+            .parent()
+            .filter(|folder| folder.join(Self::runtime_file_name()).exists());
         let folder = beside.map_or_else(
             || anyhow::Ok(cache_folder()?.join(format!("runtime-{DIGEST}"))),
             |folder| Ok(folder.into()),
@@ -59,29 +65,44 @@ impl Installation {
     /// The standard library that the runtime and the cells link to. With its own copy, SQL outlives the toolchain.
     pub fn shared_std(&self) -> Result<PathBuf> {
         let own = self.folder.join(toolchain::STD);
-        if own.exists() { Ok(own) } else { Ok(toolchain::find()?.shared_std()) }
+        if own.exists() {
+            Ok(own)
+        } else {
+            Ok(toolchain::find()?.shared_std())
+        }
     }
 
     /// Makes that copy, unless it is there.
     pub fn keep_std(&self) -> Result<()> {
         let (source, own) = (self.shared_std()?, self.folder.join(toolchain::STD));
-        if source == own { Ok(()) } else { write_whole(&own, &std::fs::read(source)?) }
+        if source == own {
+            Ok(())
+        } else {
+            write_whole(&own, &std::fs::read(source)?)
+        }
     }
 }
 
 /// An empty variable counts as unset.
 pub fn path_variable(name: &str) -> Option<PathBuf> {
-    std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
+    std::env::var_os(name)
+        .filter(|value| !value.is_empty())
+        .map(PathBuf::from)
 }
 
 pub fn on_path(program: &str) -> Option<PathBuf> {
-    std::env::split_paths(&std::env::var_os("PATH")?).map(|folder| folder.join(program)).find(|file| file.is_file())
+    std::env::split_paths(&std::env::var_os("PATH")?)
+        .map(|folder| folder.join(program))
+        .find(|file| file.is_file())
 }
 
 pub fn cache_folder() -> Result<PathBuf> {
-    let general = || path_variable("XDG_CACHE_HOME").or_else(|| Some(std::env::home_dir()?.join(".cache")));
+    let general =
+        || path_variable("XDG_CACHE_HOME").or_else(|| Some(std::env::home_dir()?.join(".cache")));
     let folder = path_variable("OXBOOK_CACHE").or_else(|| Some(general()?.join("oxbook")));
-    Ok(std::path::absolute(folder.context("cannot find your home folder. Set OXBOOK_CACHE")?)?)
+    Ok(std::path::absolute(folder.context(
+        "cannot find your home folder. Set OXBOOK_CACHE",
+    )?)?)
 }
 
 /// A complete file beside `file`, which anyone may read, ready to take its name.
@@ -89,11 +110,15 @@ pub fn draft(file: &Path, content: &[u8]) -> std::io::Result<tempfile::NamedTemp
     use std::os::unix::fs::PermissionsExt;
     let folder = file.parent().unwrap_or(file);
     std::fs::create_dir_all(folder)?;
-    let draft = tempfile::Builder::new().permissions(PermissionsExt::from_mode(0o666)).tempfile_in(folder)?;
+    let draft = tempfile::Builder::new()
+        .permissions(PermissionsExt::from_mode(0o666))
+        .tempfile_in(folder)?;
     std::fs::write(&draft, content).map(|()| draft)
 }
 
 pub fn write_whole(file: &Path, content: &[u8]) -> Result<()> {
     let written = draft(file, content).and_then(|draft| Ok(draft.persist(file)?));
-    written.map(drop).with_context(|| format!("cannot write {}", file.display()))
+    written
+        .map(drop)
+        .with_context(|| format!("cannot write {}", file.display()))
 }

@@ -31,33 +31,63 @@ impl Toolchain {
 
 pub fn find() -> Result<&'static Toolchain> {
     static FOUND: LazyLock<Option<Toolchain>> = LazyLock::new(|| {
-        let rustup = path_variable("RUSTUP_HOME").or_else(|| Some(std::env::home_dir()?.join(".rustup")));
-        let installed = rustup.and_then(|home| home.join("toolchains").read_dir().ok()).into_iter().flatten().flatten();
-        let folders = path_variable(VARIABLE).into_iter().chain(installed.map(|entry| entry.path()));
-        let mut all = folders.chain(std::iter::once_with(usual_sysroot).flatten()).map(|folder| Toolchain { folder });
+        let rustup =
+            path_variable("RUSTUP_HOME").or_else(|| Some(std::env::home_dir()?.join(".rustup")));
+        let installed = rustup
+            .and_then(|home| home.join("toolchains").read_dir().ok())
+            .into_iter()
+            .flatten()
+            .flatten();
+        let folders = path_variable(VARIABLE)
+            .into_iter()
+            .chain(installed.map(|entry| entry.path()));
+        let mut all = folders
+            .chain(std::iter::once_with(usual_sysroot).flatten())
+            .map(|folder| Toolchain { folder });
         all.find(|toolchain| toolchain.shared_std().exists() && toolchain.tool("rustc").exists())
     });
-    FOUND
-        .as_ref()
-        .ok_or_else(|| anyhow!("{VERSION} is needed, and is not installed. {}", remedy(on_path("rustup").is_some())))
+    FOUND.as_ref().ok_or_else(|| {
+        anyhow!(
+            "{VERSION} is needed, and is not installed. {}",
+            remedy(on_path("rustup").is_some())
+        )
+    })
 }
 
 /// Asked from outside any project, whose `rust-toolchain.toml` would have rustup fetch another Rust.
 fn usual_sysroot() -> Option<PathBuf> {
     let mut rustc = Command::new("rustc");
-    let output =
-        rustc.args(["--print", "sysroot"]).env("RUSTUP_AUTO_INSTALL", "0").current_dir(Path::new("/")).output().ok()?;
-    Some(str::from_utf8(&output.stdout).ok().filter(|_| output.status.success())?.trim().into())
+    let output = rustc
+        .args(["--print", "sysroot"])
+        .env("RUSTUP_AUTO_INSTALL", "0")
+        .current_dir(Path::new("/"))
+        .output()
+        .ok()?;
+    Some(
+        str::from_utf8(&output.stdout)
+            .ok()
+            .filter(|_| output.status.success())?
+            .trim()
+            .into(),
+    )
 }
 
 fn remedy(has_rustup: bool) -> String {
-    match VERSION.split(' ').nth(1).filter(|number| !number.contains('-') && VERSION.matches('(').count() == 1) {
+    match VERSION
+        .split(' ')
+        .nth(1)
+        .filter(|number| !number.contains('-') && VERSION.matches('(').count() == 1)
+    {
         Some(number) if has_rustup => format!("Run `rustup toolchain install {number}`"),
         Some(number) => {
-            format!("Run `curl --proto '=https' -sSf https://sh.rustup.rs | sh -s -- --default-toolchain {number}`")
+            format!(
+                "Run `curl --proto '=https' -sSf https://sh.rustup.rs | sh -s -- --default-toolchain {number}`"
+            )
         }
         // A nightly's or a distribution's compiler has no name that rustup knows.
-        None => format!("Set {VARIABLE} to its folder, or install oxbook again with the Rust that you have"),
+        None => format!(
+            "Set {VARIABLE} to its folder, or install oxbook again with the Rust that you have"
+        ),
     }
 }
 
@@ -69,7 +99,11 @@ pub fn check_linker() -> Result<()> {
     };
     // macOS has a `cc` that only offers to install the real one, and a bare gcc lacks the C library's start files.
     let probe = Command::new("cc")
-        .arg(if cfg!(target_os = "macos") { "--version" } else { "-print-file-name=crti.o" })
+        .arg(if cfg!(target_os = "macos") {
+            "--version"
+        } else {
+            "-print-file-name=crti.o"
+        })
         .output();
     ensure!(
         probe.is_ok_and(|probe| probe.status.success() && probe.stdout != b"crti.o\n"),

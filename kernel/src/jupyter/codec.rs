@@ -38,10 +38,19 @@ impl Codec {
             None
         } else {
             let scheme = &connection.signature_scheme;
-            ensure!(scheme == "hmac-sha256", "the signature scheme {scheme} is not supported. Use hmac-sha256");
-            Some(Hmac::new_from_slice(connection.key.as_bytes()).map_err(|_| anyhow!("the key is not usable"))?)
+            ensure!(
+                scheme == "hmac-sha256",
+                "the signature scheme {scheme} is not supported. Use hmac-sha256"
+            );
+            Some(
+                Hmac::new_from_slice(connection.key.as_bytes())
+                    .map_err(|_| anyhow!("the key is not usable"))?,
+            )
         };
-        Ok(Self { signer, session: uuid::Uuid::new_v4().to_string() })
+        Ok(Self {
+            signer,
+            session: uuid::Uuid::new_v4().to_string(),
+        })
     }
 
     fn digest(&self, parts: &[Bytes]) -> Option<Hmac<Sha256>> {
@@ -52,19 +61,38 @@ impl Codec {
 
     pub fn decode(&self, message: ZmqMessage) -> Result<Incoming> {
         let frames = message.into_vec();
-        let delimiter = frames.iter().position(|frame| frame == DELIMITER).context("it has no delimiter")?;
-        let parts = frames.get(delimiter + 2..delimiter + 6).context("it lacks a part")?;
+        let delimiter = frames
+            .iter()
+            .position(|frame| frame == DELIMITER)
+            .context("it has no delimiter")?;
+        let parts = frames
+            .get(delimiter + 2..delimiter + 6)
+            .context("it lacks a part")?;
         if let Some(digest) = self.digest(parts) {
             let signature = hex::decode(&frames[delimiter + 1]).unwrap_or_default();
-            ensure!(digest.verify_slice(&signature).is_ok(), "its signature is wrong");
+            ensure!(
+                digest.verify_slice(&signature).is_ok(),
+                "its signature is wrong"
+            );
         }
         let header: Value = serde_json::from_slice(&parts[0])?;
-        let message_type = header["msg_type"].as_str().context("it has no type")?.to_owned();
-        let content = serde_json::from_slice(&parts[3]).and_then(|content| typed_content(&message_type, content));
+        let message_type = header["msg_type"]
+            .as_str()
+            .context("it has no type")?
+            .to_owned();
+        let content = serde_json::from_slice(&parts[3])
+            .and_then(|content| typed_content(&message_type, content));
         let metadata: Value = serde_json::from_slice(&parts[2]).unwrap_or_default();
-        let cell_id = metadata["cellId"].as_str().filter(|id| id.len() <= 200).map(Into::into);
-        let parent =
-            Parent { identities: frames[..delimiter].to_vec(), header: parts[0].clone(), message_type, cell_id };
+        let cell_id = metadata["cellId"]
+            .as_str()
+            .filter(|id| id.len() <= 200)
+            .map(Into::into);
+        let parent = Parent {
+            identities: frames[..delimiter].to_vec(),
+            header: parts[0].clone(),
+            message_type,
+            cell_id,
+        };
         Ok(Incoming { parent, content })
     }
 
@@ -81,16 +109,23 @@ impl Codec {
 
     fn encode(&self, prefix: &[Bytes], parent_header: Bytes, content: Content) -> ZmqMessage {
         let message = JupyterMessage::new(content, None).with_session(&self.session);
-        let json = |text: serde_json::Result<Vec<u8>>| Bytes::from(text.unwrap_or_else(|_| b"{}".to_vec()));
+        let json = |text: serde_json::Result<Vec<u8>>| {
+            Bytes::from(text.unwrap_or_else(|_| b"{}".to_vec()))
+        };
         let parts = [
             json(serde_json::to_vec(&message.header)),
             parent_header,
             Bytes::from_static(b"{}"),
             json(serde_json::to_vec(&message.content)),
         ];
-        let signature = self.digest(&parts).map(|digest| hex::encode(digest.finalize().into_bytes()));
+        let signature = self
+            .digest(&parts)
+            .map(|digest| hex::encode(digest.finalize().into_bytes()));
         let mut frames = ZmqMessage::from(DELIMITER.to_vec());
-        prefix.iter().rev().for_each(|frame| frames.push_front(frame.clone()));
+        prefix
+            .iter()
+            .rev()
+            .for_each(|frame| frames.push_front(frame.clone()));
         frames.push_back(signature.unwrap_or_default().into());
         parts.into_iter().for_each(|part| frames.push_back(part));
         frames
@@ -98,7 +133,10 @@ impl Codec {
 }
 
 /// Fills in the fields that front ends may leave out but the types require.
-fn typed_content(message_type: &str, mut content: Map<String, Value>) -> serde_json::Result<Content> {
+fn typed_content(
+    message_type: &str,
+    mut content: Map<String, Value>,
+) -> serde_json::Result<Content> {
     let defaults: &[(&str, Value)] = match message_type {
         "execute_request" => &[("silent", false.into()), ("store_history", true.into())],
         "history_request" => &[

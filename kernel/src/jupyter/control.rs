@@ -3,7 +3,9 @@
 use std::time::Duration;
 
 use anyhow::Result;
-use jupyter_protocol::{InterruptReply, JupyterMessageContent as Content, ReplyStatus, ShutdownReply};
+use jupyter_protocol::{
+    InterruptReply, JupyterMessageContent as Content, ReplyStatus, ShutdownReply,
+};
 use tokio::sync::mpsc::unbounded_channel;
 use tokio::task::JoinHandle;
 
@@ -16,9 +18,15 @@ use crate::interrupt::Interrupt;
 pub const FAREWELL: Duration = Duration::from_millis(30);
 
 /// The task ends when a shutdown has been answered.
-pub async fn serve(address: &str, codec: &Codec, iopub: &IoPub, interrupt: &Interrupt) -> Result<JoinHandle<()>> {
+pub async fn serve(
+    address: &str,
+    codec: &Codec,
+    iopub: &IoPub,
+    interrupt: &Interrupt,
+) -> Result<JoinHandle<()>> {
     let (deliver, mut requests) = unbounded_channel();
-    let replies = socket::router(address, codec, move |request| drop(deliver.send(request))).await?;
+    let replies =
+        socket::router(address, codec, move |request| drop(deliver.send(request))).await?;
     let (iopub, interrupt) = (iopub.clone(), interrupt.clone());
     Ok(tokio::spawn(async move {
         while let Some(Incoming { parent, content }) = requests.recv().await {
@@ -27,13 +35,22 @@ pub async fn serve(address: &str, codec: &Codec, iopub: &IoPub, interrupt: &Inte
                     interrupt.raise();
                     replies.send(&parent, InterruptReply::new());
                 }
-                Ok(Content::KernelInfoRequest(_)) => iopub.busy(&parent, || replies.send(&parent, info::kernel_info())),
+                Ok(Content::KernelInfoRequest(_)) => {
+                    iopub.busy(&parent, || replies.send(&parent, info::kernel_info()))
+                }
                 Ok(Content::ShutdownRequest(request)) => {
-                    let reply = ShutdownReply { restart: request.restart, status: ReplyStatus::Ok, error: None };
+                    let reply = ShutdownReply {
+                        restart: request.restart,
+                        status: ReplyStatus::Ok,
+                        error: None,
+                    };
                     iopub.busy(&parent, || replies.send(&parent, reply));
                     return tokio::time::sleep(FAREWELL).await;
                 }
-                _ => eprintln!("oxbook: ignored {} on the control channel", parent.message_type),
+                _ => eprintln!(
+                    "oxbook: ignored {} on the control channel",
+                    parent.message_type
+                ),
             }
         }
     }))

@@ -13,7 +13,11 @@ pub fn kernel_info() -> KernelInfoReply {
         implementation_version: version.into(),
         language_info: LanguageInfo {
             name: "rust".into(),
-            version: toolchain::VERSION.split(' ').nth(1).unwrap_or_default().into(),
+            version: toolchain::VERSION
+                .split(' ')
+                .nth(1)
+                .unwrap_or_default()
+                .into(),
             mimetype: Some("text/rust".into()),
             file_extension: Some(".rs".into()),
             pygments_lexer: Some("rust".into()),

@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 use jupyter_protocol::{
-    DisplayData, ExecuteResult, ExecutionCount, JupyterMessageContent as Content, Media, MediaType, Status, Transient,
-    UpdateDisplayData,
+    DisplayData, ExecuteResult, ExecutionCount, JupyterMessageContent as Content, Media, MediaType,
+    Status, Transient, UpdateDisplayData,
 };
 use oxbook_wire::Output;
 use serde_json::{Map, Value};
@@ -20,12 +20,17 @@ pub struct IoPub {
 }
 
 pub async fn start(address: &str, codec: &Codec) -> Result<IoPub> {
-    Ok(IoPub { outbox: socket::outbox(socket::bind::<PubSocket>(address).await?), codec: codec.clone() })
+    Ok(IoPub {
+        outbox: socket::outbox(socket::bind::<PubSocket>(address).await?),
+        codec: codec.clone(),
+    })
 }
 
 impl IoPub {
     pub fn publish(&self, parent: &Parent, content: impl Into<Content>) {
-        let _ = self.outbox.send(self.codec.broadcast(parent, content.into()));
+        let _ = self
+            .outbox
+            .send(self.codec.broadcast(parent, content.into()));
     }
 
     /// Does `work` between a busy and an idle status.
@@ -40,15 +45,35 @@ impl IoPub {
         let content: Content = match output {
             Output::Value(bundle) => {
                 let (data, metadata) = (media(bundle.data), bundle.metadata);
-                ExecuteResult { execution_count, data, metadata, transient: Some(Transient::default()) }.into()
+                ExecuteResult {
+                    execution_count,
+                    data,
+                    metadata,
+                    transient: Some(Transient::default()),
+                }
+                .into()
             }
             Output::Display { bundle, id } => {
-                let transient = id.map(|id| Transient { display_id: Some(id) });
-                DisplayData { data: media(bundle.data), metadata: bundle.metadata, transient }.into()
+                let transient = id.map(|id| Transient {
+                    display_id: Some(id),
+                });
+                DisplayData {
+                    data: media(bundle.data),
+                    metadata: bundle.metadata,
+                    transient,
+                }
+                .into()
             }
             Output::Update { bundle, id } => {
-                let transient = Transient { display_id: Some(id) };
-                UpdateDisplayData { data: media(bundle.data), metadata: bundle.metadata, transient }.into()
+                let transient = Transient {
+                    display_id: Some(id),
+                };
+                UpdateDisplayData {
+                    data: media(bundle.data),
+                    metadata: bundle.metadata,
+                    transient,
+                }
+                .into()
             }
         };
         self.publish(parent, content);

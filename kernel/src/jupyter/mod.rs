@@ -27,7 +27,12 @@ use crate::interrupt::Interrupt;
 /// The language behind the kernel.
 pub trait Handler: Send + 'static {
     /// A cell with a `number` enters the history.
-    fn execute(&mut self, code: &str, number: Option<usize>, audience: Arc<dyn Audience>) -> Result<(), Failure>;
+    fn execute(
+        &mut self,
+        code: &str,
+        number: Option<usize>,
+        audience: Arc<dyn Audience>,
+    ) -> Result<(), Failure>;
 
     fn history(&self) -> &[HistoryEntry];
 
@@ -35,12 +40,26 @@ pub trait Handler: Send + 'static {
     fn completeness(&self, code: &str) -> Completeness;
 
     /// The byte at which the name before byte `cursor` starts, and what could replace it.
-    fn complete(&mut self, code: &str, cursor: usize, audience: Arc<dyn Audience>) -> Option<(usize, Vec<String>)>;
+    fn complete(
+        &mut self,
+        code: &str,
+        cursor: usize,
+        audience: Arc<dyn Audience>,
+    ) -> Option<(usize, Vec<String>)>;
 
-    fn describe(&mut self, code: &str, cursor: usize, audience: Arc<dyn Audience>) -> Option<String>;
+    fn describe(
+        &mut self,
+        code: &str,
+        cursor: usize,
+        audience: Arc<dyn Audience>,
+    ) -> Option<String>;
 
     /// Answers a request that a result view sent from the page.
-    fn view_request(&mut self, request: Map<String, Value>, audience: Arc<dyn Audience>) -> Result<Value, Failure>;
+    fn view_request(
+        &mut self,
+        request: Map<String, Value>,
+        audience: Arc<dyn Audience>,
+    ) -> Result<Value, Failure>;
 }
 
 pub enum Completeness {
@@ -64,9 +83,15 @@ pub trait Audience: Send + Sync {
 }
 
 /// Serves until a front end asks for a shutdown, or the process that started the kernel is gone.
-pub fn serve(connection: &ConnectionInfo, handler: impl Handler, interrupt: Interrupt) -> Result<()> {
+pub fn serve(
+    connection: &ConnectionInfo,
+    handler: impl Handler,
+    interrupt: Interrupt,
+) -> Result<()> {
     let codec = Codec::new(connection)?;
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()?;
     let served = runtime.block_on(async {
         let mut interrupts = signal(SignalKind::interrupt())?;
         let mut terminations = signal(SignalKind::terminate())?;
@@ -74,8 +99,22 @@ pub fn serve(connection: &ConnectionInfo, handler: impl Handler, interrupt: Inte
         let iopub = iopub::start(&address(connection.iopub_port), &codec).await?;
         heartbeat::start(&address(connection.hb_port)).await?;
         let stdin = stdin::start(&address(connection.stdin_port), &codec, &interrupt).await?;
-        let control = control::serve(&address(connection.control_port), &codec, &iopub, &interrupt).await?;
-        let shell = shell::serve(&address(connection.shell_port), &codec, iopub, stdin, &interrupt, handler).await?;
+        let control = control::serve(
+            &address(connection.control_port),
+            &codec,
+            &iopub,
+            &interrupt,
+        )
+        .await?;
+        let shell = shell::serve(
+            &address(connection.shell_port),
+            &codec,
+            iopub,
+            stdin,
+            &interrupt,
+            handler,
+        )
+        .await?;
         tokio::spawn(async move {
             while interrupts.recv().await.is_some() {
                 interrupt.raise();

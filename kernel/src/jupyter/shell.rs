@@ -8,7 +8,8 @@ use std::time::Duration;
 use anyhow::Result;
 use jupyter_protocol::{
     CommClose, CommOpen, ErrorOutput, ExecuteInput, ExecuteReply, ExecuteRequest, ExecutionCount,
-    JupyterMessageContent as Content, Payload, ReplyError, ReplyStatus, Stdio, StreamContent, UnknownMessage,
+    JupyterMessageContent as Content, Payload, ReplyError, ReplyStatus, Stdio, StreamContent,
+    UnknownMessage,
 };
 use oxbook_wire::{Failure, Output, Resume};
 use serde_json::{Map, Value, json};
@@ -37,14 +38,27 @@ pub async fn serve(
     handler: impl Handler,
 ) -> Result<oneshot::Receiver<()>> {
     let (deliver, requests) = channel();
-    let replies = socket::router(address, codec, move |request| drop(deliver.send(request))).await?;
+    let replies =
+        socket::router(address, codec, move |request| drop(deliver.send(request))).await?;
     let interrupt = interrupt.clone();
-    let mut shell = Shell { requests, replies, iopub, stdin, interrupt, handler, count: 0, behind_error: Vec::new() };
+    let mut shell = Shell {
+        requests,
+        replies,
+        iopub,
+        stdin,
+        interrupt,
+        handler,
+        count: 0,
+        behind_error: Vec::new(),
+    };
     let (stopped, on_stop) = oneshot::channel();
-    std::thread::Builder::new().name("shell".into()).stack_size(STACK_BYTES).spawn(move || {
-        shell.run();
-        let _ = stopped.send(());
-    })?;
+    std::thread::Builder::new()
+        .name("shell".into())
+        .stack_size(STACK_BYTES)
+        .spawn(move || {
+            shell.run();
+            let _ = stopped.send(());
+        })?;
     Ok(on_stop)
 }
 
@@ -78,16 +92,24 @@ impl<H: Handler> Shell<H> {
         self.interrupt.clear();
         let open = !matches!(content, Ok(Content::ShutdownRequest(_)));
         self.iopub.clone().busy(&parent, || match content {
-            Ok(Content::ExecuteRequest(_)) if abort => self.finish(&parent, ReplyStatus::Aborted, None, None),
+            Ok(Content::ExecuteRequest(_)) if abort => {
+                self.finish(&parent, ReplyStatus::Aborted, None, None)
+            }
             Ok(Content::ExecuteRequest(request)) => self.execute(&parent, &request),
             Ok(Content::KernelInfoRequest(_)) => self.replies.send(&parent, info::kernel_info()),
             Ok(Content::CommOpen(open)) => self.answer_comm(&parent, open),
-            Ok(Content::CompleteRequest(request)) => self.complete(&parent, &request.code, request.cursor_pos),
-            Ok(Content::InspectRequest(request)) => self.inspect(&parent, &request.code, request.cursor_pos),
+            Ok(Content::CompleteRequest(request)) => {
+                self.complete(&parent, &request.code, request.cursor_pos)
+            }
+            Ok(Content::InspectRequest(request)) => {
+                self.inspect(&parent, &request.code, request.cursor_pos)
+            }
             Ok(Content::HistoryRequest(request)) => {
                 self.reply(&parent, history::answer(&request, self.handler.history()))
             }
-            Ok(Content::IsCompleteRequest(request)) => self.reply(&parent, self.completeness(&request.code)),
+            Ok(Content::IsCompleteRequest(request)) => {
+                self.reply(&parent, self.completeness(&request.code))
+            }
             Ok(other) => self.reply(&parent, plain_answer(&other)),
             Err(why) => self.reply(&parent, refusal(&format!("cannot read the request: {why}"))),
         });
@@ -96,7 +118,10 @@ impl<H: Handler> Shell<H> {
 
     fn reply(&self, parent: &Parent, content: Value) {
         if let Some(topic) = parent.message_type.strip_suffix("_request") {
-            let reply = UnknownMessage { msg_type: format!("{topic}_reply"), content };
+            let reply = UnknownMessage {
+                msg_type: format!("{topic}_reply"),
+                content,
+            };
             self.replies.send(parent, Content::UnknownMessage(reply));
         }
     }
@@ -117,41 +142,93 @@ impl<H: Handler> Shell<H> {
         if !request.silent {
             self.count += usize::from(request.store_history);
             let execution_count = ExecutionCount::new(self.count);
-            self.iopub.publish(parent, ExecuteInput { code: request.code.clone(), execution_count });
+            self.iopub.publish(
+                parent,
+                ExecuteInput {
+                    code: request.code.clone(),
+                    execution_count,
+                },
+            );
         }
         let audience = self.audience(parent, request.silent, request.allow_stdin);
         let number = (request.store_history && !request.silent).then_some(self.count);
-        let Err(failure) = guarded(|| self.handler.execute(&request.code, number, audience.clone())) else {
-            let replacement =
-                audience.replacement.get().map(|text| Payload::SetNextInput { text: text.clone(), replace: true });
+        let Err(failure) = guarded(|| {
+            self.handler
+                .execute(&request.code, number, audience.clone())
+        }) else {
+            let replacement = audience
+                .replacement
+                .get()
+                .map(|text| Payload::SetNextInput {
+                    text: text.clone(),
+                    replace: true,
+                });
             return self.finish(parent, ReplyStatus::Ok, None, replacement);
         };
-        let Failure { name: ename, message: evalue, detail, .. } = failure;
-        let traceback: Vec<_> = [format!("\x1b[1;31m{ename}\x1b[0m: {evalue}")].into_iter().chain(detail).collect();
+        let Failure {
+            name: ename,
+            message: evalue,
+            detail,
+            ..
+        } = failure;
+        let traceback: Vec<_> = [format!("\x1b[1;31m{ename}\x1b[0m: {evalue}")]
+            .into_iter()
+            .chain(detail)
+            .collect();
         if !request.silent {
-            let error = ErrorOutput { ename: ename.clone(), evalue: evalue.clone(), traceback: traceback.clone() };
+            let error = ErrorOutput {
+                ename: ename.clone(),
+                evalue: evalue.clone(),
+                traceback: traceback.clone(),
+            };
             self.iopub.publish(parent, error);
         }
         if request.stop_on_error && !request.silent {
-            self.behind_error.extend(std::iter::from_fn(|| self.requests.recv_timeout(BURST_GAP).ok()));
+            self.behind_error.extend(std::iter::from_fn(|| {
+                self.requests.recv_timeout(BURST_GAP).ok()
+            }));
         }
-        self.finish(parent, ReplyStatus::Error, Some(Box::new(ReplyError { ename, evalue, traceback })), None);
+        self.finish(
+            parent,
+            ReplyStatus::Error,
+            Some(Box::new(ReplyError {
+                ename,
+                evalue,
+                traceback,
+            })),
+            None,
+        );
     }
 
-    fn finish(&self, parent: &Parent, status: ReplyStatus, error: Option<Box<ReplyError>>, payload: Option<Payload>) {
+    fn finish(
+        &self,
+        parent: &Parent,
+        status: ReplyStatus,
+        error: Option<Box<ReplyError>>,
+        payload: Option<Payload>,
+    ) {
         let execution_count = ExecutionCount::new(self.count);
         let user_expressions = Some(Default::default());
         self.replies.send(
             parent,
-            ExecuteReply { status, execution_count, payload: Vec::from_iter(payload), user_expressions, error },
+            ExecuteReply {
+                status,
+                execution_count,
+                payload: Vec::from_iter(payload),
+                user_expressions,
+                error,
+            },
         );
     }
 
     fn complete(&mut self, parent: &Parent, code: &str, cursor: usize) {
         let audience = self.audience(parent, true, false);
-        let found = guarded(|| Ok(self.handler.complete(code, byte_at(code, cursor), audience))).ok().flatten();
-        let (start, matches) =
-            found.map_or((cursor, Vec::new()), |(start, names)| (code[..start].chars().count(), names));
+        let found = guarded(|| Ok(self.handler.complete(code, byte_at(code, cursor), audience)))
+            .ok()
+            .flatten();
+        let (start, matches) = found.map_or((cursor, Vec::new()), |(start, names)| {
+            (code[..start].chars().count(), names)
+        });
         self.reply(
             parent,
             json!({"status": "ok", "matches": matches, "cursor_start": start, "cursor_end": cursor, "metadata": {}}),
@@ -160,15 +237,24 @@ impl<H: Handler> Shell<H> {
 
     fn inspect(&mut self, parent: &Parent, code: &str, cursor: usize) {
         let audience = self.audience(parent, true, false);
-        let text = guarded(|| Ok(self.handler.describe(code, byte_at(code, cursor), audience))).ok().flatten();
-        let data = text.as_ref().map_or(json!({}), |text| json!({"text/plain": text}));
-        self.reply(parent, json!({"status": "ok", "found": text.is_some(), "data": data, "metadata": {}}));
+        let text = guarded(|| Ok(self.handler.describe(code, byte_at(code, cursor), audience)))
+            .ok()
+            .flatten();
+        let data = text
+            .as_ref()
+            .map_or(json!({}), |text| json!({"text/plain": text}));
+        self.reply(
+            parent,
+            json!({"status": "ok", "found": text.is_some(), "data": data, "metadata": {}}),
+        );
     }
 
     fn completeness(&self, code: &str) -> Value {
         match guarded(|| Ok(self.handler.completeness(code))) {
             Ok(Completeness::Complete) => json!({"status": "complete"}),
-            Ok(Completeness::Incomplete(depth)) => json!({"status": "incomplete", "indent": "    ".repeat(depth)}),
+            Ok(Completeness::Incomplete(depth)) => {
+                json!({"status": "incomplete", "indent": "    ".repeat(depth)})
+            }
             Ok(Completeness::Invalid) | Err(_) => json!({"status": "invalid"}),
         }
     }
@@ -183,17 +269,30 @@ impl<H: Handler> Shell<H> {
                 Err(failure) => data.insert("error".into(), failure.message.into()),
             };
         }
-        self.iopub.publish(parent, CommClose { comm_id: open.comm_id, data });
+        self.iopub.publish(
+            parent,
+            CommClose {
+                comm_id: open.comm_id,
+                data,
+            },
+        );
     }
 }
 
 /// Jupyter counts a cursor's place in characters.
 fn byte_at(code: &str, cursor: usize) -> usize {
-    code.char_indices().nth(cursor).map_or(code.len(), |(byte, _)| byte)
+    code.char_indices()
+        .nth(cursor)
+        .map_or(code.len(), |(byte, _)| byte)
 }
 
 fn guarded<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
-    let fault = || Failure::new("InternalError", "oxbook failed on this request. Jupyter's log has the cause");
+    let fault = || {
+        Failure::new(
+            "InternalError",
+            "oxbook failed on this request. Jupyter's log has the cause",
+        )
+    };
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(fault()))
 }
 
@@ -222,18 +321,23 @@ struct Requester {
 impl Audience for Requester {
     fn print(&self, name: Stdio, text: String) {
         if !self.silent {
-            self.iopub.publish(&self.parent, StreamContent { name, text });
+            self.iopub
+                .publish(&self.parent, StreamContent { name, text });
         }
     }
 
     fn show(&self, output: Output) {
         if !self.silent {
-            self.iopub.show(&self.parent, output, ExecutionCount::new(self.count));
+            self.iopub
+                .show(&self.parent, output, ExecutionCount::new(self.count));
         }
     }
 
     fn ask(&self, prompt: String, password: bool) -> Resume {
-        let stdin = self.stdin.as_ref().ok_or("this front end cannot ask for input")?;
+        let stdin = self
+            .stdin
+            .as_ref()
+            .ok_or("this front end cannot ask for input")?;
         stdin.ask(&self.parent, prompt, password)
     }
 

@@ -16,7 +16,10 @@ pub fn address(connection: &ConnectionInfo, port: u16) -> String {
 
 pub async fn bind<S: Socket>(address: &str) -> Result<S> {
     let mut socket = S::new();
-    socket.bind(address).await.with_context(|| format!("cannot listen on {address}"))?;
+    socket
+        .bind(address)
+        .await
+        .with_context(|| format!("cannot listen on {address}"))?;
     Ok(socket)
 }
 
@@ -46,13 +49,25 @@ impl Replies {
 }
 
 /// Binds a ROUTER socket and hands each well-signed message to `deliver`.
-pub async fn router(address: &str, codec: &Codec, deliver: impl Fn(Incoming) + Send + 'static) -> Result<Replies> {
+pub async fn router(
+    address: &str,
+    codec: &Codec,
+    deliver: impl Fn(Incoming) + Send + 'static,
+) -> Result<Replies> {
     let (sender, mut receiver) = bind::<RouterSocket>(address).await?.split();
-    let replies = Replies { outbox: outbox(sender), codec: codec.clone() };
+    let replies = Replies {
+        outbox: outbox(sender),
+        codec: codec.clone(),
+    };
     let codec = codec.clone();
     tokio::spawn(async move {
         loop {
-            match receiver.recv().await.map_err(anyhow::Error::from).and_then(|message| codec.decode(message)) {
+            match receiver
+                .recv()
+                .await
+                .map_err(anyhow::Error::from)
+                .and_then(|message| codec.decode(message))
+            {
                 Ok(incoming) => deliver(incoming),
                 Err(why) => eprintln!("oxbook: dropped a message: {why}"),
             }

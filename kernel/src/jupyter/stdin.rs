@@ -26,7 +26,11 @@ pub async fn start(address: &str, codec: &Codec, interrupt: &Interrupt) -> Resul
         }
     };
     let requests = socket::router(address, codec, deliver).await?;
-    Ok(Stdin { requests, answers: Arc::new(Mutex::new(answers)), interrupt: interrupt.clone() })
+    Ok(Stdin {
+        requests,
+        answers: Arc::new(Mutex::new(answers)),
+        interrupt: interrupt.clone(),
+    })
 }
 
 impl Stdin {
@@ -34,7 +38,10 @@ impl Stdin {
         let answers = self.answers.lock().unwrap_or_else(PoisonError::into_inner);
         // An answer to a question that was interrupted must not serve this one.
         answers.try_iter().for_each(drop);
-        self.requests.send(parent, InputRequest { prompt, password });
-        self.interrupt.wait_for(&answers).map_err(|_| "interrupted while waiting for input".into())
+        self.requests
+            .send(parent, InputRequest { prompt, password });
+        self.interrupt
+            .wait_for(&answers)
+            .map_err(|_| "interrupted while waiting for input".into())
     }
 }

@@ -16,7 +16,10 @@ struct Captor {
 
 impl Audience for Captor {
     fn print(&self, _: Stdio, text: String) {
-        self.printed.lock().unwrap_or_else(PoisonError::into_inner).push_str(&text);
+        self.printed
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .push_str(&text);
     }
 
     fn show(&self, _: Output) {}
@@ -33,11 +36,25 @@ impl Session {
         body: Command,
         audience: &Requester,
     ) -> Result<(), Failure> {
-        let captor = Arc::new(Captor { printed: Mutex::default(), user: audience.clone() });
+        let captor = Arc::new(Captor {
+            printed: Mutex::default(),
+            user: audience.clone(),
+        });
         self.run(body, &(captor.clone() as Requester))?;
         if let Some(name) = variable {
-            let text = std::mem::take(&mut *captor.printed.lock().unwrap_or_else(PoisonError::into_inner));
-            self.ask_worker(&Request::BindText { name: name.clone(), text }, audience)?;
+            let text = std::mem::take(
+                &mut *captor
+                    .printed
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner),
+            );
+            self.ask_worker(
+                &Request::BindText {
+                    name: name.clone(),
+                    text,
+                },
+                audience,
+            )?;
             self.cells.scope.bind_immutable(name, STRING);
         }
         Ok(())

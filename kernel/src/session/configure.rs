@@ -11,9 +11,17 @@ use crate::jupyter::Stdio;
 const THREAD_VARIABLES: [&str; 2] = ["POLARS_MAX_THREADS", "RAYON_NUM_THREADS"];
 
 impl Session {
-    pub(super) fn configure(&mut self, asked: Configuration, audience: &Requester) -> Result<(), Failure> {
+    pub(super) fn configure(
+        &mut self,
+        asked: Configuration,
+        audience: &Requester,
+    ) -> Result<(), Failure> {
         let environment = self.environment(audience)?;
-        let read = |variable: &str| environment.get(variable).and_then(|value| value.parse::<u64>().ok());
+        let read = |variable: &str| {
+            environment
+                .get(variable)
+                .and_then(|value| value.parse::<u64>().ok())
+        };
         let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64);
         let before = read(THREAD_VARIABLES[0]).unwrap_or(cores);
         let threads = asked.threads.unwrap_or(before);
@@ -31,7 +39,10 @@ impl Session {
             if let Some(value) = value {
                 self.set_environment(setting.variable, value.to_string(), audience)?;
             }
-            shown += &format!("{name}: {}\n", value.or(read(setting.variable)).unwrap_or(setting.default));
+            shown += &format!(
+                "{name}: {}\n",
+                value.or(read(setting.variable)).unwrap_or(setting.default)
+            );
         }
         self.cells.optimisation = asked.optimisation.unwrap_or(self.cells.optimisation);
         shown += &match self.cells.optimisation {
@@ -39,14 +50,22 @@ impl Session {
             Optimisation::Level(level) => format!("opt: {level}\n"),
         };
         if !asked.ignored.is_empty() {
-            shown += &format!("Ignored, because oxbook does not start a cluster: {}.\n", asked.ignored.join(", "));
+            shown += &format!(
+                "Ignored, because oxbook does not start a cluster: {}.\n",
+                asked.ignored.join(", ")
+            );
         }
         audience.print(Stdio::Stdout, shown);
         Ok(())
     }
 
     /// A pool's size is fixed when it starts, so this takes a new worker.
-    fn set_threads(&mut self, threads: u64, force: bool, audience: &Requester) -> Result<(), Failure> {
+    fn set_threads(
+        &mut self,
+        threads: u64,
+        force: bool,
+        audience: &Requester,
+    ) -> Result<(), Failure> {
         // A plan may hold compiled code, which no backup can.
         let is_safe = |variable: &Variable| variable.short_type() == "DataFrame";
         let at_risk: Vec<_> = self

@@ -11,33 +11,44 @@ use crate::jupyter::Stdio;
 use crate::secrets;
 
 impl Session {
-    pub(super) fn follow(&mut self, directive: Directive, audience: &Requester) -> Result<(), Failure> {
+    pub(super) fn follow(
+        &mut self,
+        directive: Directive,
+        audience: &Requester,
+    ) -> Result<(), Failure> {
         let say = |text: &str| audience.print(Stdio::Stdout, format!("{}\n", text.trim_end()));
         let (compiler, user) = (&mut self.cells.compiler, audience.as_ref());
         match directive {
             Directive::Dependency(name, _) if name == "polars" => {
                 say("polars is already built and loaded, so this line is not needed.")
             }
-            Directive::Dependency(name, specification) => {
-                compiler.change_crates(user, |crates| crates.add(&name, specification.as_deref()))?
+            Directive::Dependency(name, specification) => compiler
+                .change_crates(user, |crates| crates.add(&name, specification.as_deref()))?,
+            Directive::Offline(offline) => {
+                compiler.change_crates(user, |crates| crates.offline = offline)?
             }
-            Directive::Offline(offline) => compiler.change_crates(user, |crates| crates.offline = offline)?,
             Directive::BuildEnvironment(name, value) => {
                 compiler.change_crates(user, |crates| crates.environment.push((name, value)))?
             }
-            Directive::ShowDependencies if compiler.crates().added.is_empty() => say("No crates have been added."),
+            Directive::ShowDependencies if compiler.crates().added.is_empty() => {
+                say("No crates have been added.")
+            }
             Directive::ShowDependencies => {
                 for (name, specification) in &compiler.crates().added {
                     say(&secrets::mask_code(
                         &specification
                             .as_ref()
-                            .map_or(name.clone(), |specification| format!("{name} = {specification}")),
+                            .map_or(name.clone(), |specification| {
+                                format!("{name} = {specification}")
+                            }),
                     ));
                 }
             }
             Directive::Format(format) => self.cells.format = Some(format),
             Directive::Describe(name) => {
-                let found = self.assistant.describe(&name, name.len(), &mut self.cells, user);
+                let found = self
+                    .assistant
+                    .describe(&name, name.len(), &mut self.cells, user);
                 say(&found.ok_or_else(|| usage(format!("Nothing is known of `{name}`.")))?);
             }
             Directive::Explain => {
@@ -57,9 +68,11 @@ impl Session {
                 say(&format!("Timing: {}", self.times_every_cell));
             }
             Directive::CompileFolder => say(&compiler.folder.to_string_lossy()),
-            Directive::Version => {
-                say(&format!("oxbook {}, evcxr 0.22, {}", env!("CARGO_PKG_VERSION"), toolchain::VERSION))
-            }
+            Directive::Version => say(&format!(
+                "oxbook {}, evcxr 0.22, {}",
+                env!("CARGO_PKG_VERSION"),
+                toolchain::VERSION
+            )),
             Directive::Restart => self.restart(audience),
             Directive::Clear => {
                 compiler.change_crates(user, |crates| crates.added.clear())?;

@@ -70,7 +70,9 @@ impl Session {
     }
 
     fn ask_worker(&mut self, request: &Request, audience: &Requester) -> Outcome {
-        self.worker.ask(request, audience).unwrap_or_else(|Death(cause)| Err(self.recover(cause, audience)))
+        self.worker
+            .ask(request, audience)
+            .unwrap_or_else(|Death(cause)| Err(self.recover(cause, audience)))
     }
 
     /// Replaces a worker that died between requests, so that the next one can still be served.
@@ -81,7 +83,9 @@ impl Session {
     }
 
     fn run_text(&mut self, code: &str, audience: &Requester) -> Result<(), Failure> {
-        let outcome = oxbook_magics::parse(code).map_err(usage).and_then(|command| self.run(command, audience));
+        let outcome = oxbook_magics::parse(code)
+            .map_err(usage)
+            .and_then(|command| self.run(command, audience));
         outcome.map_err(|failure| secrets::mask_failure(failure, code))
     }
 
@@ -92,9 +96,13 @@ impl Session {
         let print = |text| audience.print(Stdio::Stdout, text);
         match command {
             Command::Rust(code) => self.run_rust(Cell::parse(&code)?, audience)?,
-            Command::Timeit(code, repeats) => self.run_rust(Cell::parse(&code)?.repeated(repeats), audience)?,
+            Command::Timeit(code, repeats) => {
+                self.run_rust(Cell::parse(&code)?.repeated(repeats), audience)?
+            }
             Command::Sql(cell) => self.run_sql(cell, audience)?,
-            Command::Sequence(steps) => steps.into_iter().try_for_each(|step| self.run(step, audience))?,
+            Command::Sequence(steps) => steps
+                .into_iter()
+                .try_for_each(|step| self.run(step, audience))?,
             Command::Time(body) => self.timed(audience, |session| session.run(*body, audience))?,
             Command::Capture { variable, body } => self.capture(variable, *body, audience)?,
             Command::Print(text) => print(text),
@@ -109,10 +117,18 @@ impl Session {
             }
             Command::Run(path) => self.run_file(&path, audience)?,
             Command::Load(path) => audience.replace_cell(files::loaded(&path)?),
-            Command::WriteFile { path, append, content } => print(files::write(&path, append, &content)?),
-            Command::Shell { program, script } => {
-                drop(self.ask_worker(&Request::Shell { program: program.into(), script }, audience)?)
-            }
+            Command::WriteFile {
+                path,
+                append,
+                content,
+            } => print(files::write(&path, append, &content)?),
+            Command::Shell { program, script } => drop(self.ask_worker(
+                &Request::Shell {
+                    program: program.into(),
+                    script,
+                },
+                audience,
+            )?),
             Command::Configure(configuration) => self.configure(configuration, audience)?,
             Command::Connect(address) => print(self.connect(address, audience)?),
             Command::Disconnect => print(self.disconnect(audience)?),
@@ -137,10 +153,24 @@ impl Session {
         let Some(cell) = compiled? else { return Ok(()) };
         if !cell.outdated.is_empty() {
             let names = cell.outdated.join(", ");
-            audience.print(Stdio::Stderr, format!("Dropped, because their type was defined anew: {names}\n"));
-            self.ask_worker(&Request::Forget { variables: cell.outdated.clone() }, audience)?;
+            audience.print(
+                Stdio::Stderr,
+                format!("Dropped, because their type was defined anew: {names}\n"),
+            );
+            self.ask_worker(
+                &Request::Forget {
+                    variables: cell.outdated.clone(),
+                },
+                audience,
+            )?;
         }
-        match self.worker.ask(&Request::Cell { library: cell.library.clone(), discard: cell.discarded() }, audience) {
+        match self.worker.ask(
+            &Request::Cell {
+                library: cell.library.clone(),
+                discard: cell.discarded(),
+            },
+            audience,
+        ) {
             Ok(outcome) => self.cells.conclude(cell, outcome.map(drop)),
             Err(Death(cause)) => Err(self.recover(cause, audience)),
         }
@@ -155,11 +185,15 @@ impl Session {
         question: fn(String, usize, bool) -> Request,
     ) -> Option<(Outcome, usize)> {
         let command = oxbook_magics::parse(code).ok()?;
-        let Command::Sql(cell) = command.last() else { return None };
+        let Command::Sql(cell) = command.last() else {
+            return None;
+        };
         let offset = code.len() - cell.text.len();
         let question = question(
             cell.text.clone(),
-            cursor.checked_sub(offset).filter(|at| *at > 0 || code[..offset].ends_with(' '))?,
+            cursor
+                .checked_sub(offset)
+                .filter(|at| *at > 0 || code[..offset].ends_with(' '))?,
             cell.is_local || cell.is_polars,
         );
         self.revive(audience);
@@ -172,12 +206,29 @@ fn usage(why: impl ToString) -> Failure {
 }
 
 impl Handler for Session {
-    fn execute(&mut self, code: &str, number: Option<usize>, audience: Requester) -> Result<(), Failure> {
-        self.history.extend(number.map(|number| HistoryEntry { number, code: secrets::mask_code(code) }));
+    fn execute(
+        &mut self,
+        code: &str,
+        number: Option<usize>,
+        audience: Requester,
+    ) -> Result<(), Failure> {
+        self.history.extend(number.map(|number| HistoryEntry {
+            number,
+            code: secrets::mask_code(code),
+        }));
         self.running.clear();
         self.revive(&audience);
-        if let Some(Failure { message, detail, .. }) = self.untold.take() {
-            audience.print(Stdio::Stderr, format!("Since the last cell, {message}.\n{}\n", detail.unwrap_or_default()));
+        if let Some(Failure {
+            message, detail, ..
+        }) = self.untold.take()
+        {
+            audience.print(
+                Stdio::Stderr,
+                format!(
+                    "Since the last cell, {message}.\n{}\n",
+                    detail.unwrap_or_default()
+                ),
+            );
         }
         let cell_id = audience.cell_id().map(Into::into);
         if std::mem::replace(&mut self.is_in_named_cell, cell_id.is_some()) || cell_id.is_some() {
@@ -195,13 +246,22 @@ impl Handler for Session {
     }
 
     fn completeness(&self, code: &str) -> Completeness {
-        let Ok(command) = oxbook_magics::parse(code) else { return Completeness::Invalid };
+        let Ok(command) = oxbook_magics::parse(code) else {
+            return Completeness::Invalid;
+        };
         let ends_in_blank_line = code.trim_end_matches([' ', '\t']).ends_with('\n');
         if code.trim_start().starts_with("%%") && !ends_in_blank_line {
-            let ends_query = matches!(command.last(), Command::Sql(_)) && code.trim_end().ends_with(';');
-            return if ends_query { Completeness::Complete } else { Completeness::Incomplete(0) };
+            let ends_query =
+                matches!(command.last(), Command::Sql(_)) && code.trim_end().ends_with(';');
+            return if ends_query {
+                Completeness::Complete
+            } else {
+                Completeness::Incomplete(0)
+            };
         }
-        let Command::Rust(code) = command.last() else { return Completeness::Complete };
+        let Command::Rust(code) = command.last() else {
+            return Completeness::Complete;
+        };
         let brackets = Brackets::of(code);
         match Cell::parse(code) {
             _ if brackets.is_mismatched => Completeness::Invalid,
@@ -213,36 +273,65 @@ impl Handler for Session {
         }
     }
 
-    fn view_request(&mut self, mut request: Map<String, Value>, audience: Requester) -> Result<Value, Failure> {
+    fn view_request(
+        &mut self,
+        mut request: Map<String, Value>,
+        audience: Requester,
+    ) -> Result<Value, Failure> {
         let Some(Value::String(result)) = request.remove("result") else {
             return Err(Failure::new("ViewError", "The request must name a result."));
         };
         self.revive(&audience);
-        let answer = self.ask_worker(&Request::View { result, request: request.into() }, &audience)?;
-        Ok(if let Answer::View(answer) = answer { answer } else { Value::Null })
+        let answer = self.ask_worker(
+            &Request::View {
+                result,
+                request: request.into(),
+            },
+            &audience,
+        )?;
+        Ok(if let Answer::View(answer) = answer {
+            answer
+        } else {
+            Value::Null
+        })
     }
 
-    fn complete(&mut self, code: &str, cursor: usize, audience: Requester) -> Option<(usize, Vec<String>)> {
-        match self.ask_about_sql(code, cursor, &audience, |sql, cursor, is_local| Request::Complete {
-            sql,
-            cursor,
-            is_local,
+    fn complete(
+        &mut self,
+        code: &str,
+        cursor: usize,
+        audience: Requester,
+    ) -> Option<(usize, Vec<String>)> {
+        match self.ask_about_sql(code, cursor, &audience, |sql, cursor, is_local| {
+            Request::Complete {
+                sql,
+                cursor,
+                is_local,
+            }
         }) {
-            Some((Ok(Answer::Completions { start, names }), offset)) => Some((offset + start, names)),
+            Some((Ok(Answer::Completions { start, names }), offset)) => {
+                Some((offset + start, names))
+            }
             Some(_) => None,
-            None => self.assistant.complete(&code[..cursor], &mut self.cells, audience.as_ref()),
+            None => self
+                .assistant
+                .complete(&code[..cursor], &mut self.cells, audience.as_ref()),
         }
     }
 
     fn describe(&mut self, code: &str, cursor: usize, audience: Requester) -> Option<String> {
-        match self.ask_about_sql(code, cursor, &audience, |sql, cursor, is_local| Request::Describe {
-            sql,
-            cursor,
-            is_local,
+        match self.ask_about_sql(code, cursor, &audience, |sql, cursor, is_local| {
+            Request::Describe {
+                sql,
+                cursor,
+                is_local,
+            }
         }) {
             Some((Ok(Answer::Description(text)), _)) => Some(text),
             Some(_) => None,
-            None => self.assistant.describe(code, cursor, &mut self.cells, audience.as_ref()),
+            None => self
+                .assistant
+                .describe(code, cursor, &mut self.cells, audience.as_ref()),
         }
     }
 }

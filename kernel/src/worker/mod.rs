@@ -16,7 +16,9 @@ use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError, TryRecvError};
 use std::time::{Duration, Instant};
 
-use oxbook_wire::{BACKUP_VARIABLE, Failure, KERNEL_ID_VARIABLE, LAST_WRITES, Outcome, Request, SCRATCH_VARIABLE};
+use oxbook_wire::{
+    BACKUP_VARIABLE, Failure, KERNEL_ID_VARIABLE, LAST_WRITES, Outcome, Request, SCRATCH_VARIABLE,
+};
 
 use self::pump::Pump;
 use crate::installation::Installation;
@@ -27,7 +29,11 @@ use crate::role::Role;
 /// How long an interrupted request may take to stop before the worker is killed. Queries stop by themselves, but a
 /// cell's own loop never does.
 fn grace(request: &Request) -> Duration {
-    Duration::from_millis(if matches!(request, Request::Cell { .. }) { 1_500 } else { 10_000 })
+    Duration::from_millis(if matches!(request, Request::Cell { .. }) {
+        1_500
+    } else {
+        10_000
+    })
 }
 
 /// The worker is gone, with all that it held, and a new one has started.
@@ -56,21 +62,39 @@ impl Supervisor {
         let backup = scratch.join("backup");
         std::fs::create_dir(&backup)?;
         let environment = BTreeMap::from([
-            (KERNEL_ID_VARIABLE.into(), kernel_id.unwrap_or_default().into()),
+            (
+                KERNEL_ID_VARIABLE.into(),
+                kernel_id.unwrap_or_default().into(),
+            ),
             (BACKUP_VARIABLE.into(), backup.into()),
             (SCRATCH_VARIABLE.into(), scratch.into()),
         ]);
-        let launch = Launch { installation, scratch: scratch.into(), environment, interrupt };
-        Ok(Self { worker: Worker::spawn(&launch), launch })
+        let launch = Launch {
+            installation,
+            scratch: scratch.into(),
+            environment,
+            interrupt,
+        };
+        Ok(Self {
+            worker: Worker::spawn(&launch),
+            launch,
+        })
     }
 
-    pub fn ask(&mut self, request: &Request, audience: &Arc<dyn Audience>) -> Result<Outcome, Death> {
+    pub fn ask(
+        &mut self,
+        request: &Request,
+        audience: &Arc<dyn Audience>,
+    ) -> Result<Outcome, Death> {
         if let Request::SetEnvironment { name, value } = request {
             self.launch.environment.insert(name.clone(), value.into());
         }
         let answer = match &mut self.worker {
             Ok(worker) => worker.ask(request, audience, &self.launch.interrupt),
-            Err(why) => Err(Failure::new("WorkerDied", format!("the worker could not start: {why}"))),
+            Err(why) => Err(Failure::new(
+                "WorkerDied",
+                format!("the worker could not start: {why}"),
+            )),
         };
         answer.map_err(|failure| {
             self.worker = Worker::spawn(&self.launch);
@@ -81,7 +105,12 @@ impl Supervisor {
     /// Notices a worker that died between requests.
     pub fn check(&mut self) -> Result<(), Death> {
         match &mut self.worker {
-            Ok(worker) if matches!(worker.pump.outcomes.try_recv(), Err(TryRecvError::Disconnected)) => {
+            Ok(worker)
+                if matches!(
+                    worker.pump.outcomes.try_recv(),
+                    Err(TryRecvError::Disconnected)
+                ) =>
+            {
                 Err(Death(Failure::new("WorkerDied", self.restart())))
             }
             _ => Ok(()),
@@ -97,7 +126,10 @@ impl Supervisor {
 
     /// Keeps the next worker from bringing anything back.
     pub fn discard_backup(&self) {
-        let files = std::fs::read_dir(self.launch.scratch.join("backup")).into_iter().flatten().flatten();
+        let files = std::fs::read_dir(self.launch.scratch.join("backup"))
+            .into_iter()
+            .flatten()
+            .flatten();
         files.for_each(|file| drop(std::fs::remove_file(file.path())));
     }
 }
@@ -111,7 +143,14 @@ struct Worker {
 }
 
 impl Worker {
-    fn spawn(Launch { installation, scratch, environment, interrupt }: &Launch) -> io::Result<Self> {
+    fn spawn(
+        Launch {
+            installation,
+            scratch,
+            environment,
+            interrupt,
+        }: &Launch,
+    ) -> io::Result<Self> {
         let (channel, their_channel) = UnixStream::pair()?;
         let (their_lifeline, lifeline) = io::pipe()?;
         let inherited = [their_channel.as_raw_fd(), their_lifeline.as_raw_fd()];
@@ -124,13 +163,28 @@ impl Worker {
             .stderr(Stdio::piped())
             .process_group(0);
         crate::cells::environment::restore(&mut command);
-        command.envs(environment).env(Role::VARIABLE, Role::Worker.name());
+        command
+            .envs(environment)
+            .env(Role::VARIABLE, Role::Worker.name());
         // SAFETY: the closure makes only async-signal-safe calls.
         unsafe { command.pre_exec(move || prepare_child(inherited)) };
         let mut process = command.spawn()?;
-        let pipes = process.stdout.take().zip(process.stderr.take()).ok_or(io::ErrorKind::BrokenPipe)?;
-        let pump = Pump::start(channel.try_clone()?, [pipes.0.into(), pipes.1.into()], interrupt.clone())?;
-        Ok(Self { process, channel, pump, _lifeline: lifeline })
+        let pipes = process
+            .stdout
+            .take()
+            .zip(process.stderr.take())
+            .ok_or(io::ErrorKind::BrokenPipe)?;
+        let pump = Pump::start(
+            channel.try_clone()?,
+            [pipes.0.into(), pipes.1.into()],
+            interrupt.clone(),
+        )?;
+        Ok(Self {
+            process,
+            channel,
+            pump,
+            _lifeline: lifeline,
+        })
     }
 
     /// The outer error says why the worker is dead.
@@ -148,7 +202,9 @@ impl Worker {
             // Recovery follows an interrupt, and must not be cut short by it.
             if !interrupt.is_raised() || matches!(request, Request::Recover { .. }) {
                 deadline = None;
-            } else if Instant::now() < *deadline.get_or_insert_with(|| Instant::now() + grace(request)) {
+            } else if Instant::now()
+                < *deadline.get_or_insert_with(|| Instant::now() + grace(request))
+            {
                 // Repeated, because the worker ignores the signal until it has begun on the request.
                 self.signal(libc::SIGINT);
             } else {
@@ -160,7 +216,9 @@ impl Worker {
             }
         };
         answer.map_err(|silence| match (silence, self.end()) {
-            (RecvTimeoutError::Timeout, _) => Failure::new("Interrupted", "the cell could only be stopped by force"),
+            (RecvTimeoutError::Timeout, _) => {
+                Failure::new("Interrupted", "the cell could only be stopped by force")
+            }
             (RecvTimeoutError::Disconnected, cause) => Failure::new("WorkerDied", cause),
         })
     }
@@ -170,7 +228,12 @@ impl Worker {
         // This lets it finish its backup. The pump ends once it has passed on the worker's last words.
         self.signal(libc::SIGTERM);
         let deadline = Instant::now() + LAST_WRITES;
-        while self.pump.outcomes.recv_timeout(deadline.saturating_duration_since(Instant::now())).is_ok() {}
+        while self
+            .pump
+            .outcomes
+            .recv_timeout(deadline.saturating_duration_since(Instant::now()))
+            .is_ok()
+        {}
         self.signal(libc::SIGKILL);
         cause_of_death(self.process.wait().ok(), &self.pump.last_words())
     }
@@ -186,7 +249,10 @@ fn prepare_child(inherited: [RawFd; 2]) -> io::Result<()> {
     // SAFETY: both calls are async-signal-safe, and the descriptors are open.
     unsafe {
         libc::signal(libc::SIGINT, libc::SIG_IGN);
-        if inherited.into_iter().any(|descriptor| libc::fcntl(descriptor, libc::F_SETFD, 0) < 0) {
+        if inherited
+            .into_iter()
+            .any(|descriptor| libc::fcntl(descriptor, libc::F_SETFD, 0) < 0)
+        {
             return Err(io::Error::last_os_error());
         }
     }
@@ -203,8 +269,12 @@ fn cause_of_death(status: Option<ExitStatus>, last_words: &str) -> String {
             "the worker aborted, because it ran out of memory".into()
         }
         Some((_, Some(libc::SIGABRT))) => "the worker aborted".into(),
-        Some((_, Some(libc::SIGSEGV | libc::SIGBUS))) => "the worker crashed on a bad memory access".into(),
-        Some((_, Some(libc::SIGKILL))) => "the worker was killed, most likely for want of memory".into(),
+        Some((_, Some(libc::SIGSEGV | libc::SIGBUS))) => {
+            "the worker crashed on a bad memory access".into()
+        }
+        Some((_, Some(libc::SIGKILL))) => {
+            "the worker was killed, most likely for want of memory".into()
+        }
         Some((_, Some(signal))) => format!("the worker was ended by signal {signal}"),
         _ => "the worker ended".into(),
     }

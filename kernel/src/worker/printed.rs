@@ -18,7 +18,11 @@ pub struct Printed {
 
 impl Printed {
     pub fn new(stream: Stdio) -> Self {
-        Self { stream, pending: Vec::new(), received: 0 }
+        Self {
+            stream,
+            pending: Vec::new(),
+            received: 0,
+        }
     }
 
     pub fn renew_allowance(&mut self) {
@@ -26,18 +30,27 @@ impl Printed {
     }
 
     pub fn push(&mut self, bytes: &[u8]) {
-        let Some(room) = LIMIT_BYTES.checked_sub(self.received) else { return };
+        let Some(room) = LIMIT_BYTES.checked_sub(self.received) else {
+            return;
+        };
         self.received += bytes.len();
         self.pending.extend(&bytes[..bytes.len().min(room)]);
         if bytes.len() > room {
-            let notice = format!("\n[Cut here: a cell may print {} MiB. It keeps running.]\n", LIMIT_BYTES >> 20);
+            let notice = format!(
+                "\n[Cut here: a cell may print {} MiB. It keeps running.]\n",
+                LIMIT_BYTES >> 20
+            );
             self.pending.extend(notice.bytes());
         }
     }
 
     /// Sends what is whole, and keeps back a character or a block of which only the start has come.
     pub fn send(&mut self, audience: &dyn Audience) {
-        let cut = self.pending.utf8_chunks().last().map_or(0, |chunk| chunk.invalid().len());
+        let cut = self
+            .pending
+            .utf8_chunks()
+            .last()
+            .map_or(0, |chunk| chunk.invalid().len());
         let partial_character = self.pending.split_off(self.pending.len() - cut);
         let open_block = self.send_pending(audience);
         self.pending = [open_block.into_bytes(), partial_character].concat();
@@ -53,13 +66,20 @@ impl Printed {
         let bytes = std::mem::take(&mut self.pending);
         let text = String::from_utf8_lossy(&bytes);
         let mut rest = &*text;
-        while let Some(start) = rest.find(BLOCK_START).filter(|_| matches!(self.stream, Stdio::Stdout)) {
+        while let Some(start) = rest
+            .find(BLOCK_START)
+            .filter(|_| matches!(self.stream, Stdio::Stdout))
+        {
             self.print(&rest[..start], audience);
-            let Some((block, after)) = rest[start + BLOCK_START.len()..].split_once(BLOCK_END) else {
+            let Some((block, after)) = rest[start + BLOCK_START.len()..].split_once(BLOCK_END)
+            else {
                 return rest[start..].to_owned();
             };
             let (mime_type, content) = block.split_once('\n').unwrap_or((block, ""));
-            audience.show(Output::Display { bundle: bundle(mime_type.trim(), content), id: None });
+            audience.show(Output::Display {
+                bundle: bundle(mime_type.trim(), content),
+                id: None,
+            });
             rest = after.strip_prefix('\n').unwrap_or(after);
         }
         self.print(rest, audience);
@@ -75,9 +95,14 @@ impl Printed {
 
 fn bundle(mime_type: &str, content: &str) -> Bundle {
     // Jupyter carries JSON types as JSON, not as text.
-    let json = mime_type.ends_with("json").then(|| serde_json::from_str::<Value>(content).ok()).flatten();
+    let json = mime_type
+        .ends_with("json")
+        .then(|| serde_json::from_str::<Value>(content).ok())
+        .flatten();
     let mut bundle = Bundle::default();
-    bundle.data.insert(mime_type.into(), json.unwrap_or_else(|| content.into()));
+    bundle
+        .data
+        .insert(mime_type.into(), json.unwrap_or_else(|| content.into()));
     bundle
 }
 
@@ -99,8 +124,13 @@ mod tests {
         }
 
         fn show(&self, output: Output) {
-            let Output::Display { bundle, .. } = output else { panic!("{output:?}") };
-            self.0.lock().unwrap().push_str(&Value::from(bundle.data).to_string());
+            let Output::Display { bundle, .. } = output else {
+                panic!("{output:?}")
+            };
+            self.0
+                .lock()
+                .unwrap()
+                .push_str(&Value::from(bundle.data).to_string());
         }
 
         fn ask(&self, _: String, _: bool) -> oxbook_wire::Resume {
@@ -120,8 +150,15 @@ mod tests {
 
     #[test]
     fn a_block_may_arrive_in_pieces() {
-        let pieces = ["a\nEVCXR_BEGIN_CONTENT text/html\n", "<b>\n", "EVCXR_END_CONTENT\nz"];
-        assert_eq!(transcript(pieces.map(str::as_bytes)), "a\n{\"text/html\":\"<b>\"}z");
+        let pieces = [
+            "a\nEVCXR_BEGIN_CONTENT text/html\n",
+            "<b>\n",
+            "EVCXR_END_CONTENT\nz",
+        ];
+        assert_eq!(
+            transcript(pieces.map(str::as_bytes)),
+            "a\n{\"text/html\":\"<b>\"}z"
+        );
     }
 
     #[test]

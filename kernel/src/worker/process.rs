@@ -21,9 +21,19 @@ static FAREWELL: OnceLock<extern "C" fn()> = OnceLock::new();
 
 pub fn run() -> Result<ExitCode> {
     let mut arguments = std::env::args_os().skip(1);
-    let mut descriptor = || arguments.next().and_then(|number| number.to_str()?.parse::<RawFd>().ok());
-    let (channel, lifeline) = descriptor().zip(descriptor()).context("only the kernel can start a worker")?;
-    let scratch = PathBuf::from(arguments.next().context("only the kernel can start a worker")?);
+    let mut descriptor = || {
+        arguments
+            .next()
+            .and_then(|number| number.to_str()?.parse::<RawFd>().ok())
+    };
+    let (channel, lifeline) = descriptor()
+        .zip(descriptor())
+        .context("only the kernel can start a worker")?;
+    let scratch = PathBuf::from(
+        arguments
+            .next()
+            .context("only the kernel can start a worker")?,
+    );
     // SAFETY: no other thread runs yet, and the descriptors are open. Programs that cells start inherit none of these.
     unsafe {
         std::env::remove_var(Role::VARIABLE);
@@ -37,14 +47,22 @@ pub fn run() -> Result<ExitCode> {
     let runtime = load(&installation.runtime())?;
     // SAFETY: the handle is live, and the runtime defines its entries with these signatures.
     let serve = unsafe {
-        let [entry, farewell] = [RUNTIME_ENTRY, RUNTIME_FAREWELL].map(|name| libc::dlsym(runtime, name.as_ptr()));
-        ensure!(!entry.is_null() && !farewell.is_null(), "the runtime is from another build. Install oxbook again");
+        let [entry, farewell] =
+            [RUNTIME_ENTRY, RUNTIME_FAREWELL].map(|name| libc::dlsym(runtime, name.as_ptr()));
+        ensure!(
+            !entry.is_null() && !farewell.is_null(),
+            "the runtime is from another build. Install oxbook again"
+        );
         FAREWELL.get_or_init(|| std::mem::transmute::<*mut c_void, extern "C" fn()>(farewell));
         std::mem::transmute::<*mut c_void, extern "C" fn(RawFd)>(entry)
     };
-    let service =
-        std::thread::Builder::new().name("cell".into()).stack_size(STACK_BYTES).spawn(move || serve(channel))?;
-    service.join().map_err(|_| anyhow!("the runtime panicked"))?;
+    let service = std::thread::Builder::new()
+        .name("cell".into())
+        .stack_size(STACK_BYTES)
+        .spawn(move || serve(channel))?;
+    service
+        .join()
+        .map_err(|_| anyhow!("the runtime panicked"))?;
     // The service returns only when the kernel has gone, which leaves the watcher to tidy up.
     let _ = watcher.join();
     Ok(ExitCode::SUCCESS)

@@ -41,28 +41,46 @@ impl Pump {
         let mut state = Pumping {
             last_words: last_words.clone(),
             channel: channel_to_worker,
-            pipes: [Pipe::new(stdout, Stdio::Stdout), Pipe::new(stderr, Stdio::Stderr)],
+            pipes: [
+                Pipe::new(stdout, Stdio::Stdout),
+                Pipe::new(stderr, Stdio::Stderr),
+            ],
             buffer: vec![0; READ_BYTES],
             next_audience: next_audience.clone(),
             audience: Arc::new(Log),
             due: None,
             interrupt,
         };
-        std::thread::Builder::new().name("pump".into()).spawn(move || {
-            let _ = state.run(&report);
-            state.catch_up();
-        })?;
-        Ok(Self { outcomes, next_audience, last_words })
+        std::thread::Builder::new()
+            .name("pump".into())
+            .spawn(move || {
+                let _ = state.run(&report);
+                state.catch_up();
+            })?;
+        Ok(Self {
+            outcomes,
+            next_audience,
+            last_words,
+        })
     }
 
     /// The end of what the worker wrote to stderr in its last request, where Rust says why it aborts.
     pub fn last_words(&self) -> String {
-        String::from_utf8_lossy(&self.last_words.lock().unwrap_or_else(PoisonError::into_inner)).into_owned()
+        String::from_utf8_lossy(
+            &self
+                .last_words
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner),
+        )
+        .into_owned()
     }
 
     /// Sends what follows to `audience`.
     pub fn address(&self, audience: &Arc<dyn Audience>) {
-        *self.next_audience.lock().unwrap_or_else(PoisonError::into_inner) = Some(audience.clone());
+        *self
+            .next_audience
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner) = Some(audience.clone());
     }
 }
 
@@ -76,7 +94,10 @@ impl Pipe {
     fn new(descriptor: OwnedFd, stream: Stdio) -> Self {
         // SAFETY: the descriptor is open.
         unsafe { libc::fcntl(descriptor.as_raw_fd(), libc::F_SETFL, libc::O_NONBLOCK) };
-        Self { file: Some(descriptor.into()), text: Printed::new(stream) }
+        Self {
+            file: Some(descriptor.into()),
+            text: Printed::new(stream),
+        }
     }
 }
 
@@ -99,7 +120,9 @@ impl Pumping {
                 self.read_pipes();
                 if self.due.is_some_and(|due| due <= Instant::now()) {
                     self.due = None;
-                    self.pipes.iter_mut().for_each(|pipe| pipe.text.send(self.audience.as_ref()));
+                    self.pipes
+                        .iter_mut()
+                        .for_each(|pipe| pipe.text.send(self.audience.as_ref()));
                 }
                 continue;
             }
@@ -128,21 +151,39 @@ impl Pumping {
 
     /// Sleeps until there is something to do, and says whether that is to read the channel.
     fn wait_for_event(&self) -> bool {
-        let [stdout, stderr] = self.pipes.each_ref().map(|pipe| pipe.file.as_ref().map_or(-1, File::as_raw_fd));
-        let mut watched =
-            [self.channel.as_raw_fd(), stdout, stderr].map(|fd| libc::pollfd { fd, events: libc::POLLIN, revents: 0 });
-        let timeout = self.due.map_or(-1, |due| due.saturating_duration_since(Instant::now()).as_millis() as i32 + 1);
+        let [stdout, stderr] = self
+            .pipes
+            .each_ref()
+            .map(|pipe| pipe.file.as_ref().map_or(-1, File::as_raw_fd));
+        let mut watched = [self.channel.as_raw_fd(), stdout, stderr].map(|fd| libc::pollfd {
+            fd,
+            events: libc::POLLIN,
+            revents: 0,
+        });
+        let timeout = self.due.map_or(-1, |due| {
+            due.saturating_duration_since(Instant::now()).as_millis() as i32 + 1
+        });
         // SAFETY: the array is as long as stated.
         unsafe { libc::poll(watched.as_mut_ptr(), watched.len() as libc::nfds_t, timeout) };
         watched[0].revents != 0
     }
 
     fn read_pipes(&mut self) {
-        let mut last_words = self.last_words.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(audience) = self.next_audience.lock().unwrap_or_else(PoisonError::into_inner).take() {
+        let mut last_words = self
+            .last_words
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        if let Some(audience) = self
+            .next_audience
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .take()
+        {
             self.audience = audience;
             last_words.clear();
-            self.pipes.iter_mut().for_each(|pipe| pipe.text.renew_allowance());
+            self.pipes
+                .iter_mut()
+                .for_each(|pipe| pipe.text.renew_allowance());
         }
         for (pipe, is_stderr) in self.pipes.iter_mut().zip([false, true]) {
             match pipe.file.as_mut().map(|file| file.read(&mut self.buffer)) {
@@ -165,7 +206,9 @@ impl Pumping {
     fn catch_up(&mut self) {
         self.read_pipes();
         self.due = None;
-        self.pipes.iter_mut().for_each(|pipe| pipe.text.finish(self.audience.as_ref()));
+        self.pipes
+            .iter_mut()
+            .for_each(|pipe| pipe.text.finish(self.audience.as_ref()));
     }
 }
 

@@ -49,7 +49,8 @@ impl<T: Debug + ?Sized> AsDebug for &Last<'_, T> {
 
 fn show_debug(value: &dyn Debug, cell: &mut Cell) {
     let format = cell.format;
-    cell.host.show(format_args!("{}", fmt::from_fn(|out| format(value, out))));
+    cell.host
+        .show(format_args!("{}", fmt::from_fn(|out| format(value, out))));
 }
 
 pub trait AsTypeName {
@@ -58,6 +59,9 @@ pub trait AsTypeName {
 
 impl<T: ?Sized> AsTypeName for Last<'_, T> {
     fn __show(&self, cell: &mut Cell) {
-        cell.host.show(format_args!("<{}, which does not implement Debug>", std::any::type_name::<T>()));
+        cell.host.show(format_args!(
+            "<{}, which does not implement Debug>",
+            std::any::type_name::<T>()
+        ));
     }
 }

@@ -41,7 +41,10 @@ pub struct Cell<'a> {
 // The generic methods are compiled anew into every cell, so they do as little as they can.
 impl<'a> Cell<'a> {
     pub fn new(host: &'a mut dyn Host) -> Self {
-        Self { host, format: |value, out| write!(out, "{value:?}") }
+        Self {
+            host,
+            format: |value, out| write!(out, "{value:?}"),
+        }
     }
 
     pub fn take<T: 'static>(&mut self, name: &str) -> T {
@@ -64,7 +67,14 @@ impl<'a> Cell<'a> {
 
     pub fn offer<T>(&mut self, name: &str, value: &T, is_immutable: bool) {
         // SAFETY: the id is that of the value pointed to.
-        unsafe { self.host.offer(name, typeid::of::<T>(), std::ptr::from_ref(value).cast(), is_immutable) }
+        unsafe {
+            self.host.offer(
+                name,
+                typeid::of::<T>(),
+                std::ptr::from_ref(value).cast(),
+                is_immutable,
+            )
+        }
     }
 
     pub fn run(&mut self, body: Body) {
@@ -89,7 +99,10 @@ impl<E: Display> From<E> for Stop {
 
 impl Stop {
     fn new(error: &dyn Display, location: &'static Location<'static>) -> Self {
-        Self(Box::new(Stopped { message: format!("{error:#}"), location }))
+        Self(Box::new(Stopped {
+            message: format!("{error:#}"),
+            location,
+        }))
     }
 }
 

@@ -23,11 +23,16 @@ impl Cell<'_> {
         while loops == 0 && chosen < 1_000_000_000 && seconds(chosen)? < LEAST_SECONDS {
             chosen *= 10;
         }
-        let times = (0..runs).map(|_| Ok(seconds(chosen)? / chosen as f64)).collect::<Result<Vec<_>, Stop>>()?;
+        let times = (0..runs)
+            .map(|_| Ok(seconds(chosen)? / chosen as f64))
+            .collect::<Result<Vec<_>, Stop>>()?;
         let mean = times.iter().sum::<f64>() / runs as f64;
-        let deviation = (times.iter().map(|time| (time - mean).powi(2)).sum::<f64>() / runs as f64).sqrt();
+        let deviation =
+            (times.iter().map(|time| (time - mean).powi(2)).sum::<f64>() / runs as f64).sqrt();
         let (mean, deviation) = (duration(mean), duration(deviation));
-        println!("{mean} ± {deviation} per loop (mean ± std. dev. of {runs} runs, {chosen} loops each)");
+        println!(
+            "{mean} ± {deviation} per loop (mean ± std. dev. of {runs} runs, {chosen} loops each)"
+        );
         Ok(())
     }
 }
@@ -35,7 +40,13 @@ impl Cell<'_> {
 /// Three digits, in a unit that suits them.
 pub fn duration(seconds: f64) -> String {
     let units = [(1.0, "s"), (1e-3, "ms"), (1e-6, "µs")];
-    let (size, unit) = units.into_iter().find(|(size, _)| seconds >= *size).unwrap_or((1e-9, "ns"));
+    let (size, unit) = units
+        .into_iter()
+        .find(|(size, _)| seconds >= *size)
+        .unwrap_or((1e-9, "ns"));
     let count = seconds / size;
-    format!("{count:.*} {unit}", usize::from(count < 100.0) + usize::from(count < 10.0))
+    format!(
+        "{count:.*} {unit}",
+        usize::from(count < 100.0) + usize::from(count < 10.0)
+    )
 }

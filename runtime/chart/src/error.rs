@@ -13,11 +13,17 @@ pub struct ChartError {
 
 impl ChartError {
     pub(crate) fn new(sentence: impl Into<String>) -> Self {
-        Self { sentence: sentence.into(), option: None }
+        Self {
+            sentence: sentence.into(),
+            option: None,
+        }
     }
 
     pub(crate) fn about(self, option: &'static str) -> Self {
-        Self { option: Some(option), ..self }
+        Self {
+            option: Some(option),
+            ..self
+        }
     }
 
     /// The field of the spec that is at fault, if one is.

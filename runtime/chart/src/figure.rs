@@ -106,10 +106,13 @@ pub(crate) struct Quartiles {
 impl Marks {
     pub fn points(&self) -> Option<&[Vec<Point>]> {
         match self {
-            Self::Lines(points) | Self::Areas(points) | Self::Bars(points) | Self::Density { points, .. } => {
-                Some(points)
-            }
-            Self::Dots { points, .. } | Self::BarsAndLine { points, .. } | Self::Cells { points, .. } => Some(points),
+            Self::Lines(points)
+            | Self::Areas(points)
+            | Self::Bars(points)
+            | Self::Density { points, .. } => Some(points),
+            Self::Dots { points, .. }
+            | Self::BarsAndLine { points, .. }
+            | Self::Cells { points, .. } => Some(points),
             Self::Stacks(_) | Self::Slices(_) | Self::Bins { .. } | Self::Boxes(_) => None,
         }
     }
@@ -135,24 +138,43 @@ impl Marks {
 
     /// Whether the marks rise from zero.
     pub fn is_grounded(&self) -> bool {
-        matches!(self, Self::Areas(_) | Self::Bars(_) | Self::Stacks(_) | Self::BarsAndLine { .. } | Self::Bins { .. })
+        matches!(
+            self,
+            Self::Areas(_)
+                | Self::Bars(_)
+                | Self::Stacks(_)
+                | Self::BarsAndLine { .. }
+                | Self::Bins { .. }
+        )
     }
 
     /// Visits points that, between them, reach as far as one series does.
     pub fn for_each_extreme(&self, series: usize, mut visit: impl FnMut(Point)) {
         match self {
-            Self::Stacks(all) => all[series].iter().for_each(|segment| visit((segment.x, segment.to))),
+            Self::Stacks(all) => all[series]
+                .iter()
+                .for_each(|segment| visit((segment.x, segment.to))),
             Self::Slices(amounts) => amounts.iter().for_each(|&amount| visit((0.0, amount))),
             Self::Bins { edges, counts } => {
-                edges.iter().zip(counts[series].iter().chain([&0.0])).for_each(|(&x, &y)| visit((x, y)));
+                edges
+                    .iter()
+                    .zip(counts[series].iter().chain([&0.0]))
+                    .for_each(|(&x, &y)| visit((x, y)));
             }
             Self::Boxes(boxes) => {
                 for one in &boxes[series] {
                     let ends = [one.whiskers.0, one.whiskers.1];
-                    ends.iter().chain(&one.outliers).for_each(|&y| visit((one.x, y)));
+                    ends.iter()
+                        .chain(&one.outliers)
+                        .for_each(|&y| visit((one.x, y)));
                 }
             }
-            _ => self.points().into_iter().flat_map(|points| &points[series]).copied().for_each(visit),
+            _ => self
+                .points()
+                .into_iter()
+                .flat_map(|points| &points[series])
+                .copied()
+                .for_each(visit),
         }
     }
 }

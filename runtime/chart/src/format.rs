@@ -16,7 +16,11 @@ pub(crate) fn with_commas(numeral: impl ToString) -> String {
 
 /// "1 row", "1,200 rows".
 pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{} {noun}{}", with_commas(count), if count == 1 { "" } else { "s" })
+    format!(
+        "{} {noun}{}",
+        with_commas(count),
+        if count == 1 { "" } else { "s" }
+    )
 }
 
 /// The shortest form that reads back as the same number.
@@ -27,7 +31,11 @@ pub(crate) fn number(value: impl std::fmt::Debug) -> String {
 
 /// Rounded to this many significant digits, which hides the noise in a float's last ones.
 pub fn rounded(value: f64, digits: usize) -> String {
-    let digits = if value.abs() < 1e15 { digits.max(value.abs().log10() as usize + 1) } else { digits };
+    let digits = if value.abs() < 1e15 {
+        digits.max(value.abs().log10() as usize + 1)
+    } else {
+        digits
+    };
     number(format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
 }
 
@@ -41,7 +49,11 @@ pub(crate) fn date_or_time(seconds: f64) -> String {
 pub(crate) fn one_line(text: &str) -> String {
     const MAX_CHARS: usize = 200;
     let mut characters = text.chars().map(|character| {
-        if character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}') { ' ' } else { character }
+        if character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}') {
+            ' '
+        } else {
+            character
+        }
     });
     let mut line: String = characters.by_ref().take(MAX_CHARS).collect();
     line.extend(characters.next().map(|_| '…'));

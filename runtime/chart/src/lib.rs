@@ -78,5 +78,9 @@ fn with_scene<T>(
 ) -> Result<T, ChartError> {
     options::check(spec)?;
     let palette = color::palette(spec.color.as_deref())?;
-    paint(paint::Scene { figure: &measure::figure(frame, &runner, spec)?, spec, palette: &palette })
+    paint(paint::Scene {
+        figure: &measure::figure(frame, &runner, spec)?,
+        spec,
+        palette: &palette,
+    })
 }

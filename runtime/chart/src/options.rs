@@ -10,22 +10,78 @@ const MAX_POINT_SIZE: f64 = 20.0;
 /// Each optional field of a spec, as a sentence names it, whether it is set, and the charts that can use it.
 fn options(spec: &Spec) -> Vec<(&'static str, &'static str, bool, Vec<Kind>)> {
     use Kind::*;
-    let but = |unfit: &[Kind]| Kind::ALL.iter().copied().filter(|kind| !unfit.contains(kind)).collect();
+    let but = |unfit: &[Kind]| {
+        Kind::ALL
+            .iter()
+            .copied()
+            .filter(|kind| !unfit.contains(kind))
+            .collect()
+    };
     vec![
-        ("aggregate", "an aggregate", spec.aggregate.is_some(), but(&[Histogram, Box, Bubble])),
-        ("series", "a series", spec.series.is_some(), but(&[Pie, Combo])),
-        ("size_by", "a size column", spec.size_by.is_some(), vec![Scatter, Bubble]),
-        ("bins", "a number of bins", spec.bins.is_some(), but(&[Scatter, Bubble])),
-        ("per", "a period", spec.per.is_some(), but(&[Histogram, Bubble])),
-        ("top", "a top N", spec.top.is_some(), but(&[Histogram, Bubble])),
+        (
+            "aggregate",
+            "an aggregate",
+            spec.aggregate.is_some(),
+            but(&[Histogram, Box, Bubble]),
+        ),
+        (
+            "series",
+            "a series",
+            spec.series.is_some(),
+            but(&[Pie, Combo]),
+        ),
+        (
+            "size_by",
+            "a size column",
+            spec.size_by.is_some(),
+            vec![Scatter, Bubble],
+        ),
+        (
+            "bins",
+            "a number of bins",
+            spec.bins.is_some(),
+            but(&[Scatter, Bubble]),
+        ),
+        (
+            "per",
+            "a period",
+            spec.per.is_some(),
+            but(&[Histogram, Bubble]),
+        ),
+        (
+            "top",
+            "a top N",
+            spec.top.is_some(),
+            but(&[Histogram, Bubble]),
+        ),
         ("facet", "facets", spec.facet.is_some(), but(&[Pie])),
         ("horizontal", "horizontal bars", spec.horizontal, vec![Bar]),
         ("stacked", "stacking", spec.stacked, vec![Bar]),
         ("percent", "stacking", spec.percent, vec![Bar]),
-        ("outliers", "a choice of outliers", spec.outliers.is_some(), vec![Box]),
-        ("diagonal", "a diagonal", spec.diagonal, vec![Line, Area, Scatter, Bubble]),
-        ("x_log", "a log scale", spec.x_log, but(&[Pie, Box, Heatmap, Combo])),
-        ("y_log", "a log scale", spec.y_log, but(&[Pie, Heatmap, Combo])),
+        (
+            "outliers",
+            "a choice of outliers",
+            spec.outliers.is_some(),
+            vec![Box],
+        ),
+        (
+            "diagonal",
+            "a diagonal",
+            spec.diagonal,
+            vec![Line, Area, Scatter, Bubble],
+        ),
+        (
+            "x_log",
+            "a log scale",
+            spec.x_log,
+            but(&[Pie, Box, Heatmap, Combo]),
+        ),
+        (
+            "y_log",
+            "a log scale",
+            spec.y_log,
+            but(&[Pie, Heatmap, Combo]),
+        ),
         ("x_range", "a range", spec.x_range.is_some(), but(&[Pie])),
         ("y_range", "a range", spec.y_range.is_some(), but(&[Pie])),
         ("color", "a colour", spec.color.is_some(), but(&[Heatmap])),
@@ -43,8 +99,9 @@ pub fn unused_options(kind: Kind) -> Vec<&'static str> {
 
 pub(crate) fn check(spec: &Spec) -> Result<(), ChartError> {
     check_columns(spec)?;
-    if let Some((field, option, ..)) =
-        options(spec).into_iter().find(|(.., is_set, users)| *is_set && !users.contains(&spec.kind))
+    if let Some((field, option, ..)) = options(spec)
+        .into_iter()
+        .find(|(.., is_set, users)| *is_set && !users.contains(&spec.kind))
     {
         refuse!(field => "The {} chart has no use for {option}. Remove it, or choose another chart type.", spec.kind.name());
     }
@@ -83,7 +140,11 @@ fn check_columns(spec: &Spec) -> Result<(), ChartError> {
 }
 
 fn check_pairs(spec: &Spec) -> Result<(), ChartError> {
-    let log = if spec.x_log { Some("x_log") } else { spec.y_log.then_some("y_log") };
+    let log = if spec.x_log {
+        Some("x_log")
+    } else {
+        spec.y_log.then_some("y_log")
+    };
     if spec.size_by.is_some() && spec.aggregate.is_some() {
         refuse!("size_by" => "Points can be sized by a column or aggregated, but not both. Remove one of the two.");
     }
@@ -93,7 +154,13 @@ fn check_pairs(spec: &Spec) -> Result<(), ChartError> {
     if spec.diagonal && spec.x_log != spec.y_log {
         refuse!("diagonal" => "The diagonal needs the same scale on both axes.");
     }
-    if spec.kind == Kind::Bar && if spec.horizontal { spec.y_log } else { spec.x_log } {
+    if spec.kind == Kind::Bar
+        && if spec.horizontal {
+            spec.y_log
+        } else {
+            spec.x_log
+        }
+    {
         refuse!(if spec.horizontal { "y_log" } else { "x_log" } => "Bars stand on categories, which have no log scale. Choose the other axis.");
     }
     Ok(())
@@ -106,15 +173,22 @@ fn check_numbers(spec: &Spec) -> Result<(), ChartError> {
     if let Some(top) = spec.top.filter(|top| !(1..MAX_CATEGORIES).contains(top)) {
         refuse!("top" => "The top N must be from 1 to {}, not {top}.", MAX_CATEGORIES - 1);
     }
-    if let Some(opacity) = spec.opacity.filter(|&opacity| !(opacity > 0.0 && opacity <= 1.0)) {
+    if let Some(opacity) = spec
+        .opacity
+        .filter(|&opacity| !(opacity > 0.0 && opacity <= 1.0))
+    {
         refuse!("opacity" => "The opacity must be above 0 and at most 1, not {opacity:?}.");
     }
-    if let Some(size) = spec.point_size.filter(|&size| !(size > 0.0 && size <= MAX_POINT_SIZE)) {
+    if let Some(size) = spec
+        .point_size
+        .filter(|&size| !(size > 0.0 && size <= MAX_POINT_SIZE))
+    {
         refuse!("point_size" => "The point size must be above 0 and at most {MAX_POINT_SIZE}, not {size:?}.");
     }
-    for (field, axis, range, is_log) in
-        [("x_range", "x", spec.x_range, spec.x_log), ("y_range", "y", spec.y_range, spec.y_log)]
-    {
+    for (field, axis, range, is_log) in [
+        ("x_range", "x", spec.x_range, spec.x_log),
+        ("y_range", "y", spec.y_range, spec.y_log),
+    ] {
         let Some((low, high)) = range else { continue };
         if !(is_drawable_span(low, high) && low.abs().max(high.abs()) <= MAX_MAGNITUDE) {
             refuse!(field => "The {axis} range cannot run from {low:?} to {high:?}. Give two finite numbers, the lower first.");

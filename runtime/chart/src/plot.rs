@@ -18,13 +18,17 @@ pub trait Plotting {
 
 impl Plotting for DataFrame {
     fn plot(&self) -> Plots {
-        Plots { frame: self.clone().lazy() }
+        Plots {
+            frame: self.clone().lazy(),
+        }
     }
 }
 
 impl Plotting for LazyFrame {
     fn plot(&self) -> Plots {
-        Plots { frame: self.clone() }
+        Plots {
+            frame: self.clone(),
+        }
     }
 }
 
@@ -88,14 +92,20 @@ impl Plots {
 
     /// Any type of chart, with no columns yet: for a count of rows, say, or a box plot with no key.
     pub fn chart(&self, kind: Kind) -> Plot {
-        Plot { frame: self.frame.clone(), spec: Spec::new(kind) }
+        Plot {
+            frame: self.frame.clone(),
+            spec: Spec::new(kind),
+        }
     }
 
     fn start(&self, kind: Kind, key: Option<&str>, value: &str) -> Plot {
         let mut spec = Spec::new(kind);
         spec.key = key.map(str::to_owned);
         spec.values.push(value.to_owned());
-        Plot { frame: self.frame.clone(), spec }
+        Plot {
+            frame: self.frame.clone(),
+            spec,
+        }
     }
 }
 
@@ -260,9 +270,18 @@ impl Plot {
     /// Writes the chart as a PNG or an SVG file. A failure leaves any earlier file as it was.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), ChartError> {
         let path = path.as_ref();
-        let failed =
-            |cause: String| ChartError::new(format!("Cannot save the chart as `{}`: {cause}.", path.display()));
-        let bytes = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        let failed = |cause: String| {
+            ChartError::new(format!(
+                "Cannot save the chart as `{}`: {cause}.",
+                path.display()
+            ))
+        };
+        let bytes = match path
+            .extension()
+            .unwrap_or_default()
+            .to_ascii_lowercase()
+            .to_str()
+        {
             Some("png") => draw_png(self.frame.clone(), &self.spec)?,
             Some("svg") => draw_svg(self.frame.clone(), &self.spec)?.into_bytes(),
             _ => return Err(failed("the name must end in `.png` or `.svg`".to_owned())),
@@ -274,7 +293,8 @@ impl Plot {
 fn write_atomically(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
     let folder = path.parent().unwrap_or(Path::new("."));
     // `File::create` gives the usual permissions, where a temporary file's are private.
-    let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
+    let mut file =
+        tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
     file.write_all(bytes)?;
     file.as_file().sync_all()?;
     file.persist(path)?;

@@ -29,7 +29,10 @@ pub struct Answer {
 pub fn fetch(link: &Link, relation: Bytes, limit: Limit) -> Result<DataFrame> {
     let (mut assembly, most) = (Assembly::default(), limit());
     execute(link, relation.into(), |response| {
-        response.batch.iter().try_for_each(|batch| assembly.add(batch))?;
+        response
+            .batch
+            .iter()
+            .try_for_each(|batch| assembly.add(batch))?;
         if assembly.bytes as u64 > most << 20 {
             let advice = "Sample it, as with TABLESAMPLE (1 PERCENT), or raise the limit with `%%configure fetch_mb=…`";
             return Err(Error::new(format!(
@@ -48,20 +51,47 @@ pub fn run(link: &Link, text: &str, parameters: HashMap<String, Expression>) -> 
         result = response.command_result.or(result.take());
         Ok(())
     })?;
-    Ok(result.ok_or_else(|| Error::new("The cluster gave no result. oxbook needs Spark 4.0 or later."))?.relation)
+    Ok(result
+        .ok_or_else(|| Error::new("The cluster gave no result. oxbook needs Spark 4.0 or later."))?
+        .relation)
 }
 
 fn sql_command(text: &str, parameters: HashMap<String, Expression>) -> Plan {
-    Command { sql: Some(SqlCommand { relation: Relation::of_sql(text, parameters) }), create_view: None }.into()
+    Command {
+        sql: Some(SqlCommand {
+            relation: Relation::of_sql(text, parameters),
+        }),
+        create_view: None,
+    }
+    .into()
 }
 
 pub fn create_view(link: &Link, name: &str, relation: Bytes) -> Result<()> {
-    let view = CreateView { relation, name: format!("`{}`", name.replace('`', "``")), replace: true };
-    execute(link, Command { create_view: Some(view), sql: None }.into(), |_| Ok(()))
+    let view = CreateView {
+        relation,
+        name: format!("`{}`", name.replace('`', "``")),
+        replace: true,
+    };
+    execute(
+        link,
+        Command {
+            create_view: Some(view),
+            sql: None,
+        }
+        .into(),
+        |_| Ok(()),
+    )
 }
 
 fn renamed(relation: Bytes, names: impl Iterator<Item = String>) -> Bytes {
-    Relation { rename: Some(Rename { relation, names: names.collect() }), ..Relation::default() }.encoded()
+    Relation {
+        rename: Some(Rename {
+            relation,
+            names: names.collect(),
+        }),
+        ..Relation::default()
+    }
+    .encoded()
 }
 
 fn numbered(relation: Bytes, width: usize) -> Bytes {
@@ -71,7 +101,9 @@ fn numbered(relation: Bytes, width: usize) -> Bytes {
 impl Answer {
     /// `None` if the statement has no columns.
     pub(crate) fn new(link: Arc<Link>, mut relation: Bytes, limit: Limit) -> Result<Option<Self>> {
-        let schema = Some(SchemaQuestion { plan: Some(relation.clone().into()) });
+        let schema = Some(SchemaQuestion {
+            plan: Some(relation.clone().into()),
+        });
         let request = AnalyzeRequest {
             session_id: link.session_id.clone(),
             user: link.user(),
@@ -79,19 +111,36 @@ impl Answer {
             server_id: link.server_id.clone(),
         };
         let answer: AnalyzeResponse = link.ask("AnalyzePlan", &request)?;
-        let fields = answer.schema.and_then(|schema| schema.row?.fields).unwrap_or_default().fields;
+        let fields = answer
+            .schema
+            .and_then(|schema| schema.row?.fields)
+            .unwrap_or_default()
+            .fields;
         let names = oxbook_data::distinct_names(fields.iter().map(|field| field.name.as_str()));
         // polars has none of these types.
         let as_text = |field: &Field| {
             field.kind.as_ref().is_some_and(|kind| {
-                kind.calendar_interval.is_some() || kind.year_month_interval.is_some() || kind.variant.is_some()
+                kind.calendar_interval.is_some()
+                    || kind.year_month_interval.is_some()
+                    || kind.variant.is_some()
             })
         };
-        if fields.iter().any(as_text) || names.iter().zip(&fields).any(|(name, field)| *name != field.name) {
+        if fields.iter().any(as_text)
+            || names
+                .iter()
+                .zip(&fields)
+                .any(|(name, field)| *name != field.name)
+        {
             let column = |(place, field)| {
                 let name = translate::base_column(place);
                 Expression {
-                    sql: Some(Text { text: if as_text(field) { format!("CAST({name} AS STRING)") } else { name } }),
+                    sql: Some(Text {
+                        text: if as_text(field) {
+                            format!("CAST({name} AS STRING)")
+                        } else {
+                            name
+                        },
+                    }),
                     literal: None,
                 }
             };
@@ -100,11 +149,19 @@ impl Answer {
                 expressions: fields.iter().enumerate().map(column).collect(),
             };
             relation = renamed(
-                Relation { project: Some(project), ..Relation::default() }.encoded(),
+                Relation {
+                    project: Some(project),
+                    ..Relation::default()
+                }
+                .encoded(),
                 names.iter().map(ToString::to_string),
             );
         }
-        Ok((!fields.is_empty()).then_some(Self { link, relation, limit }))
+        Ok((!fields.is_empty()).then_some(Self {
+            link,
+            relation,
+            limit,
+        }))
     }
 
     pub fn whole(&self) -> Result<DataFrame> {
@@ -112,8 +169,19 @@ impl Answer {
     }
 
     pub fn head(&self, rows: usize) -> Result<DataFrame> {
-        let limit = messages::Limit { relation: self.relation.clone(), rows: rows.try_into().unwrap_or(i32::MAX) };
-        fetch(&self.link, Relation { limit: Some(limit), ..Relation::default() }.encoded(), self.limit)
+        let limit = messages::Limit {
+            relation: self.relation.clone(),
+            rows: rows.try_into().unwrap_or(i32::MAX),
+        };
+        fetch(
+            &self.link,
+            Relation {
+                limit: Some(limit),
+                ..Relation::default()
+            }
+            .encoded(),
+            self.limit,
+        )
     }
 
     /// A stand-in for the whole result, with `head`'s columns, and what runs plans over it on the cluster.
@@ -121,9 +189,21 @@ impl Answer {
     /// A view holds it there, so that it does not follow later changes to what its names mean.
     pub fn hold(self, head: &DataFrame) -> Result<(LazyFrame, Runner)> {
         let view = format!("{HELD}{}", uuid::Uuid::new_v4().simple());
-        create_view(&self.link, &view, numbered(self.relation.clone(), head.width()))?;
+        create_view(
+            &self.link,
+            &view,
+            numbered(self.relation.clone(), head.width()),
+        )?;
         let stand_in = head.clear().lazy();
-        Ok((stand_in.clone(), Runner::on(Held { link: self.link, limit: self.limit, view, stand_in })))
+        Ok((
+            stand_in.clone(),
+            Runner::on(Held {
+                link: self.link,
+                limit: self.limit,
+                view,
+                stand_in,
+            }),
+        ))
     }
 }
 
@@ -137,8 +217,14 @@ struct Held {
 impl Elsewhere for Held {
     fn collect(&self, mut plan: LazyFrame) -> PolarsResult<DataFrame> {
         let sql = translate::query(&plan.logical_plan, &self.stand_in.logical_plan, &self.view)?;
-        let (rows, schema) =
-            (fetch(&self.link, Relation::of_sql(&sql, HashMap::new()), self.limit)?, plan.collect_schema()?);
+        let (rows, schema) = (
+            fetch(
+                &self.link,
+                Relation::of_sql(&sql, HashMap::new()),
+                self.limit,
+            )?,
+            plan.collect_schema()?,
+        );
         let columns = rows
             .columns()
             .iter()
@@ -150,7 +236,13 @@ impl Elsewhere for Held {
 
 impl Drop for Held {
     fn drop(&mut self) {
-        let (link, plan) = (&self.link, sql_command(&format!("DROP VIEW IF EXISTS {}", self.view), HashMap::new()));
+        let (link, plan) = (
+            &self.link,
+            sql_command(
+                &format!("DROP VIEW IF EXISTS {}", self.view),
+                HashMap::new(),
+            ),
+        );
         let operation_id = uuid::Uuid::new_v4().to_string();
         link.send(
             "ExecutePlan",

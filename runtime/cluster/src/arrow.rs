@@ -21,9 +21,12 @@ pub struct Assembly {
 
 impl Assembly {
     pub fn add(&mut self, batch: &Batch) -> Result<()> {
-        let disordered = || Error::new("The cluster's rows arrived out of order. Run the cell again.");
+        let disordered =
+            || Error::new("The cluster's rows arrived out of order. Run the cell again.");
         let height = self.rows.as_ref().map_or(0, DataFrame::height) as i64;
-        if batch.chunk_index != self.chunk_count || batch.start_offset.is_some_and(|start| start != height) {
+        if batch.chunk_index != self.chunk_count
+            || batch.start_offset.is_some_and(|start| start != height)
+        {
             return Err(disordered());
         }
         (self.bytes, self.chunk_count) = (self.bytes + batch.data.len(), self.chunk_count + 1);
@@ -61,14 +64,22 @@ impl Assembly {
 fn recast(rows: &DataFrame, leaf: &dyn Fn(&DataType) -> DataType) -> PolarsResult<DataFrame> {
     fn changed(dtype: &DataType, leaf: &dyn Fn(&DataType) -> DataType) -> DataType {
         match dtype {
-            DataType::List(item) | DataType::Array(item, _) => DataType::List(Box::new(changed(item, leaf))),
+            DataType::List(item) | DataType::Array(item, _) => {
+                DataType::List(Box::new(changed(item, leaf)))
+            }
             DataType::Struct(fields) => DataType::Struct(
-                fields.iter().map(|field| Field::new(field.name.clone(), changed(&field.dtype, leaf))).collect(),
+                fields
+                    .iter()
+                    .map(|field| Field::new(field.name.clone(), changed(&field.dtype, leaf)))
+                    .collect(),
             ),
             other => leaf(other),
         }
     }
-    let columns = rows.columns().iter().map(|column| column.strict_cast(&changed(column.dtype(), leaf)));
+    let columns = rows
+        .columns()
+        .iter()
+        .map(|column| column.strict_cast(&changed(column.dtype(), leaf)));
     DataFrame::new(rows.height(), columns.collect::<PolarsResult<_>>()?)
 }
 
@@ -94,25 +105,54 @@ fn with_short_offsets(array: Box<dyn Array>) -> PolarsResult<Box<dyn Array>> {
             && let [key, value] = entries.fields()
             && (key.name.as_str(), value.name.as_str()) == ("key", "value")
         {
-            let dtype = ArrowDataType::Struct(vec![ArrowField { is_nullable: false, ..key.clone() }, value.clone()]);
-            let entries = StructArray::try_new(dtype.clone(), entries.len(), entries.values().to_vec(), None)?.boxed();
-            let dtype = ArrowDataType::Map(Box::new(ArrowField::new("entries".into(), dtype, false)), false);
-            return Ok(
-                MapArray::try_new(dtype, lists.offsets().try_into()?, entries, lists.validity().cloned())?.boxed()
+            let dtype = ArrowDataType::Struct(vec![
+                ArrowField {
+                    is_nullable: false,
+                    ..key.clone()
+                },
+                value.clone(),
+            ]);
+            let entries = StructArray::try_new(
+                dtype.clone(),
+                entries.len(),
+                entries.values().to_vec(),
+                None,
+            )?
+            .boxed();
+            let dtype = ArrowDataType::Map(
+                Box::new(ArrowField::new("entries".into(), dtype, false)),
+                false,
             );
+            return Ok(MapArray::try_new(
+                dtype,
+                lists.offsets().try_into()?,
+                entries,
+                lists.validity().cloned(),
+            )?
+            .boxed());
         }
         let dtype = ListArray::<i32>::default_datatype(items.dtype().clone());
-        return Ok(
-            ListArray::<i32>::try_new(dtype, lists.offsets().try_into()?, items, lists.validity().cloned())?.boxed()
-        );
+        return Ok(ListArray::<i32>::try_new(
+            dtype,
+            lists.offsets().try_into()?,
+            items,
+            lists.validity().cloned(),
+        )?
+        .boxed());
     }
-    let Some(structs) = array.as_any().downcast_ref::<StructArray>() else { return Ok(array) };
-    let values = structs.values().iter().cloned().map(with_short_offsets).collect::<PolarsResult<Vec<_>>>()?;
-    let fields = structs
-        .fields()
+    let Some(structs) = array.as_any().downcast_ref::<StructArray>() else {
+        return Ok(array);
+    };
+    let values = structs
+        .values()
         .iter()
-        .zip(&values)
-        .map(|(field, values)| ArrowField::new(field.name.clone(), values.dtype().clone(), true));
+        .cloned()
+        .map(with_short_offsets)
+        .collect::<PolarsResult<Vec<_>>>()?;
+    let fields =
+        structs.fields().iter().zip(&values).map(|(field, values)| {
+            ArrowField::new(field.name.clone(), values.dtype().clone(), true)
+        });
     Ok(StructArray::try_new(
         ArrowDataType::Struct(fields.collect()),
         structs.len(),
@@ -125,9 +165,18 @@ fn with_short_offsets(array: Box<dyn Array>) -> PolarsResult<Box<dyn Array>> {
 pub fn encode(rows: &DataFrame) -> PolarsResult<Vec<u8>> {
     let rows = recast(rows, &in_spark)?;
     let array = |column: &Column| {
-        with_short_offsets(column.as_materialized_series().rechunk().to_arrow(0, CompatLevel::oldest()))
+        with_short_offsets(
+            column
+                .as_materialized_series()
+                .rechunk()
+                .to_arrow(0, CompatLevel::oldest()),
+        )
     };
-    let arrays = rows.columns().iter().map(array).collect::<PolarsResult<Vec<_>>>()?;
+    let arrays = rows
+        .columns()
+        .iter()
+        .map(array)
+        .collect::<PolarsResult<Vec<_>>>()?;
     let schema: ArrowSchema = rows
         .columns()
         .iter()
@@ -136,7 +185,10 @@ pub fn encode(rows: &DataFrame) -> PolarsResult<Vec<u8>> {
         .collect();
     let mut writer = StreamWriter::new(Vec::new(), WriteOptions { compression: None });
     writer.start(&schema, None)?;
-    writer.write(&RecordBatchT::try_new(rows.height(), Arc::new(schema), arrays)?, None)?;
+    writer.write(
+        &RecordBatchT::try_new(rows.height(), Arc::new(schema), arrays)?,
+        None,
+    )?;
     writer.finish()?;
     Ok(writer.into_inner())
 }

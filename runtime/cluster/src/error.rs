@@ -24,7 +24,10 @@ pub struct Error {
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), ..Self::default() }
+        Self {
+            message: message.into(),
+            ..Self::default()
+        }
     }
 }
 
@@ -33,31 +36,53 @@ pub fn is_passing(status: &Status) -> bool {
     let is_transport = std::error::Error::source(status).is_some()
         || status.message().starts_with("protocol error")
         || status.message().contains("Unexpected EOF");
-    is_transport || status.code() == Code::Unavailable || status.message().contains("INVALID_CURSOR.DISCONNECTED")
+    is_transport
+        || status.code() == Code::Unavailable
+        || status.message().contains("INVALID_CURSOR.DISCONNECTED")
 }
 
 impl From<Status> for Error {
     fn from(status: Status) -> Self {
         static PLACE: LazyLock<Option<Regex>> =
             LazyLock::new(|| Regex::new(r"[;(]? ?line (\d+),? (?:pos|position) (\d+)[;)]?").ok());
-        static END: LazyLock<Option<Regex>> =
-            LazyLock::new(|| Regex::new(r" ?SQLSTATE: \w+|\n+== |;\n|\n\tat |\n+JVM stack|\n+Driver stack").ok());
-        if matches!(status.code(), Code::Unauthenticated | Code::PermissionDenied) {
+        static END: LazyLock<Option<Regex>> = LazyLock::new(|| {
+            Regex::new(r" ?SQLSTATE: \w+|\n+== |;\n|\n\tat |\n+JVM stack|\n+Driver stack").ok()
+        });
+        if matches!(
+            status.code(),
+            Code::Unauthenticated | Code::PermissionDenied
+        ) {
             // What it says may repeat the token.
-            return Self::new("The cluster refused access. Give a token that it accepts, as ;token=… in the address.");
+            return Self::new(
+                "The cluster refused access. Give a token that it accepts, as ;token=… in the address.",
+            );
         }
         let text = status.message();
         let place = PLACE.as_ref().and_then(|place| place.captures(text));
-        let position = place.as_ref().and_then(|place| Some((place[1].parse().ok()?, place[2].parse().ok()?)));
-        let end = END.as_ref().and_then(|end| end.find(text)).map_or(text.len(), |end| end.start());
+        let position = place
+            .as_ref()
+            .and_then(|place| Some((place[1].parse().ok()?, place[2].parse().ok()?)));
+        let end = END
+            .as_ref()
+            .and_then(|end| end.find(text))
+            .map_or(text.len(), |end| end.start());
         let message = if text.is_empty() {
             format!("The cluster answered: {}.", status.code())
         } else {
             text[..end].trim().into()
         };
-        let details = RichStatus::decode(status.details()).unwrap_or_default().details;
-        let id = details.into_iter().find_map(|detail| detail.info?.metadata.remove("errorId"));
-        Self { message, position, is_session_lost: text.contains("[INVALID_HANDLE.SESSION_"), id }
+        let details = RichStatus::decode(status.details())
+            .unwrap_or_default()
+            .details;
+        let id = details
+            .into_iter()
+            .find_map(|detail| detail.info?.metadata.remove("errorId"));
+        Self {
+            message,
+            position,
+            is_session_lost: text.contains("[INVALID_HANDLE.SESSION_"),
+            id,
+        }
     }
 }
 
@@ -74,6 +99,13 @@ impl From<Error> for PolarsError {
         } else {
             ""
         };
-        Self::ComputeError(if advice.is_empty() { error.message } else { advice.into() }.into())
+        Self::ComputeError(
+            if advice.is_empty() {
+                error.message
+            } else {
+                advice.into()
+            }
+            .into(),
+        )
     }
 }

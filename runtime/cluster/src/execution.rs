@@ -31,31 +31,57 @@ struct Execution<'a> {
 }
 
 /// Gives each response to `take`, in order and once. Leaving early, as an interrupt does, cancels the job.
-pub fn execute(link: &Link, plan: Plan, mut take: impl FnMut(ExecuteResponse) -> Result<()>) -> Result<()> {
+pub fn execute(
+    link: &Link,
+    plan: Plan,
+    mut take: impl FnMut(ExecuteResponse) -> Result<()>,
+) -> Result<()> {
     let yes = || Some(Flag { is_set: true });
     let request = ExecuteRequest {
         session_id: link.session_id.clone(),
         user: link.user(),
         plan: Some(plan),
         options: vec![
-            ExecuteOption { reattachable: yes(), chunked: None },
-            ExecuteOption { reattachable: None, chunked: yes() },
+            ExecuteOption {
+                reattachable: yes(),
+                chunked: None,
+            },
+            ExecuteOption {
+                reattachable: None,
+                chunked: yes(),
+            },
         ],
         operation_id: uuid::Uuid::new_v4().to_string(),
         server_id: link.server_id.clone(),
     };
-    let mut execution =
-        Execution { link, request, stream: None, is_sent: false, last_response_id: None, is_complete: false };
+    let mut execution = Execution {
+        link,
+        request,
+        stream: None,
+        is_sent: false,
+        last_response_id: None,
+        is_complete: false,
+    };
     let tasks = Mutex::new(String::new());
-    let line =
-        || format!("Running on {}{}", link.address.name(), tasks.lock().map_or(String::new(), |tasks| tasks.clone()));
+    let line = || {
+        format!(
+            "Running on {}{}",
+            link.address.name(),
+            tasks.lock().map_or(String::new(), |tasks| tasks.clone())
+        )
+    };
     oxbook_data::progress::during(line, || {
         while !execution.is_complete {
             let response = execution.next()?;
             if let (Some(Progress { stages }), Ok(mut tasks)) = (&response.progress, tasks.lock()) {
-                let (done, all) =
-                    stages.iter().fold((0, 0), |(done, all), stage| (done + stage.completed_tasks, all + stage.tasks));
-                *tasks = if all > 0 { format!(": {done} of {all} tasks") } else { String::new() };
+                let (done, all) = stages.iter().fold((0, 0), |(done, all), stage| {
+                    (done + stage.completed_tasks, all + stage.tasks)
+                });
+                *tasks = if all > 0 {
+                    format!(": {done} of {all} tasks")
+                } else {
+                    String::new()
+                };
             }
             if response.batch.is_some() {
                 execution.release(Some(&response.response_id));
@@ -78,18 +104,30 @@ impl Execution<'_> {
             };
             match outcome {
                 Ok(Some(response)) => {
-                    (self.last_response_id, self.is_complete) =
-                        (Some(response.response_id.clone()), response.complete.is_some());
+                    (self.last_response_id, self.is_complete) = (
+                        Some(response.response_id.clone()),
+                        response.complete.is_some(),
+                    );
                     return Ok(response);
                 }
                 // The server ends a long stream on purpose, and expects another.
                 Ok(None) => broken_since = None,
-                Err(status) if !has_heard && status.message().contains("INVALID_HANDLE.OPERATION_NOT_FOUND") => {
+                Err(status)
+                    if !has_heard
+                        && status
+                            .message()
+                            .contains("INVALID_HANDLE.OPERATION_NOT_FOUND") =>
+                {
                     self.is_sent = false
                 }
-                Err(status) if status.message().contains("INVALID_HANDLE.OPERATION_ALREADY_EXISTS") => {}
+                Err(status)
+                    if status
+                        .message()
+                        .contains("INVALID_HANDLE.OPERATION_ALREADY_EXISTS") => {}
                 Err(status) if is_passing(&status) => {
-                    if broken_since.get_or_insert_with(Instant::now).elapsed() > PATIENCE[usize::from(has_heard)] {
+                    if broken_since.get_or_insert_with(Instant::now).elapsed()
+                        > PATIENCE[usize::from(has_heard)]
+                    {
                         return Err(self.in_doubt(link.unreachable(&status)));
                     }
                     link.hang_up();
@@ -121,11 +159,17 @@ impl Execution<'_> {
             Ok::<_, Status>(stream.message().await?.map(|response| (stream, response)))
         };
         // An upload may take any time.
-        let limit = if was_sent { QUIET } else { Duration::from_secs(86_400) };
+        let limit = if was_sent {
+            QUIET
+        } else {
+            Duration::from_secs(86_400)
+        };
         let Ok(received) = timeout(limit, attempt).await else {
             link.hang_up();
             let probe = link.watched(sleep(Duration::from_secs(5))).await;
-            return probe.map(|()| None).map_err(|_| Status::unavailable("it does not answer"));
+            return probe
+                .map(|()| None)
+                .map_err(|_| Status::unavailable("it does not answer"));
         };
         Ok(received?.map(|(stream, response)| {
             self.stream = Some(stream);
@@ -141,15 +185,25 @@ impl Execution<'_> {
             .and_then(|plan| plan.command.as_ref())
             .is_some_and(|command| command.sql.is_some());
         if may_write {
-            Error::new(why.message + " The statement was not sent again: if it writes, check whether it did.")
+            Error::new(
+                why.message
+                    + " The statement was not sent again: if it writes, check whether it did.",
+            )
         } else {
             why
         }
     }
 
     fn release(&self, until: Option<&str>) {
-        let ExecuteRequest { session_id, operation_id, .. } = &self.request;
-        let (all, until) = (until.is_none().then_some(Nothing {}), until.map(|id| Text { text: id.into() }));
+        let ExecuteRequest {
+            session_id,
+            operation_id,
+            ..
+        } = &self.request;
+        let (all, until) = (
+            until.is_none().then_some(Nothing {}),
+            until.map(|id| Text { text: id.into() }),
+        );
         let request = ReleaseRequest {
             session_id: session_id.clone(),
             user: self.link.user(),
@@ -164,10 +218,19 @@ impl Execution<'_> {
 impl Drop for Execution<'_> {
     fn drop(&mut self) {
         if !self.is_complete {
-            let ExecuteRequest { session_id, operation_id, .. } = self.request.clone();
+            let ExecuteRequest {
+                session_id,
+                operation_id,
+                ..
+            } = self.request.clone();
             self.link.send(
                 "Interrupt",
-                InterruptRequest { session_id, user: self.link.user(), kind: INTERRUPT_BY_ID, operation_id },
+                InterruptRequest {
+                    session_id,
+                    user: self.link.user(),
+                    kind: INTERRUPT_BY_ID,
+                    operation_id,
+                },
             );
         }
         self.release(None);

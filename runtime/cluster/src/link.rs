@@ -45,7 +45,10 @@ impl Link {
         let mut plain = HttpConnector::new();
         plain.enforce_http(false);
         plain.set_nodelay(true);
-        #[expect(deprecated, reason = "polars brings ring, and another provider would need cmake")]
+        #[expect(
+            deprecated,
+            reason = "polars brings ring, and another provider would need cmake"
+        )]
         let provider = Arc::new(rustls::crypto::ring::default_provider());
         let secure = match address.origin.scheme_str() {
             Some("https") => HttpsConnectorBuilder::new().with_provider_and_native_roots(provider),
@@ -55,17 +58,29 @@ impl Link {
                 .map_err(std::io::Error::other)
                 .map(|config| {
                     HttpsConnectorBuilder::new().with_tls_config(
-                        config.with_root_certificates(rustls::RootCertStore::empty()).with_no_client_auth(),
+                        config
+                            .with_root_certificates(rustls::RootCertStore::empty())
+                            .with_no_client_auth(),
                     )
                 }),
         };
-        let secure = secure.map_err(|why| Error::new(format!("TLS cannot be set up: {why}. Set SSL_CERT_FILE.")))?;
+        let secure = secure.map_err(|why| {
+            Error::new(format!("TLS cannot be set up: {why}. Set SSL_CERT_FILE."))
+        })?;
         let connector = secure.https_or_http().enable_http2().wrap_connector(plain);
-        Ok(Self { address, session_id, server_id, connector, channel: Mutex::default() })
+        Ok(Self {
+            address,
+            session_id,
+            server_id,
+            connector,
+            channel: Mutex::default(),
+        })
     }
 
     pub fn user(&self) -> Option<UserContext> {
-        Some(UserContext { user_id: self.address.user.clone() })
+        Some(UserContext {
+            user_id: self.address.user.clone(),
+        })
     }
 
     fn new_channel(&self) -> Channel {
@@ -74,12 +89,19 @@ impl Link {
             .http2_only(true)
             .http2_initial_stream_window_size(WINDOW_BYTES)
             .http2_initial_connection_window_size(WINDOW_BYTES);
-        Grpc::with_origin(client.build(self.connector.clone()), self.address.origin.clone())
-            .max_decoding_message_size(MAX_MESSAGE_BYTES)
+        Grpc::with_origin(
+            client.build(self.connector.clone()),
+            self.address.origin.clone(),
+        )
+        .max_decoding_message_size(MAX_MESSAGE_BYTES)
     }
 
     fn channel(&self) -> Channel {
-        self.channel.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_with(|| self.new_channel()).clone()
+        self.channel
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .get_or_insert_with(|| self.new_channel())
+            .clone()
     }
 
     /// The next call makes a new connection.
@@ -93,12 +115,19 @@ impl Link {
         method: &str,
         message: Q,
     ) -> impl Future<Output = Result<Streaming<A>, Status>> + use<Q, A> {
-        let request = Request::from_parts(self.address.headers.clone(), Default::default(), message);
+        let request =
+            Request::from_parts(self.address.headers.clone(), Default::default(), message);
         let path = PathAndQuery::try_from(format!("/spark.connect.SparkConnectService/{method}"));
         async move {
-            channel.ready().await.map_err(|why| Status::from_error(why.into()))?;
+            channel
+                .ready()
+                .await
+                .map_err(|why| Status::from_error(why.into()))?;
             let path = path.map_err(|why| Status::internal(why.to_string()))?;
-            Ok(channel.server_streaming(request, path, ProstCodec::default()).await?.into_inner())
+            Ok(channel
+                .server_streaming(request, path, ProstCodec::default())
+                .await?
+                .into_inner())
         }
     }
 
@@ -111,11 +140,22 @@ impl Link {
     }
 
     /// Does not wait, and ignores a failure. The receiver hears when the call has ended.
-    pub fn send<Q: Message + 'static>(&self, method: &str, message: Q) -> std::sync::mpsc::Receiver<bool> {
-        let (call, (done, ended)) =
-            (self.start::<Q, Nothing>(self.channel(), method, message), std::sync::mpsc::channel());
-        ASYNC
-            .spawn(async move { done.send(timeout(PROBE_EVERY, async { call.await?.message().await }).await.is_ok()) });
+    pub fn send<Q: Message + 'static>(
+        &self,
+        method: &str,
+        message: Q,
+    ) -> std::sync::mpsc::Receiver<bool> {
+        let (call, (done, ended)) = (
+            self.start::<Q, Nothing>(self.channel(), method, message),
+            std::sync::mpsc::channel(),
+        );
+        ASYNC.spawn(async move {
+            done.send(
+                timeout(PROBE_EVERY, async { call.await?.message().await })
+                    .await
+                    .is_ok(),
+            )
+        });
         ended
     }
 
@@ -149,8 +189,11 @@ impl Link {
         let watch = async {
             sleep(PROBE_AFTER).await;
             loop {
-                match timeout(PROBE_LIMIT, self.start::<_, Nothing>(self.new_channel(), "AreYouThere", Nothing {}))
-                    .await
+                match timeout(
+                    PROBE_LIMIT,
+                    self.start::<_, Nothing>(self.new_channel(), "AreYouThere", Nothing {}),
+                )
+                .await
                 {
                     Ok(Err(status)) if is_passing(&status) => break status,
                     Err(_) => break Status::new(Code::Unavailable, "it does not answer"),
@@ -169,7 +212,8 @@ impl Link {
     }
 
     pub fn unreachable(&self, status: &Status) -> Error {
-        let deepest = std::iter::successors(std::error::Error::source(status), |cause| cause.source()).last();
+        let deepest =
+            std::iter::successors(std::error::Error::source(status), |cause| cause.source()).last();
         let why = deepest.map_or(status.message().into(), ToString::to_string);
         Error::new(format!(
             "The cluster at {} cannot be reached: {why}. Check its address and `use_ssl`, or run `%disconnect`.",

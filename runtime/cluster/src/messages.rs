@@ -421,18 +421,31 @@ impl Relation {
     }
 
     pub fn of_sql(text: &str, parameters: HashMap<String, Expression>) -> Bytes {
-        Self { sql: Some(Sql { text: text.into(), parameters }), ..Self::default() }.encoded()
+        Self {
+            sql: Some(Sql {
+                text: text.into(),
+                parameters,
+            }),
+            ..Self::default()
+        }
+        .encoded()
     }
 }
 
 impl From<Bytes> for Plan {
     fn from(relation: Bytes) -> Self {
-        Self { relation: Some(relation), command: None }
+        Self {
+            relation: Some(relation),
+            command: None,
+        }
     }
 }
 
 impl From<Command> for Plan {
     fn from(command: Command) -> Self {
-        Self { relation: None, command: Some(command) }
+        Self {
+            relation: None,
+            command: Some(command),
+        }
     }
 }

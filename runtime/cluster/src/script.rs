@@ -6,8 +6,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 /// The words after which a comma or a bracket no longer leads to a table.
-const AFTER_TABLES: &str =
-    "select where group order having limit qualify window lateral pivot unpivot values set sort cluster distribute";
+const AFTER_TABLES: &str = "select where group order having limit qualify window lateral pivot unpivot values set sort cluster distribute";
 
 /// Each token's place. Comments and spaces are left out.
 fn tokens(text: &str) -> Vec<Range<usize>> {
@@ -42,7 +41,9 @@ pub struct Statement<'a> {
 pub fn statements(text: &str) -> Vec<Statement<'_>> {
     let tokens = tokens(text);
     // A compound statement has semicolons of its own.
-    let is_compound = tokens.first().is_some_and(|first| text[first.clone()].eq_ignore_ascii_case("begin"));
+    let is_compound = tokens
+        .first()
+        .is_some_and(|first| text[first.clone()].eq_ignore_ascii_case("begin"));
     let parts = tokens.split(|token| !is_compound && &text[token.clone()] == ";");
     let statement = |part: &[Range<usize>]| {
         let (start, end) = (part.first()?.start, part.last()?.end);
@@ -56,11 +57,15 @@ pub fn statements(text: &str) -> Vec<Statement<'_>> {
 }
 
 fn is_one_of(word: &str, choices: &str) -> bool {
-    choices.split(' ').any(|choice| choice.eq_ignore_ascii_case(word))
+    choices
+        .split(' ')
+        .any(|choice| choice.eq_ignore_ascii_case(word))
 }
 
 fn name(word: &str) -> String {
-    word.strip_prefix('`').and_then(|word| word.strip_suffix('`')).map_or(word.into(), |word| word.replace("``", "`"))
+    word.strip_prefix('`')
+        .and_then(|word| word.strip_suffix('`'))
+        .map_or(word.into(), |word| word.replace("``", "`"))
 }
 
 impl Statement<'_> {
@@ -78,14 +83,21 @@ impl Statement<'_> {
                 "(" => among_tables.push(among_tables.last() == Some(&true)),
                 ")" if among_tables.len() > 1 => drop(among_tables.pop()),
                 _ if is_one_of(before, "from join") || is_one_of(before, AFTER_TABLES) => {
-                    among_tables.last_mut().into_iter().for_each(|last| *last = is_one_of(before, "from join"));
+                    among_tables
+                        .last_mut()
+                        .into_iter()
+                        .for_each(|last| *last = is_one_of(before, "from join"));
                 }
                 _ => {}
             }
             let is_table = is_one_of(before, "from join using describe desc")
-                || is_one_of(before, "table") && (only_reads || is_one_of(self.word(place.wrapping_sub(2)), "as"))
+                || is_one_of(before, "table")
+                    && (only_reads || is_one_of(self.word(place.wrapping_sub(2)), "as"))
                 || [",", "("].contains(&before) && among_tables.last() == Some(&true);
-            if is_one_of(before, "with recursive ,") && is_one_of(after, "as") && self.word(place + 2) == "(" {
+            if is_one_of(before, "with recursive ,")
+                && is_one_of(after, "as")
+                && self.word(place + 2) == "("
+            {
                 own.push(name(word).to_lowercase());
             } else if is_table && ![".", "("].contains(&after) {
                 tables.push(name(word));
@@ -96,15 +108,24 @@ impl Statement<'_> {
     }
 
     pub fn parameters(&self) -> impl Iterator<Item = &str> {
-        self.words.windows(2).filter(|pair| pair[0] == ":").map(|pair| pair[1])
+        self.words
+            .windows(2)
+            .filter(|pair| pair[0] == ":")
+            .map(|pair| pair[1])
     }
 
     /// The temporary view that it makes, or with `false` the one that it drops.
     pub fn view(&self) -> Option<(String, bool)> {
-        let view = self.words.iter().take(6).position(|word| is_one_of(word, "view"))?;
+        let view = self
+            .words
+            .iter()
+            .take(6)
+            .position(|word| is_one_of(word, "view"))?;
         let place = (view + 1..).find(|place| !is_one_of(self.word(*place), "if not exists"))?;
-        let is_made = is_one_of(self.word(0), "create") && is_one_of(self.word(view.wrapping_sub(1)), "temp temporary");
-        (is_made || is_one_of(self.word(0), "drop")).then(|| (name(self.word(place)).to_lowercase(), is_made))
+        let is_made = is_one_of(self.word(0), "create")
+            && is_one_of(self.word(view.wrapping_sub(1)), "temp temporary");
+        (is_made || is_one_of(self.word(0), "drop"))
+            .then(|| (name(self.word(place)).to_lowercase(), is_made))
     }
 }
 
@@ -117,7 +138,13 @@ mod tests {
     #[test]
     fn only_a_bare_semicolon_ends_a_statement() {
         let parts = statements("a ';\\';' r'\\' `;` /* ; /* ; */ é; */ b; -- c;\n;d");
-        assert_eq!(parts.iter().map(|part| part.words.len()).collect::<Vec<_>>(), [5, 1]);
+        assert_eq!(
+            parts
+                .iter()
+                .map(|part| part.words.len())
+                .collect::<Vec<_>>(),
+            [5, 1]
+        );
     }
 
     #[test]

@@ -57,19 +57,40 @@ impl Release {
     pub fn send(self) {
         let Self(link) = self;
         if link.address.session.is_none() {
-            let request = SessionRequest { session_id: link.session_id.clone(), user: link.user() };
-            let _ = link.send("ReleaseSession", request).recv_timeout(RELEASE_WAIT);
+            let request = SessionRequest {
+                session_id: link.session_id.clone(),
+                user: link.user(),
+            };
+            let _ = link
+                .send("ReleaseSession", request)
+                .recv_timeout(RELEASE_WAIT);
         }
     }
 }
 
 fn open(address: Address) -> Result<Link> {
-    let session_id = address.session.clone().unwrap_or_else(|| uuid::Uuid::new_v4().to_string());
+    let session_id = address
+        .session
+        .clone()
+        .unwrap_or_else(|| uuid::Uuid::new_v4().to_string());
     let mut link = Link::new(address, session_id, None)?;
-    let pairs = SETTINGS.map(|(key, value)| Setting { key: key.into(), value: value.into() }).into();
-    let operation = Some(ConfigOperation { set: Some(Settings { pairs }) });
-    let answer: ConfigResponse =
-        link.ask("Config", &ConfigRequest { session_id: link.session_id.clone(), user: link.user(), operation })?;
+    let pairs = SETTINGS
+        .map(|(key, value)| Setting {
+            key: key.into(),
+            value: value.into(),
+        })
+        .into();
+    let operation = Some(ConfigOperation {
+        set: Some(Settings { pairs }),
+    });
+    let answer: ConfigResponse = link.ask(
+        "Config",
+        &ConfigRequest {
+            session_id: link.session_id.clone(),
+            user: link.user(),
+            operation,
+        },
+    )?;
     link.server_id = Some(answer.server_id);
     Ok(link)
 }
@@ -83,26 +104,48 @@ fn literal(value: &Parameter) -> Expression {
         Parameter::Integer(number) => match (i32::try_from(*number), i64::try_from(*number)) {
             (Ok(number), _) => literal.integer = Some(number),
             (_, Ok(number)) => literal.long = Some(number),
-            _ => literal.decimal = Some(Decimal { digits: number.to_string(), precision: Some(38), scale: Some(0) }),
+            _ => {
+                literal.decimal = Some(Decimal {
+                    digits: number.to_string(),
+                    precision: Some(38),
+                    scale: Some(0),
+                })
+            }
         },
     }
-    Expression { literal: Some(literal), sql: None }
+    Expression {
+        literal: Some(literal),
+        sql: None,
+    }
 }
 
 impl Session {
     /// With `resumes`, it takes over the session that `file` records, if that is on the same server.
-    pub fn connect(address: &str, file: Option<PathBuf>, resumes: bool, limit: Limit) -> Result<Self> {
+    pub fn connect(
+        address: &str,
+        file: Option<PathBuf>,
+        resumes: bool,
+        limit: Limit,
+    ) -> Result<Self> {
         let address = Address::parse(address)?;
         let earlier = file
             .as_ref()
             .filter(|_| resumes)
             .and_then(|file| serde_json::from_slice::<Record>(&std::fs::read(file).ok()?).ok());
         let (link, mut record) = match earlier.filter(|record| record.server == address.name()) {
-            Some(record) => (Link::new(address, record.session_id.clone(), record.server_id.clone())?, record),
+            Some(record) => (
+                Link::new(address, record.session_id.clone(), record.server_id.clone())?,
+                record,
+            ),
             None => (open(address)?, Record::default()),
         };
         record.uploads.values_mut().for_each(|serial| *serial = 0);
-        let mut session = Self { link: Arc::new(link), record, file, limit };
+        let mut session = Self {
+            link: Arc::new(link),
+            record,
+            file,
+            limit,
+        };
         session.save();
         Ok(session)
     }
@@ -113,9 +156,17 @@ impl Session {
     }
 
     fn save(&mut self) {
-        let Link { address, session_id, server_id, .. } = &*self.link;
-        (self.record.server, self.record.session_id, self.record.server_id) =
-            (address.name().into(), session_id.clone(), server_id.clone());
+        let Link {
+            address,
+            session_id,
+            server_id,
+            ..
+        } = &*self.link;
+        (
+            self.record.server,
+            self.record.session_id,
+            self.record.server_id,
+        ) = (address.name().into(), session_id.clone(), server_id.clone());
         if let (Some(file), Ok(text)) = (&self.file, serde_json::to_vec(&self.record)) {
             let _ = oxbook_data::write_file(file, &text);
         }
@@ -127,7 +178,9 @@ impl Session {
 
     pub fn close(self) {
         self.release().send();
-        self.file.into_iter().for_each(|file| drop(std::fs::remove_file(file)));
+        self.file
+            .into_iter()
+            .for_each(|file| drop(std::fs::remove_file(file)));
     }
 
     /// Runs each statement, and gives the last one's result to `take`. An error's position is within `text`.
@@ -141,41 +194,72 @@ impl Session {
         let (mut result, mut start) = (None, 0);
         let outcome = script::statements(text).iter().try_for_each(|statement| {
             start = statement.start;
-            self.run_one(statement, catalog, local).map(|relation| result = Some(relation))
+            self.run_one(statement, catalog, local)
+                .map(|relation| result = Some(relation))
         });
-        let answer = outcome
-            .and_then(|()| result.map_or(Ok(None), |relation| Answer::new(self.link.clone(), relation, self.limit)));
-        answer.and_then(|answer| answer.map(take).transpose()).map_err(|error| {
-            if error.is_session_lost {
-                return self.start_anew();
-            }
-            let (above, before) = text[..start]
-                .rsplit_once('\n')
-                .map_or((0, &text[..start]), |(above, before)| (above.matches('\n').count() + 1, before));
-            let position = error
-                .position
-                .map(|(line, column)| (line + above, column + if line == 1 { before.chars().count() } else { 0 }));
-            Error { position, ..error }
-        })
+        let answer = outcome.and_then(|()| {
+            result.map_or(Ok(None), |relation| {
+                Answer::new(self.link.clone(), relation, self.limit)
+            })
+        });
+        answer
+            .and_then(|answer| answer.map(take).transpose())
+            .map_err(|error| {
+                if error.is_session_lost {
+                    return self.start_anew();
+                }
+                let (above, before) = text[..start]
+                    .rsplit_once('\n')
+                    .map_or((0, &text[..start]), |(above, before)| {
+                        (above.matches('\n').count() + 1, before)
+                    });
+                let position = error.position.map(|(line, column)| {
+                    (
+                        line + above,
+                        column + if line == 1 { before.chars().count() } else { 0 },
+                    )
+                });
+                Error { position, ..error }
+            })
     }
 
-    fn run_one(&mut self, statement: &Statement, catalog: &Catalog, local: LocalRows) -> Result<bytes::Bytes> {
+    fn run_one(
+        &mut self,
+        statement: &Statement,
+        catalog: &Catalog,
+        local: LocalRows,
+    ) -> Result<bytes::Bytes> {
         let (mut tables, mut next) = (statement.tables(), 0);
         while let Some(name) = tables.get(next).cloned() {
             self.upload(&name, catalog, local)?;
-            let behind = self.record.views.get(&name.to_lowercase()).cloned().unwrap_or_default();
-            tables.extend(behind.into_iter().filter(|table| !tables.contains(table)).collect::<Vec<_>>());
+            let behind = self
+                .record
+                .views
+                .get(&name.to_lowercase())
+                .cloned()
+                .unwrap_or_default();
+            tables.extend(
+                behind
+                    .into_iter()
+                    .filter(|table| !tables.contains(table))
+                    .collect::<Vec<_>>(),
+            );
             next += 1;
         }
-        let bound =
-            statement.parameters().filter_map(|name| Some((name.into(), literal(catalog.parameters().get(name)?))));
+        let bound = statement
+            .parameters()
+            .filter_map(|name| Some((name.into(), literal(catalog.parameters().get(name)?))));
         let relation = answer::run(&self.link, statement.text, bound.collect())?;
         if let Some((view, is_made)) = statement.view() {
             self.record.uploads.remove(&view);
             self.record.views.remove(&view);
             if is_made {
                 // It hides a local frame of its name, until that is bound again.
-                self.record.uploads.extend(catalog.entry(&view).map(|entry| (view.clone(), entry.serial)));
+                self.record.uploads.extend(
+                    catalog
+                        .entry(&view)
+                        .map(|entry| (view.clone(), entry.serial)),
+                );
                 self.record.views.insert(view, statement.tables());
             }
             self.save();
@@ -186,10 +270,17 @@ impl Session {
     /// Brings the cluster's view of a name into line with the local frame of that name, if there is or was one.
     fn upload(&mut self, name: &str, catalog: &Catalog, local: LocalRows) -> Result<()> {
         let key = name.to_lowercase();
-        let (sent, is_own_view) = (self.record.uploads.get(&key), self.record.views.contains_key(&key));
+        let (sent, is_own_view) = (
+            self.record.uploads.get(&key),
+            self.record.views.contains_key(&key),
+        );
         let Some(entry) = catalog.entry(name) else {
             if sent.is_some() && !is_own_view {
-                answer::run(&self.link, &format!("DROP VIEW IF EXISTS `{}`", name.replace('`', "``")), HashMap::new())?;
+                answer::run(
+                    &self.link,
+                    &format!("DROP VIEW IF EXISTS `{}`", name.replace('`', "``")),
+                    HashMap::new(),
+                )?;
                 self.record.uploads.remove(&key);
             }
             return Ok(());
@@ -209,13 +300,23 @@ impl Session {
         let start = oxbook_data::collect(plan.clone().limit(1_000))?;
         let most_rows = 2 * most / (start.estimated_size() / start.height().max(1)).max(1);
         let rows = oxbook_data::collect(plan.limit(most_rows as IdxSize + 1))?;
-        let arrow =
-            Some(rows).filter(|rows| rows.height() <= most_rows).map(|rows| arrow::encode(&rows)).transpose()?;
-        let arrow = arrow.filter(|arrow| arrow.len() <= most).ok_or_else(too_large)?;
+        let arrow = Some(rows)
+            .filter(|rows| rows.height() <= most_rows)
+            .map(|rows| arrow::encode(&rows))
+            .transpose()?;
+        let arrow = arrow
+            .filter(|arrow| arrow.len() <= most)
+            .ok_or_else(too_large)?;
         answer::create_view(
             &self.link,
             name,
-            Relation { local: Some(Local { arrow: arrow.into() }), ..Relation::default() }.encoded(),
+            Relation {
+                local: Some(Local {
+                    arrow: arrow.into(),
+                }),
+                ..Relation::default()
+            }
+            .encoded(),
         )?;
         self.record.views.remove(&key);
         self.record.uploads.insert(key, entry.serial);
@@ -249,15 +350,29 @@ impl Session {
             error_id: error.id.clone()?,
         };
         let mut text = String::new();
-        for Cause { classes, message, frames } in
-            self.link.ask::<_, ErrorResponse>("FetchErrorDetails", &request).ok()?.causes
+        for Cause {
+            classes,
+            message,
+            frames,
+        } in self
+            .link
+            .ask::<_, ErrorResponse>("FetchErrorDetails", &request)
+            .ok()?
+            .causes
         {
             writeln!(text, "{}: {message}", classes.first()?).ok()?;
             frames
                 .iter()
-                .try_for_each(|Frame { class, method, file, line }| {
-                    writeln!(text, "\tat {class}.{method}({file}:{line})")
-                })
+                .try_for_each(
+                    |Frame {
+                         class,
+                         method,
+                         file,
+                         line,
+                     }| {
+                        writeln!(text, "\tat {class}.{method}({file}:{line})")
+                    },
+                )
                 .ok()?;
         }
         Some(text)
@@ -265,17 +380,42 @@ impl Session {
 
     /// Adds the cluster's tables to a catalog, for completions. Those that `text` names get their columns, and no rows.
     pub fn sketch(&self, text: &str, catalog: &mut Catalog) -> Result<()> {
-        let rows = |sql: &str| answer::fetch(&self.link, Relation::of_sql(sql, HashMap::new()), self.limit);
+        let rows = |sql: &str| {
+            answer::fetch(
+                &self.link,
+                Relation::of_sql(sql, HashMap::new()),
+                self.limit,
+            )
+        };
         let listed = rows("SHOW TABLES")?;
-        let named: Vec<_> =
-            script::statements(text).iter().flat_map(Statement::tables).map(|name| name.to_lowercase()).collect();
-        let names = listed.column("tableName")?.str()?.iter().flatten().filter(|name| !name.starts_with(HELD));
-        for name in names.filter(|name| catalog.table(name).is_none()).collect::<Vec<_>>() {
-            let columns = named
-                .contains(&name.to_lowercase())
-                .then(|| rows(&format!("SELECT * FROM `{}` LIMIT 0", name.replace('`', "``"))).ok());
-            catalog
-                .create_view(name, Table::Frame(Box::new(columns.flatten().unwrap_or_else(DataFrame::empty).lazy())));
+        let named: Vec<_> = script::statements(text)
+            .iter()
+            .flat_map(Statement::tables)
+            .map(|name| name.to_lowercase())
+            .collect();
+        let names = listed
+            .column("tableName")?
+            .str()?
+            .iter()
+            .flatten()
+            .filter(|name| !name.starts_with(HELD));
+        for name in names
+            .filter(|name| catalog.table(name).is_none())
+            .collect::<Vec<_>>()
+        {
+            let columns = named.contains(&name.to_lowercase()).then(|| {
+                rows(&format!(
+                    "SELECT * FROM `{}` LIMIT 0",
+                    name.replace('`', "``")
+                ))
+                .ok()
+            });
+            catalog.create_view(
+                name,
+                Table::Frame(Box::new(
+                    columns.flatten().unwrap_or_else(DataFrame::empty).lazy(),
+                )),
+            );
         }
         Ok(())
     }

@@ -10,13 +10,18 @@ use tempfile::NamedTempFile;
 use crate::location::{local_path, printable};
 
 /// Has `fill` write a draft beside `path`, and then puts the draft in its place.
-pub fn replace_file(path: &Path, fill: impl FnOnce(&mut NamedTempFile) -> PolarsResult<()>) -> PolarsResult<()> {
+pub fn replace_file(
+    path: &Path,
+    fill: impl FnOnce(&mut NamedTempFile) -> PolarsResult<()>,
+) -> PolarsResult<()> {
     let replace = || -> PolarsResult<()> {
         polars_ensure!(!path.to_string_lossy().contains("://"), ComputeError: "only local files can be written");
         let path = std::path::absolute(local_path(path))?;
         let folder = path.parent().unwrap_or(&path);
         std::fs::create_dir_all(folder)?;
-        let mut draft = tempfile::Builder::new().permissions(PermissionsExt::from_mode(0o666)).tempfile_in(folder)?;
+        let mut draft = tempfile::Builder::new()
+            .permissions(PermissionsExt::from_mode(0o666))
+            .tempfile_in(folder)?;
         fill(&mut draft)?;
         draft.as_file().sync_all()?;
         draft.persist(path).map_err(|failed| failed.error)?;

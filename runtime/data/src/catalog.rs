@@ -81,7 +81,10 @@ pub fn same_name(a: &str, b: &str) -> bool {
 
 impl Catalog {
     pub fn new(warehouse: Warehouse) -> Self {
-        Self { warehouse, ..Self::default() }
+        Self {
+            warehouse,
+            ..Self::default()
+        }
     }
 
     /// The permanent tables, which a view or variable of the same name hides.
@@ -111,12 +114,20 @@ impl Catalog {
 
     /// Says whether there was such a view.
     pub fn drop_view(&mut self, name: &str) -> bool {
-        self.remove(name, |entry| !entry.is_variable && same_name(&entry.name, name))
+        self.remove(name, |entry| {
+            !entry.is_variable && same_name(&entry.name, name)
+        })
     }
 
     fn add(&mut self, name: &str, table: Table, is_variable: bool) {
         self.added += 1;
-        self.entries.push(Entry { name: name.into(), table, is_variable, serial: self.added, cached: None });
+        self.entries.push(Entry {
+            name: name.into(),
+            table,
+            is_variable,
+            serial: self.added,
+            cached: None,
+        });
         self.uncache(name);
     }
 
@@ -130,10 +141,20 @@ impl Catalog {
 
     /// Case does not matter, except to tell apart two variables that differ in nothing else.
     fn place(&self, name: &str) -> Option<usize> {
-        let mut matching = self.entries.iter().enumerate().rev().filter(|(_, entry)| same_name(&entry.name, name));
+        let mut matching = self
+            .entries
+            .iter()
+            .enumerate()
+            .rev()
+            .filter(|(_, entry)| same_name(&entry.name, name));
         let latest = matching.clone().next()?;
         let exact = matching.find(|(_, entry)| !entry.is_variable || entry.name == name);
-        Some(exact.filter(|(_, entry)| entry.is_variable).unwrap_or(latest).0)
+        Some(
+            exact
+                .filter(|(_, entry)| entry.is_variable)
+                .unwrap_or(latest)
+                .0,
+        )
     }
 
     pub fn entry(&self, name: &str) -> Option<&Entry> {
@@ -170,7 +191,9 @@ impl Catalog {
     }
 
     pub fn clear_cache(&mut self) {
-        self.entries.iter_mut().for_each(|entry| entry.cached = None);
+        self.entries
+            .iter_mut()
+            .for_each(|entry| entry.cached = None);
     }
 
     /// Each view and frame variable, oldest first.
@@ -179,7 +202,11 @@ impl Catalog {
     }
 
     pub fn names(&self) -> Vec<&str> {
-        let mut names: Vec<_> = self.entries.iter().map(|entry| entry.name.as_str()).collect();
+        let mut names: Vec<_> = self
+            .entries
+            .iter()
+            .map(|entry| entry.name.as_str())
+            .collect();
         names.sort_unstable();
         names.dedup();
         names
@@ -199,7 +226,11 @@ impl Catalog {
 
     /// What an expression on its own can use, which holds on to no rows.
     pub fn without_tables(&self) -> Self {
-        Self { parameters: self.parameters.clone(), functions: self.functions.clone(), ..Self::default() }
+        Self {
+            parameters: self.parameters.clone(),
+            functions: self.functions.clone(),
+            ..Self::default()
+        }
     }
 
     pub fn parameters(&self) -> &Parameters {

@@ -12,24 +12,60 @@ pub fn describe(mut frame: LazyFrame) -> PolarsResult<DataFrame> {
         let is_number = dtype.is_primitive_numeric() || dtype.is_decimal();
         let is_ordered = !dtype.is_nested() && !dtype.is_binary() && !dtype.is_null();
         let or_null = |applies: bool, measure: Expr, dtype: DataType| {
-            if applies { measure.cast(dtype) } else { lit(Scalar::null(dtype)) }
+            if applies {
+                measure.cast(dtype)
+            } else {
+                lit(Scalar::null(dtype))
+            }
         };
         let all = [
             column().count().cast(DataType::Int64),
-            or_null(is_number, column().cast(DataType::Float64).mean(), DataType::Float64),
-            or_null(is_number, column().cast(DataType::Float64).std(1), DataType::Float64),
+            or_null(
+                is_number,
+                column().cast(DataType::Float64).mean(),
+                DataType::Float64,
+            ),
+            or_null(
+                is_number,
+                column().cast(DataType::Float64).std(1),
+                DataType::Float64,
+            ),
             or_null(is_ordered, column().min(), DataType::String),
             or_null(is_ordered, column().max(), DataType::String),
         ];
-        all.into_iter().zip(MEASURES).map(move |(measure, name)| measure.alias(format!("{name} {place}")))
+        all.into_iter()
+            .zip(MEASURES)
+            .map(move |(measure, name)| measure.alias(format!("{name} {place}")))
     };
     polars_ensure!(!schema.is_empty(), ComputeError: "the frame has no columns to describe");
-    let wide = collect(frame.select(schema.iter_values().enumerate().flat_map(measures).collect::<Vec<_>>()))?;
-    let rows = wide.columns().chunks(MEASURES.len()).zip(schema.iter_names()).map(|(values, name)| {
-        let values = values.iter().zip(MEASURES).map(|(value, name)| value.clone().with_name(name.into()));
-        DataFrame::new(1, [Column::new("column".into(), [name.as_str()])].into_iter().chain(values).collect())
-    });
-    rows.reduce(|above, row| above?.vstack(&row?)).unwrap_or_else(|| Ok(DataFrame::empty()))
+    let wide = collect(
+        frame.select(
+            schema
+                .iter_values()
+                .enumerate()
+                .flat_map(measures)
+                .collect::<Vec<_>>(),
+        ),
+    )?;
+    let rows = wide
+        .columns()
+        .chunks(MEASURES.len())
+        .zip(schema.iter_names())
+        .map(|(values, name)| {
+            let values = values
+                .iter()
+                .zip(MEASURES)
+                .map(|(value, name)| value.clone().with_name(name.into()));
+            DataFrame::new(
+                1,
+                [Column::new("column".into(), [name.as_str()])]
+                    .into_iter()
+                    .chain(values)
+                    .collect(),
+            )
+        });
+    rows.reduce(|above, row| above?.vstack(&row?))
+        .unwrap_or_else(|| Ok(DataFrame::empty()))
 }
 
 const MEASURES: [&str; 5] = ["count", "mean", "stddev", "min", "max"];

@@ -13,9 +13,10 @@ pub fn collect(frame: LazyFrame) -> PolarsResult<DataFrame> {
     let plan = frame.logical_plan.clone();
     let run = || frame.collect_with_engine(Engine::Streaming);
     let remote = plan.into_iter().find_map(|step| match step {
-        DslPlan::Scan { sources, .. } => {
-            sources.as_paths()?.first().filter(|path| path.has_scheme() && !path.as_str().starts_with("file:"))
-        }
+        DslPlan::Scan { sources, .. } => sources
+            .as_paths()?
+            .first()
+            .filter(|path| path.has_scheme() && !path.as_str().starts_with("file:")),
         _ => None,
     });
     let result = match remote {
@@ -32,15 +33,25 @@ pub fn count_rows(frame: LazyFrame) -> PolarsResult<usize> {
 
 fn blame_file(plan: &DslPlan, why: &PolarsError) -> Option<PolarsError> {
     let message = why.to_string().to_lowercase();
-    if !["parquet", "thrift", "compress", "snappy", "zstd", "no such file"].iter().any(|sign| message.contains(sign)) {
+    if ![
+        "parquet",
+        "thrift",
+        "compress",
+        "snappy",
+        "zstd",
+        "no such file",
+    ]
+    .iter()
+    .any(|sign| message.contains(sign))
+    {
         return None;
     }
     let files: Vec<&Path> = plan
         .into_iter()
         .filter_map(|step| match step {
-            DslPlan::Scan { sources, scan_type, .. } if matches!(**scan_type, FileScanDsl::Parquet { .. }) => {
-                sources.as_paths()
-            }
+            DslPlan::Scan {
+                sources, scan_type, ..
+            } if matches!(**scan_type, FileScanDsl::Parquet { .. }) => sources.as_paths(),
             _ => None,
         })
         .flatten()
@@ -49,10 +60,13 @@ fn blame_file(plan: &DslPlan, why: &PolarsError) -> Option<PolarsError> {
         .collect();
     let first_failing = |check: fn(ParquetReader<File>) -> PolarsResult<()>| {
         files.iter().find_map(|file| {
-            let checked = File::open(file).map_err(PolarsError::from).and_then(|file| check(ParquetReader::new(file)));
+            let checked = File::open(file)
+                .map_err(PolarsError::from)
+                .and_then(|file| check(ParquetReader::new(file)));
             Some(unreadable(&file.display().to_string(), &checked.err()?))
         })
     };
     // Footers first: they are cheap, and a cut-off file is the usual fault.
-    first_failing(|mut reader| reader.schema().map(drop)).or_else(|| first_failing(|reader| reader.finish().map(drop)))
+    first_failing(|mut reader| reader.schema().map(drop))
+        .or_else(|| first_failing(|reader| reader.finish().map(drop)))
 }

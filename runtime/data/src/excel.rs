@@ -30,7 +30,14 @@ pub fn read(files: &[(&str, &Path)], options: &Options) -> PolarsResult<Vec<Opti
     let mut options = options.clone();
     options.set("sep", ",".into());
     options.set("encoding", "utf-8".into());
-    csv::read(&files.iter().zip(&copies).map(|((name, _), copy)| (*name, copy.as_path())).collect::<Vec<_>>(), &options)
+    csv::read(
+        &files
+            .iter()
+            .zip(&copies)
+            .map(|((name, _), copy)| (*name, copy.as_path()))
+            .collect::<Vec<_>>(),
+        &options,
+    )
 }
 
 fn failed(why: impl std::fmt::Display) -> PolarsError {
@@ -43,8 +50,12 @@ fn open(path: &Path) -> PolarsResult<Sheets<BufReader<File>>> {
         return Ok(Sheets::Xls(Xls::new(file()?).map_err(failed)?));
     }
     let mut archive = ::zip::ZipArchive::new(file()?).map_err(failed)?;
-    let too_large = || polars_err!(ComputeError: "a workbook may unpack to 1 GiB. Save the sheet as CSV");
-    if archive.decompressed_size().is_some_and(|size| size > u128::from(MAX_UNPACKED_BYTES)) {
+    let too_large =
+        || polars_err!(ComputeError: "a workbook may unpack to 1 GiB. Save the sheet as CSV");
+    if archive
+        .decompressed_size()
+        .is_some_and(|size| size > u128::from(MAX_UNPACKED_BYTES))
+    {
         return Err(too_large());
     }
     // The sizes that it states may be false.
@@ -52,12 +63,18 @@ fn open(path: &Path) -> PolarsResult<Sheets<BufReader<File>>> {
         let part = archive.by_index(index).map_err(failed)?;
         let mut room = part.size().min(MAX_UNPACKED_BYTES);
         staging::for_each_block(part, |block| {
-            room.checked_sub(block.len() as u64).map(|left| room = left).ok_or_else(too_large)
+            room.checked_sub(block.len() as u64)
+                .map(|left| room = left)
+                .ok_or_else(too_large)
         })?;
     }
     Ok(match () {
-        () if archive.index_for_name("xl/workbook.bin").is_some() => Sheets::Xlsb(Xlsb::new(file()?).map_err(failed)?),
-        () if archive.index_for_name("content.xml").is_some() => Sheets::Ods(Ods::new(file()?).map_err(failed)?),
+        () if archive.index_for_name("xl/workbook.bin").is_some() => {
+            Sheets::Xlsb(Xlsb::new(file()?).map_err(failed)?)
+        }
+        () if archive.index_for_name("content.xml").is_some() => {
+            Sheets::Ods(Ods::new(file()?).map_err(failed)?)
+        }
         () => Sheets::Xlsx(Xlsx::new(file()?).map_err(failed)?),
     })
 }
@@ -86,7 +103,10 @@ fn cells(name: &str, path: &Path, wanted: Option<&str>) -> PolarsResult<Vec<Cell
                 .map(|(row, column, value)| ((top + row as u32, left + column as u32), text(value)))
                 .collect());
         };
-        let (mut reader, mut cells) = (workbook.worksheet_cells_reader(sheet).map_err(failed)?, Vec::new());
+        let (mut reader, mut cells) = (
+            workbook.worksheet_cells_reader(sheet).map_err(failed)?,
+            Vec::new(),
+        );
         while let Some(cell) = reader.next_cell().map_err(failed)? {
             cells.push((cell.get_position(), text(&cell.get_value().clone().into())));
         }
@@ -124,13 +144,17 @@ fn write_csv(mut cells: Vec<Cell>, out: &mut dyn Write) -> PolarsResult<()> {
     cells.retain(|(_, text)| !text.is_empty());
     cells.sort_by_key(|(place, _)| *place);
     let columns = || cells.iter().map(|((_, column), _)| *column);
-    let (Some(left), Some(right), Some(((last, _), _))) = (columns().min(), columns().max(), cells.last()) else {
+    let (Some(left), Some(right), Some(((last, _), _))) =
+        (columns().min(), columns().max(), cells.last())
+    else {
         return Ok(());
     };
     polars_ensure!((u64::from(*last) + 1) * u64::from(right - left + 1) <= MAX_CELLS, ComputeError: "a sheet may span {MAX_CELLS} cells. Clear its far corner, or save it as CSV");
     let mut line = 0;
     for row in cells.chunk_by(|a, b| a.0.0 == b.0.0) {
-        out.write_all(&b"\n".repeat((row[0].0.0 - std::mem::replace(&mut line, row[0].0.0)) as usize))?;
+        out.write_all(
+            &b"\n".repeat((row[0].0.0 - std::mem::replace(&mut line, row[0].0.0)) as usize),
+        )?;
         let mut at = left;
         for ((_, column), text) in row {
             out.write_all(&b",".repeat((column - std::mem::replace(&mut at, *column)) as usize))?;

@@ -17,26 +17,52 @@ pub struct Exported {
 
 /// Writes the format that the file's extension names. A text format may end in `.gz` or `.zst`.
 pub fn export(frame: LazyFrame, path: &Path) -> PolarsResult<Exported> {
-    let extension = |path: &Path| path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let (guarded, packing) =
-        (Arc::new(AtomicUsize::new(0)), Some(extension(path)).filter(|last| last == "gz" || last == "zst"));
-    let kind = extension(&if packing.is_some() { path.with_extension("") } else { path.into() });
+    let extension = |path: &Path| {
+        path.extension()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase()
+    };
+    let (guarded, packing) = (
+        Arc::new(AtomicUsize::new(0)),
+        Some(extension(path)).filter(|last| last == "gz" || last == "zst"),
+    );
+    let kind = extension(&if packing.is_some() {
+        path.with_extension("")
+    } else {
+        path.into()
+    });
     let fill = |draft: &Path| match kind.as_str() {
-        "parquet" => sink(in_microseconds(frame)?, FileWriteFormat::Parquet(Arc::default()), draft),
+        "parquet" => sink(
+            in_microseconds(frame)?,
+            FileWriteFormat::Parquet(Arc::default()),
+            draft,
+        ),
         "csv" | "tsv" => {
             let separator = if kind == "csv" { b',' } else { b'\t' };
-            let serialize_options = Arc::new(SerializeOptions { separator, ..SerializeOptions::default() });
+            let serialize_options = Arc::new(SerializeOptions {
+                separator,
+                ..SerializeOptions::default()
+            });
             sink(
                 guard_formulas(frame, &guarded)?,
-                FileWriteFormat::Csv(CsvWriterOptions { serialize_options, ..Default::default() }),
+                FileWriteFormat::Csv(CsvWriterOptions {
+                    serialize_options,
+                    ..Default::default()
+                }),
                 draft,
             )
         }
         "jsonl" | "ndjson" => sink(frame, FileWriteFormat::NDJson(Default::default()), draft),
-        "json" => JsonWriter::new(File::create(draft)?).with_json_format(JsonFormat::Json).finish(&mut collect(frame)?),
+        "json" => JsonWriter::new(File::create(draft)?)
+            .with_json_format(JsonFormat::Json)
+            .finish(&mut collect(frame)?),
         _ => sink(
             frame,
-            FileWriteFormat::Ipc(IpcWriterOptions { compat_level: CompatLevel::oldest(), ..Default::default() }),
+            FileWriteFormat::Ipc(IpcWriterOptions {
+                compat_level: CompatLevel::oldest(),
+                ..Default::default()
+            }),
             draft,
         ),
     };
@@ -44,8 +70,11 @@ pub fn export(frame: LazyFrame, path: &Path) -> PolarsResult<Exported> {
         || packing.is_none() && ["parquet", "arrow", "ipc", "feather"].contains(&kind.as_str());
     polars_ensure!(is_known, ComputeError: "cannot tell the format of `{}`. End its name in .tsv, .json, .jsonl, .arrow, .parquet or .csv", path.display());
     replace_file(path, |draft| {
-        let Some(packing) = packing else { return fill(draft.path()) };
-        let mut plain = tempfile::NamedTempFile::new_in(draft.path().parent().unwrap_or(Path::new(".")))?;
+        let Some(packing) = packing else {
+            return fill(draft.path());
+        };
+        let mut plain =
+            tempfile::NamedTempFile::new_in(draft.path().parent().unwrap_or(Path::new(".")))?;
         fill(plain.path())?;
         if packing == "zst" {
             return Ok(zstd::stream::copy_encode(plain, draft, 3)?);
@@ -53,16 +82,29 @@ pub fn export(frame: LazyFrame, path: &Path) -> PolarsResult<Exported> {
         let mut packer = flate2::write::GzEncoder::new(draft, flate2::Compression::default());
         Ok(std::io::copy(&mut plain, &mut packer).and_then(|_| packer.try_finish())?)
     })?;
-    Ok(Exported { guarded_values: guarded.load(Ordering::Relaxed) })
+    Ok(Exported {
+        guarded_values: guarded.load(Ordering::Relaxed),
+    })
 }
 
 pub fn write_parquet(frame: LazyFrame, path: &Path) -> PolarsResult<()> {
-    replace_file(path, |draft| sink(in_microseconds(frame)?, FileWriteFormat::Parquet(Arc::default()), draft.path()))
+    replace_file(path, |draft| {
+        sink(
+            in_microseconds(frame)?,
+            FileWriteFormat::Parquet(Arc::default()),
+            draft.path(),
+        )
+    })
 }
 
 fn sink(frame: LazyFrame, format: FileWriteFormat, path: &Path) -> PolarsResult<()> {
     let target = SinkTarget::Path(PlRefPath::try_from_path(path)?);
-    collect(frame.sink(SinkDestination::File { target }, format, UnifiedSinkArgs::default())?).map(drop)
+    collect(frame.sink(
+        SinkDestination::File { target },
+        format,
+        UnifiedSinkArgs::default(),
+    )?)
+    .map(drop)
 }
 
 fn column_at(index: usize) -> Expr {
@@ -73,17 +115,29 @@ fn column_at(index: usize) -> Expr {
 fn in_microseconds(mut frame: LazyFrame) -> PolarsResult<LazyFrame> {
     fn coarser(dtype: &DataType) -> DataType {
         match dtype {
-            DataType::Datetime(TimeUnit::Nanoseconds, zone) => DataType::Datetime(TimeUnit::Microseconds, zone.clone()),
+            DataType::Datetime(TimeUnit::Nanoseconds, zone) => {
+                DataType::Datetime(TimeUnit::Microseconds, zone.clone())
+            }
             DataType::List(item) => DataType::List(Box::new(coarser(item))),
             DataType::Struct(fields) => DataType::Struct(
-                fields.iter().map(|field| Field::new(field.name.clone(), coarser(&field.dtype))).collect(),
+                fields
+                    .iter()
+                    .map(|field| Field::new(field.name.clone(), coarser(&field.dtype)))
+                    .collect(),
             ),
             other => other.clone(),
         }
     }
     let schema = frame.collect_schema()?;
-    let changed = schema.iter_values().enumerate().filter(|(_, dtype)| coarser(dtype) != **dtype);
-    Ok(frame.with_columns(changed.map(|(index, dtype)| column_at(index).cast(coarser(dtype))).collect::<Vec<_>>()))
+    let changed = schema
+        .iter_values()
+        .enumerate()
+        .filter(|(_, dtype)| coarser(dtype) != **dtype);
+    Ok(frame.with_columns(
+        changed
+            .map(|(index, dtype)| column_at(index).cast(coarser(dtype)))
+            .collect::<Vec<_>>(),
+    ))
 }
 
 fn guard_formulas(mut frame: LazyFrame, count: &Arc<AtomicUsize>) -> PolarsResult<LazyFrame> {

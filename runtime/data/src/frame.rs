@@ -37,10 +37,14 @@ pub fn distinct_names<'a>(names: impl Iterator<Item = &'a str> + Clone) -> Vec<P
     let mut taken = PlHashSet::default();
     names
         .map(|name| {
-            let numbered =
-                (1..).map(|number| format!("{name}_{number}")).filter(|other| !given.contains(other.as_str()));
+            let numbered = (1..)
+                .map(|number| format!("{name}_{number}"))
+                .filter(|other| !given.contains(other.as_str()));
             let mut candidates = std::iter::once(name.to_owned()).chain(numbered);
-            candidates.find(|candidate| taken.insert(candidate.clone())).unwrap_or_default().into()
+            candidates
+                .find(|candidate| taken.insert(candidate.clone()))
+                .unwrap_or_default()
+                .into()
         })
         .collect()
 }

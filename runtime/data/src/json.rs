@@ -20,7 +20,9 @@ pub fn read(path: &Path) -> PolarsResult<Option<LazyFrame>> {
         .transpose()?;
     let path = decoded.as_deref().unwrap_or(path);
     let mut lines = BufReader::new(std::io::Read::take(File::open(path)?, 16 << 20)).split(b'\n');
-    let Some(first) = lines.find(|line| !line.as_ref().is_ok_and(|line| line.trim_ascii().is_empty())).transpose()?
+    let Some(first) = lines
+        .find(|line| !line.as_ref().is_ok_and(|line| line.trim_ascii().is_empty()))
+        .transpose()?
     else {
         return Ok(None);
     };
@@ -29,11 +31,20 @@ pub fn read(path: &Path) -> PolarsResult<Option<LazyFrame>> {
     polars_ensure!(is_lines || path.metadata()?.len() <= MAX_DOCUMENT_BYTES, ComputeError: "a JSON document may hold 1 GiB. Write it as JSON lines");
     check_depth(path)?;
     let frame = match is_lines {
-        true => LazyJsonLineReader::new(absolute(&free_of_wildcards(path)?)?).with_infer_schema_length(None).finish(),
+        true => LazyJsonLineReader::new(absolute(&free_of_wildcards(path)?)?)
+            .with_infer_schema_length(None)
+            .finish(),
         false => {
             let text = std::fs::read(path)?;
-            let array = if is_object { [b"[", &text[..], b"]"].concat() } else { text };
-            JsonReader::new(Cursor::new(array)).infer_schema_len(None).finish().map(IntoLazy::lazy)
+            let array = if is_object {
+                [b"[", &text[..], b"]"].concat()
+            } else {
+                text
+            };
+            JsonReader::new(Cursor::new(array))
+                .infer_schema_len(None)
+                .finish()
+                .map(IntoLazy::lazy)
         }
     };
     frame
@@ -72,7 +83,9 @@ fn check_depth(path: &Path) -> PolarsResult<()> {
 
 /// polars' own errors give no line.
 fn syntax_error(path: &Path) -> Option<PolarsError> {
-    let mut values =
-        serde_json::Deserializer::from_reader(BufReader::new(File::open(path).ok()?)).into_iter::<IgnoredAny>();
-    values.find_map(Result::err).map(|why| polars_err!(ComputeError: "it is not valid JSON: {why}"))
+    let mut values = serde_json::Deserializer::from_reader(BufReader::new(File::open(path).ok()?))
+        .into_iter::<IgnoredAny>();
+    values
+        .find_map(Result::err)
+        .map(|why| polars_err!(ComputeError: "it is not valid JSON: {why}"))
 }

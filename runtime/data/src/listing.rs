@@ -24,27 +24,58 @@ impl Listing {
             Location::Local(path) => path,
         };
         if path.exists() {
-            return Self::local(path, &if path.is_dir() { data_files(path)? } else { vec![path.clone()] });
+            return Self::local(
+                path,
+                &if path.is_dir() {
+                    data_files(path)?
+                } else {
+                    vec![path.clone()]
+                },
+            );
         }
-        let pattern = path.to_str().filter(|text| is_glob(text)).ok_or_else(|| missing(path))?;
-        let matches =
-            glob::glob(pattern).map_err(|why| polars_err!(ComputeError: "`{pattern}` is not a pattern: {why}"))?;
+        let pattern = path
+            .to_str()
+            .filter(|text| is_glob(text))
+            .ok_or_else(|| missing(path))?;
+        let matches = glob::glob(pattern)
+            .map_err(|why| polars_err!(ComputeError: "`{pattern}` is not a pattern: {why}"))?;
         let root = Path::new(before_glob(pattern));
         let mut files = Vec::new();
         for found in matches.flatten() {
-            let below = found.strip_prefix(root.strip_prefix(".").unwrap_or(root)).unwrap_or(&found);
+            let below = found
+                .strip_prefix(root.strip_prefix(".").unwrap_or(root))
+                .unwrap_or(&found);
             if !below.iter().any(|name| is_hidden(&name.to_string_lossy())) {
-                files.extend(if found.is_dir() { data_files(&found)? } else { vec![found] });
+                files.extend(if found.is_dir() {
+                    data_files(&found)?
+                } else {
+                    vec![found]
+                });
             }
         }
         files.sort();
         files.dedup();
-        Self::local(if root.as_os_str().is_empty() { Path::new(".") } else { root }, &files)
+        Self::local(
+            if root.as_os_str().is_empty() {
+                Path::new(".")
+            } else {
+                root
+            },
+            &files,
+        )
     }
 
     pub fn local(root: &Path, files: &[PathBuf]) -> PolarsResult<Self> {
-        let text = |path: &Path| Ok::<_, PolarsError>(crate::location::absolute(path)?.as_str().to_owned());
-        Ok(Self { root: text(root)?, files: files.iter().map(|file| text(file)).collect::<PolarsResult<_>>()? })
+        let text = |path: &Path| {
+            Ok::<_, PolarsError>(crate::location::absolute(path)?.as_str().to_owned())
+        };
+        Ok(Self {
+            root: text(root)?,
+            files: files
+                .iter()
+                .map(|file| text(file))
+                .collect::<PolarsResult<_>>()?,
+        })
     }
 }
 
@@ -80,14 +111,21 @@ pub fn data_files(folder: &Path) -> PolarsResult<Vec<PathBuf>> {
         let name = folder.display();
         polars_ensure!(depth <= MAX_FOLDER_DEPTH, ComputeError: "`{name}` is more than {MAX_FOLDER_DEPTH} folders deep");
         polars_ensure!(files.len() <= MAX_FILES, ComputeError: "a folder may hold {MAX_FILES} files");
-        for entry in folder.read_dir().map_err(|why| polars_err!(ComputeError: "cannot list `{name}`: {why}"))? {
+        for entry in folder
+            .read_dir()
+            .map_err(|why| polars_err!(ComputeError: "cannot list `{name}`: {why}"))?
+        {
             let path = entry?.path();
             let name = path.file_name().unwrap_or_default().to_string_lossy();
             refuse_delta(&name)?;
             if is_hidden(&name) {
                 continue;
             }
-            if path.is_dir() { folders.push((path, depth + 1)) } else { files.push(path) }
+            if path.is_dir() {
+                folders.push((path, depth + 1))
+            } else {
+                files.push(path)
+            }
         }
     }
     files.sort();

@@ -10,29 +10,55 @@ use crate::suggestion;
 const READING: &str = "sep header skipRows encoding quote escape comment nullValue decimal dateOrder dateFormat timestampFormat \
     inferSchema textColumns mode multiLine sheet mergeSchema";
 const STORE: &str = "endpoint region account_name access_key_id instance_metadata";
-const SECRET: &str = "sas_token account_key secret_access_key session_token bearer_token service_account_key";
-const ALIASES: &[(&str, &str)] =
-    &[("delimiter", "sep"), ("charset", "encoding"), ("sheetName", "sheet"), ("sas", "sas_token")];
+const SECRET: &str =
+    "sas_token account_key secret_access_key session_token bearer_token service_account_key";
+const ALIASES: &[(&str, &str)] = &[
+    ("delimiter", "sep"),
+    ("charset", "encoding"),
+    ("sheetName", "sheet"),
+    ("sas", "sas_token"),
+];
 
 /// It has no `Debug`, because it may hold secrets.
 #[derive(Clone, Default, PartialEq, Hash, Serialize, Deserialize)]
 pub struct Options(BTreeMap<String, String>);
 
 fn known() -> impl Iterator<Item = &'static str> {
-    [READING, STORE, SECRET].into_iter().flat_map(str::split_whitespace)
+    [READING, STORE, SECRET]
+        .into_iter()
+        .flat_map(str::split_whitespace)
 }
 
 impl Options {
     /// A name's case and underscores do not matter. An unknown one is kept, for [`Self::check`] to refuse.
     pub fn set(&mut self, name: &str, value: String) {
-        let is_meant = |known: &str| known.replace('_', "").eq_ignore_ascii_case(&name.replace('_', ""));
-        let alias = ALIASES.iter().find(|(alias, _)| is_meant(alias)).map(|(_, name)| *name);
-        self.0.insert(alias.or_else(|| known().find(|known| is_meant(known))).unwrap_or(name).into(), value);
+        let is_meant = |known: &str| {
+            known
+                .replace('_', "")
+                .eq_ignore_ascii_case(&name.replace('_', ""))
+        };
+        let alias = ALIASES
+            .iter()
+            .find(|(alias, _)| is_meant(alias))
+            .map(|(_, name)| *name);
+        self.0.insert(
+            alias
+                .or_else(|| known().find(|known| is_meant(known)))
+                .unwrap_or(name)
+                .into(),
+            value,
+        );
     }
 
     pub fn check(&self) -> PolarsResult<()> {
-        match self.0.keys().find(|name| known().all(|known| known != *name)) {
-            Some(name) => polars_bail!(ComputeError: "unknown option `{name}`.{}", suggestion(name, known())),
+        match self
+            .0
+            .keys()
+            .find(|name| known().all(|known| known != *name))
+        {
+            Some(name) => {
+                polars_bail!(ComputeError: "unknown option `{name}`.{}", suggestion(name, known()))
+            }
             None => Ok(()),
         }
     }
@@ -47,19 +73,29 @@ impl Options {
 
     /// The place of the value among `choices`, whatever its case.
     pub fn choice(&self, name: &str, choices: &[&str]) -> PolarsResult<Option<usize>> {
-        let place = |value: &str| choices.iter().position(|choice| choice.eq_ignore_ascii_case(value));
+        let place = |value: &str| {
+            choices
+                .iter()
+                .position(|choice| choice.eq_ignore_ascii_case(value))
+        };
         let refusal = || polars_err!(ComputeError: "the option `{name}` is one of `{}`", choices.join("`, `"));
-        self.get(name).map(|value| place(value).ok_or_else(refusal)).transpose()
+        self.get(name)
+            .map(|value| place(value).ok_or_else(refusal))
+            .transpose()
     }
 
     pub fn flag(&self, name: &str) -> PolarsResult<Option<bool>> {
-        Ok(self.choice(name, &["false", "true"])?.map(|place| place == 1))
+        Ok(self
+            .choice(name, &["false", "true"])?
+            .map(|place| place == 1))
     }
 
     pub fn count(&self, name: &str) -> PolarsResult<Option<usize>> {
         self.get(name)
             .map(|value| {
-                value.parse().map_err(|_| polars_err!(ComputeError: "the option `{name}` takes a whole number"))
+                value.parse().map_err(
+                    |_| polars_err!(ComputeError: "the option `{name}` takes a whole number"),
+                )
             })
             .transpose()
     }

@@ -24,23 +24,38 @@ const ESCAPED: &AsciiSet = &CONTROLS
 
 /// Each key and its value, from the folders above a file.
 pub fn of(file: &str) -> impl Iterator<Item = (&str, Option<Cow<'_, str>>)> {
-    let pairs =
-        file.rsplit_once('/').map_or("", |(folders, _)| folders).split('/').filter_map(|folder| folder.split_once('='));
+    let pairs = file
+        .rsplit_once('/')
+        .map_or("", |(folders, _)| folders)
+        .split('/')
+        .filter_map(|folder| folder.split_once('='));
     pairs.map(|(key, value)| {
-        (key, (!value.is_empty() && value != NULL).then(|| percent_decode_str(value).decode_utf8_lossy()))
+        (
+            key,
+            (!value.is_empty() && value != NULL)
+                .then(|| percent_decode_str(value).decode_utf8_lossy()),
+        )
     })
 }
 
 /// As in Spark, empty text is written as NULL.
 pub fn folder(key: &str, value: Option<&str>) -> String {
     // Hive leaves what is not ASCII as it is.
-    let escape =
-        |c: char| if c.is_ascii() { utf8_percent_encode(&c.to_string(), ESCAPED).to_string() } else { c.into() };
+    let escape = |c: char| {
+        if c.is_ascii() {
+            utf8_percent_encode(&c.to_string(), ESCAPED).to_string()
+        } else {
+            c.into()
+        }
+    };
     format!(
         "{key}={}",
         value
             .filter(|value| !value.is_empty())
-            .map_or(NULL.into(), |value| value.chars().map(escape).collect::<String>())
+            .map_or(NULL.into(), |value| value
+                .chars()
+                .map(escape)
+                .collect::<String>())
     )
 }
 
@@ -51,7 +66,8 @@ pub fn schema<'a>(files: impl Iterator<Item = &'a str>) -> Schema {
         values.entry(key).or_default().extend(value);
     }
     let narrowest = |values: &[Cow<str>]| {
-        let all = |fits: fn(&str) -> bool| !values.is_empty() && values.iter().all(|value| fits(value));
+        let all =
+            |fits: fn(&str) -> bool| !values.is_empty() && values.iter().all(|value| fits(value));
         match () {
             () if all(|value| value.parse::<i32>().is_ok()) => DataType::Int32,
             () if all(|value| value.parse::<i64>().is_ok()) => DataType::Int64,
@@ -60,5 +76,8 @@ pub fn schema<'a>(files: impl Iterator<Item = &'a str>) -> Schema {
             () => DataType::String,
         }
     };
-    values.iter().map(|(key, values)| Field::new((*key).into(), narrowest(values))).collect()
+    values
+        .iter()
+        .map(|(key, values)| Field::new((*key).into(), narrowest(values)))
+        .collect()
 }

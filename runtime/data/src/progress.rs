@@ -11,8 +11,11 @@ pub fn during<T>(line: impl Fn() -> String + Send, work: impl FnOnce() -> T) -> 
     std::thread::scope(|scope| {
         scope.spawn(move || {
             let (start, mut has_spoken) = (Instant::now(), false);
-            while ended.recv_timeout(if has_spoken { Duration::from_secs(1) } else { QUIET })
-                == Err(RecvTimeoutError::Timeout)
+            while ended.recv_timeout(if has_spoken {
+                Duration::from_secs(1)
+            } else {
+                QUIET
+            }) == Err(RecvTimeoutError::Timeout)
             {
                 eprint!("\r{}, {} s", line(), start.elapsed().as_secs());
                 has_spoken = true;

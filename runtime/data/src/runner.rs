@@ -30,6 +30,9 @@ impl Runner {
     }
 
     pub fn count_rows(&self, plan: LazyFrame) -> PolarsResult<usize> {
-        self.collect(plan.select([len().cast(DataType::UInt64)]))?.columns()[0].get(0)?.try_extract()
+        self.collect(plan.select([len().cast(DataType::UInt64)]))?
+            .columns()[0]
+            .get(0)?
+            .try_extract()
     }
 }

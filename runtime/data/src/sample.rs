@@ -11,11 +11,22 @@ const POSITION: &str = "__oxbook_position";
 /// Gives each row a seeded number in `0..1`, and keeps the rows whose number is in `share`.
 pub fn keep_share(frame: LazyFrame, share: Range<f64>, seed: u64) -> LazyFrame {
     let is_kept = move |positions: Column| {
-        let kept = positions.idx()?.iter().map(|position| position.map(|at| share.contains(&uniform(seed, at.into()))));
-        Ok(kept.collect::<BooleanChunked>().with_name(positions.name().clone()).into_column())
+        let kept = positions
+            .idx()?
+            .iter()
+            .map(|position| position.map(|at| share.contains(&uniform(seed, at.into()))));
+        Ok(kept
+            .collect::<BooleanChunked>()
+            .with_name(positions.name().clone())
+            .into_column())
     };
-    let condition = col(POSITION).map(is_kept, |_, field| Ok(Field::new(field.name.clone(), DataType::Boolean)));
-    frame.with_row_index(POSITION, None).filter(condition).drop(cols([POSITION]))
+    let condition = col(POSITION).map(is_kept, |_, field| {
+        Ok(Field::new(field.name.clone(), DataType::Boolean))
+    });
+    frame
+        .with_row_index(POSITION, None)
+        .filter(condition)
+        .drop(cols([POSITION]))
 }
 
 /// Keeps each row with the chance `fraction`.
@@ -27,7 +38,11 @@ pub fn sample(frame: LazyFrame, fraction: f64, seed: u64) -> PolarsResult<DataFr
 /// Samples without replacement, at the fraction that leaves about `rows` rows. A smaller frame is kept whole.
 pub fn sample_to(frame: LazyFrame, rows: usize, seed: u64) -> PolarsResult<DataFrame> {
     let total = count_rows(frame.clone())?;
-    collect(if total <= rows { frame } else { keep_share(frame, 0.0..rows as f64 / total as f64, seed) })
+    collect(if total <= rows {
+        frame
+    } else {
+        keep_share(frame, 0.0..rows as f64 / total as f64, seed)
+    })
 }
 
 /// A number in `0..1`: the SplitMix64 generator, jumped to `position`.

@@ -40,12 +40,19 @@ const FORMATS: &[(&str, Format)] = &[
 
 impl Format {
     fn named(name: &str) -> Option<Self> {
-        FORMATS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, format)| *format)
+        FORMATS
+            .iter()
+            .find(|(known, _)| known.eq_ignore_ascii_case(name))
+            .map(|(_, format)| *format)
     }
 
     fn by_extension(file: &str) -> Option<Self> {
         file.rsplit('.')
-            .find(|part| !["gz", "zst"].iter().any(|packing| part.eq_ignore_ascii_case(packing)))
+            .find(|part| {
+                !["gz", "zst"]
+                    .iter()
+                    .any(|packing| part.eq_ignore_ascii_case(packing))
+            })
             .and_then(Self::named)
     }
 
@@ -88,7 +95,11 @@ pub fn read_parquet(location: impl AsRef<str>) -> PolarsResult<LazyFrame> {
 impl Source {
     /// A file, a folder, a glob or a URL.
     pub fn new(location: impl AsRef<str>) -> Self {
-        Self { location: location.as_ref().into(), format: None, options: Options::default() }
+        Self {
+            location: location.as_ref().into(),
+            format: None,
+            options: Options::default(),
+        }
     }
 
     /// `parquet`, `csv`, `json`, `arrow` or `excel`. Without it, the name or the content decides.
@@ -110,7 +121,10 @@ impl Source {
             ComputeError: "a permanent table cannot hold a secret. Give it by SET or in the environment, or make a TEMP VIEW"
         );
         Ok(match Location::parse(&self.location, &self.options)? {
-            Location::Local(path) => Self { location: absolute(&path)?.as_str().into(), ..self.clone() },
+            Location::Local(path) => Self {
+                location: absolute(&path)?.as_str().into(),
+                ..self.clone()
+            },
             Location::Remote(_) => self.clone(),
         })
     }
@@ -119,15 +133,27 @@ impl Source {
     pub fn read(&self) -> PolarsResult<LazyFrame> {
         self.options.check()?;
         let unknown = |name: &str| polars_err!(ComputeError: "the format `{name}` is not supported.{}", suggestion(name, FORMATS.iter().map(|(name, _)| *name)));
-        let asked = self.format.as_deref().map(|name| Format::named(name).ok_or_else(|| unknown(name))).transpose()?;
-        let (location, shown) = (Location::parse(&self.location, &self.options)?, printable(&self.location));
+        let asked = self
+            .format
+            .as_deref()
+            .map(|name| Format::named(name).ok_or_else(|| unknown(name)))
+            .transpose()?;
+        let (location, shown) = (
+            Location::parse(&self.location, &self.options)?,
+            printable(&self.location),
+        );
         let listing = Listing::of(&location)?;
         let Some(first) = listing.files.first() else {
             polars_bail!(ComputeError: "there are no data files in `{shown}`")
         };
-        let remote = if let Location::Remote(remote) = &location { Some(&**remote) } else { None };
+        let remote = if let Location::Remote(remote) = &location {
+            Some(&**remote)
+        } else {
+            None
+        };
         let fetch = |file: &String| {
-            let local = remote.map_or_else(|| Ok(PathBuf::from(file)), |remote| remote.download(file))?;
+            let local =
+                remote.map_or_else(|| Ok(PathBuf::from(file)), |remote| remote.download(file))?;
             staging::unpacked(&local).map_err(|why| unreadable(file, &why))
         };
         let format = match asked.or_else(|| Format::by_extension(first)) {
@@ -137,32 +163,73 @@ impl Source {
         if format == Format::Parquet && remote.is_none_or(remote::Remote::allows_ranges) {
             let merges_all = self.options.flag("mergeSchema")?.unwrap_or(false);
             let store = remote.map(|remote| &remote.options);
-            let mut frame = parquet::Scan { store, merges_all, keys: None }.of(&listing)?;
+            let mut frame = parquet::Scan {
+                store,
+                merges_all,
+                keys: None,
+            }
+            .of(&listing)?;
             if !legacy::has_old_lists(&*frame.collect_schema()?, &listing.files, store) {
                 return Ok(frame);
             }
         }
-        let names: Vec<_> =
-            listing.files.iter().map(|file| if listing.files.len() == 1 { &shown } else { file }).collect();
-        let paths = listing.files.iter().map(fetch).collect::<PolarsResult<Vec<_>>>()?;
+        let names: Vec<_> = listing
+            .files
+            .iter()
+            .map(|file| {
+                if listing.files.len() == 1 {
+                    &shown
+                } else {
+                    file
+                }
+            })
+            .collect();
+        let paths = listing
+            .files
+            .iter()
+            .map(fetch)
+            .collect::<PolarsResult<Vec<_>>>()?;
         with_partitions(self.parts(format, &names, &paths)?, &listing)
     }
 
     /// A frame for each file, or `None` for an empty one.
-    fn parts(&self, format: Format, names: &[&String], paths: &[PathBuf]) -> PolarsResult<Vec<Option<LazyFrame>>> {
-        let files = || names.iter().map(|name| name.as_str()).zip(paths.iter().map(PathBuf::as_path));
+    fn parts(
+        &self,
+        format: Format,
+        names: &[&String],
+        paths: &[PathBuf],
+    ) -> PolarsResult<Vec<Option<LazyFrame>>> {
+        let files = || {
+            names
+                .iter()
+                .map(|name| name.as_str())
+                .zip(paths.iter().map(PathBuf::as_path))
+        };
         let read: fn(&Path) -> PolarsResult<Option<LazyFrame>> = match format {
             Format::Csv => return csv::read(&files().collect::<Vec<_>>(), &self.options),
             Format::Excel => return excel::read(&files().collect::<Vec<_>>(), &self.options),
             Format::Json => json::read,
             Format::Arrow => |path| read_arrow(path).map(Some),
-            Format::Parquet => {
-                |path| parquet::Scan::default().of(&Listing::local(path, &[legacy::mended(path)?])?).map(Some)
-            }
+            Format::Parquet => |path| {
+                parquet::Scan::default()
+                    .of(&Listing::local(path, &[legacy::mended(path)?])?)
+                    .map(Some)
+            },
         };
-        let opened =
-            |frame: Option<LazyFrame>| frame.clone().map(|mut frame| frame.collect_schema()).transpose().map(|_| frame);
-        files().map(|(name, path)| read(path).and_then(opened).map_err(|why| unreadable(name, &why))).collect()
+        let opened = |frame: Option<LazyFrame>| {
+            frame
+                .clone()
+                .map(|mut frame| frame.collect_schema())
+                .transpose()
+                .map(|_| frame)
+        };
+        files()
+            .map(|(name, path)| {
+                read(path)
+                    .and_then(opened)
+                    .map_err(|why| unreadable(name, &why))
+            })
+            .collect()
     }
 }
 
@@ -178,15 +245,30 @@ fn read_arrow(path: &Path) -> PolarsResult<LazyFrame> {
     LazyFrame::scan_ipc(absolute(path)?, Default::default(), arguments)
 }
 
-fn with_partitions(parts: Vec<Option<LazyFrame>>, Listing { root, files }: &Listing) -> PolarsResult<LazyFrame> {
-    let below_root = || files.iter().map(|file| file.strip_prefix(root).unwrap_or_default());
+fn with_partitions(
+    parts: Vec<Option<LazyFrame>>,
+    Listing { root, files }: &Listing,
+) -> PolarsResult<LazyFrame> {
+    let below_root = || {
+        files
+            .iter()
+            .map(|file| file.strip_prefix(root).unwrap_or_default())
+    };
     let keys = partitions::schema(below_root());
-    let keyed = parts.into_iter().zip(below_root()).filter_map(|(part, file)| {
-        let values = partitions::of(file).filter_map(|(key, value)| {
-            Some(value.map_or(lit(NULL), |value| lit(&*value)).cast(keys.get(key)?.clone()).alias(key))
+    let keyed = parts
+        .into_iter()
+        .zip(below_root())
+        .filter_map(|(part, file)| {
+            let values = partitions::of(file).filter_map(|(key, value)| {
+                Some(
+                    value
+                        .map_or(lit(NULL), |value| lit(&*value))
+                        .cast(keys.get(key)?.clone())
+                        .alias(key),
+                )
+            });
+            Some(part?.with_columns(values.collect::<Vec<_>>()))
         });
-        Some(part?.with_columns(values.collect::<Vec<_>>()))
-    });
     let keyed: Vec<_> = keyed.collect();
     polars_ensure!(!keyed.is_empty(), ComputeError: "`{}` is empty", printable(&files[0]));
     parquet::stack(keyed)

@@ -31,16 +31,30 @@ pub fn digest(key: impl Hash) -> u64 {
 }
 
 /// The copy for `key`, which `fill` writes unless that has been done.
-pub fn copy(key: impl Hash, fill: impl FnOnce(&mut dyn Write) -> PolarsResult<()>) -> PolarsResult<PathBuf> {
+pub fn copy(
+    key: impl Hash,
+    fill: impl FnOnce(&mut dyn Write) -> PolarsResult<()>,
+) -> PolarsResult<PathBuf> {
     static MADE: Mutex<BTreeMap<u64, PathBuf>> = Mutex::new(BTreeMap::new());
-    let (key, made) = (digest(key), || MADE.lock().unwrap_or_else(PoisonError::into_inner));
+    let (key, made) = (digest(key), || {
+        MADE.lock().unwrap_or_else(PoisonError::into_inner)
+    });
     if let Some(path) = made().get(&key).filter(|path| path.exists()) {
         return Ok(path.clone());
     }
     let folder = std::env::var_os(SCRATCH_VARIABLE).map_or_else(std::env::temp_dir, PathBuf::from);
-    let mut file = BufWriter::with_capacity(1 << 20, tempfile::Builder::new().prefix("copy-").tempfile_in(folder)?);
+    let mut file = BufWriter::with_capacity(
+        1 << 20,
+        tempfile::Builder::new()
+            .prefix("copy-")
+            .tempfile_in(folder)?,
+    );
     fill(&mut file)?;
-    let (_, path) = file.into_inner().map_err(|failed| failed.into_error())?.keep().map_err(|failed| failed.error)?;
+    let (_, path) = file
+        .into_inner()
+        .map_err(|failed| failed.into_error())?
+        .keep()
+        .map_err(|failed| failed.error)?;
     made().insert(key, path.clone());
     Ok(path)
 }
@@ -52,7 +66,10 @@ pub fn start_of(path: &Path, bytes: u64) -> PolarsResult<Vec<u8>> {
 }
 
 /// Passes on a reader's bytes in blocks, and then an empty one. An interrupt is noticed between them.
-pub fn for_each_block(mut source: impl Read, mut take: impl FnMut(&[u8]) -> PolarsResult<()>) -> PolarsResult<()> {
+pub fn for_each_block(
+    mut source: impl Read,
+    mut take: impl FnMut(&[u8]) -> PolarsResult<()>,
+) -> PolarsResult<()> {
     let mut block = vec![0; 1 << 20];
     loop {
         try_raise_polars_abort();
@@ -83,7 +100,15 @@ pub fn unpacked(path: &Path) -> PolarsResult<PathBuf> {
 
 /// The encoding that a byte-order mark shows, or the zeros of UTF-16 without one.
 pub fn evident_encoding(start: &[u8]) -> Option<&'static Encoding> {
-    let zeros = |parity: usize| start.iter().take(200).skip(parity).step_by(2).filter(|byte| **byte == 0).count();
+    let zeros = |parity: usize| {
+        start
+            .iter()
+            .take(200)
+            .skip(parity)
+            .step_by(2)
+            .filter(|byte| **byte == 0)
+            .count()
+    };
     let is_most = |count: usize| count * 4 > start.len().min(200);
     match Encoding::for_bom(start) {
         Some((encoding, _)) => Some(encoding),

@@ -2,7 +2,8 @@ use std::path::Path;
 
 use oxbook_data::catalog::{Catalog, Table, Variable};
 use oxbook_data::{
-    SaveMode, Warehouse, collect, count_rows, describe, export, keep_share, nearest, read_parquet, sample_to, taxi,
+    SaveMode, Warehouse, collect, count_rows, describe, export, keep_share, nearest, read_parquet,
+    sample_to, taxi,
 };
 use polars::prelude::*;
 use proptest::prelude::{ProptestConfig, prop_assert_eq, proptest};
@@ -23,18 +24,33 @@ fn partitions_below_the_folder_become_columns() {
     export(numbers(2), &root.join("year=2018/kind=a/part.parquet")).unwrap();
     export(numbers(1), &root.join("year=2019/kind=7/part.parquet")).unwrap();
     std::fs::write(root.join("_SUCCESS"), "").unwrap();
-    let expected = df!("n" => [0, 1, 0], "year" => [2018, 2018, 2019], "kind" => ["a", "a", "7"]).unwrap();
+    let expected =
+        df!("n" => [0, 1, 0], "year" => [2018, 2018, 2019], "kind" => ["a", "a", "7"]).unwrap();
     assert_eq!(read(&root).unwrap(), expected);
-    assert_eq!(read(&root.join("year=2019/kind=7/part.parquet")).unwrap().width(), 1);
+    assert_eq!(
+        read(&root.join("year=2019/kind=7/part.parquet"))
+            .unwrap()
+            .width(),
+        1
+    );
 }
 
 #[test]
 fn a_missing_or_damaged_file_is_named() {
     let scratch = tempfile::tempdir().unwrap();
     export(numbers(2), &scratch.path().join("first.parquet")).unwrap();
-    let missing = read(&scratch.path().join("frist.parquet")).unwrap_err().to_string();
-    assert!(missing.contains("frist.parquet`. Did you mean `first.parquet`?"), "{missing}");
-    std::fs::write(scratch.path().join("second.parquet"), "PAR1 and then nothing").unwrap();
+    let missing = read(&scratch.path().join("frist.parquet"))
+        .unwrap_err()
+        .to_string();
+    assert!(
+        missing.contains("frist.parquet`. Did you mean `first.parquet`?"),
+        "{missing}"
+    );
+    std::fs::write(
+        scratch.path().join("second.parquet"),
+        "PAR1 and then nothing",
+    )
+    .unwrap();
     let damaged = read(scratch.path()).unwrap_err().to_string();
     assert!(damaged.contains("second.parquet"), "{damaged}");
 }
@@ -44,7 +60,10 @@ fn a_failed_export_leaves_the_earlier_file() {
     let scratch = tempfile::tempdir().unwrap();
     let file = scratch.path().join("out.PARQUET");
     export(numbers(3), &file).unwrap();
-    let failing = df!("n" => ["x"]).unwrap().lazy().select([col("n").strict_cast(DataType::Int32)]);
+    let failing = df!("n" => ["x"])
+        .unwrap()
+        .lazy()
+        .select([col("n").strict_cast(DataType::Int32)]);
     assert!(export(failing, &file).is_err());
     assert_eq!(read(&file).unwrap().height(), 3);
     assert_eq!(scratch.path().read_dir().unwrap().count(), 1);
@@ -54,30 +73,60 @@ fn a_failed_export_leaves_the_earlier_file() {
 fn csv_text_cannot_run_as_a_formula() {
     let scratch = tempfile::tempdir().unwrap();
     let file = scratch.path().join("out.csv");
-    let exported = export(df!("=h" => ["=1+1", "-2.5", "a"], "n" => [-1, 2, 3]).unwrap().lazy(), &file).unwrap();
-    assert_eq!(std::fs::read_to_string(file).unwrap(), "'=h,n\n'=1+1,-1\n-2.5,2\na,3\n");
+    let exported = export(
+        df!("=h" => ["=1+1", "-2.5", "a"], "n" => [-1, 2, 3])
+            .unwrap()
+            .lazy(),
+        &file,
+    )
+    .unwrap();
+    assert_eq!(
+        std::fs::read_to_string(file).unwrap(),
+        "'=h,n\n'=1+1,-1\n-2.5,2\na,3\n"
+    );
     assert_eq!(exported.guarded_values, 2);
 }
 
 #[test]
 fn a_date_range_opens_only_its_months() {
     let scratch = tempfile::tempdir().unwrap();
-    let pickups = ["2018-05-01T00:00:00", "2018-05-08T00:00:00", "2018-05-08T00:00:01"];
+    let pickups = [
+        "2018-05-01T00:00:00",
+        "2018-05-08T00:00:00",
+        "2018-05-08T00:00:01",
+    ];
     let pickups = pickups.map(|text| text.parse::<chrono::NaiveDateTime>().unwrap());
     let may = df!("tpepPickupDateTime" => pickups).unwrap().lazy();
     export(may, &scratch.path().join("puYear=2018/puMonth=5/a.parquet")).unwrap();
     std::fs::create_dir(scratch.path().join("puYear=2018/puMonth=4")).unwrap();
-    std::fs::write(scratch.path().join("puYear=2018/puMonth=4/a.parquet"), "damaged").unwrap();
+    std::fs::write(
+        scratch.path().join("puYear=2018/puMonth=4/a.parquet"),
+        "damaged",
+    )
+    .unwrap();
     let source = scratch.path().to_str().unwrap();
-    assert_eq!(count_rows(taxi::trips(source, "2018-05-01", "2018-05-08").unwrap()).unwrap(), 2);
+    assert_eq!(
+        count_rows(taxi::trips(source, "2018-05-01", "2018-05-08").unwrap()).unwrap(),
+        2
+    );
     assert!(taxi::trips(source, "2018-04-30", "2018-05-08").is_err());
-    assert!(taxi::trips(source, "2019-01-01", "2019-01-02").err().unwrap().to_string().contains("no puYear="));
+    assert!(
+        taxi::trips(source, "2019-01-01", "2019-01-02")
+            .err()
+            .unwrap()
+            .to_string()
+            .contains("no puYear=")
+    );
 }
 
 #[test]
 fn sampling_is_seeded_and_about_the_size_asked_for() {
     let sample = sample_to(numbers(100_000), 1_000, 7).unwrap();
-    assert!((900..1_100).contains(&sample.height()), "{}", sample.height());
+    assert!(
+        (900..1_100).contains(&sample.height()),
+        "{}",
+        sample.height()
+    );
     assert_eq!(sample, sample_to(numbers(100_000), 1_000, 7).unwrap());
     assert_ne!(sample, sample_to(numbers(100_000), 1_000, 8).unwrap());
     assert_eq!(sample_to(numbers(10), 1_000, 7).unwrap().height(), 10);
@@ -92,7 +141,10 @@ fn the_later_of_a_view_and_a_variable_counts() {
     let mut catalog = Catalog::default();
     catalog.set_variable("t", Some(Variable::Frame(numbers(1).into())));
     catalog.set_variable("T", Some(Variable::Frame(numbers(2).into())));
-    assert_eq!((rows(&catalog, "t"), rows(&catalog, "T")), (Some(1), Some(2)));
+    assert_eq!(
+        (rows(&catalog, "t"), rows(&catalog, "T")),
+        (Some(1), Some(2))
+    );
     catalog.create_view("t", Table::Frame(numbers(3).into()));
     assert_eq!(rows(&catalog, "T"), Some(3));
     assert!(catalog.drop_view("T"));
@@ -123,17 +175,42 @@ fn a_table_is_replaced_whole_and_stays_in_its_folder() {
     let scratch = tempfile::tempdir().unwrap();
     let warehouse = Warehouse::at(&scratch.path().join("warehouse"));
     let rows = || count_rows(warehouse.read("TRIPS").unwrap().unwrap()).unwrap();
-    warehouse.save("Trips", numbers(5), &[], SaveMode::Error).unwrap();
-    assert!(warehouse.save("trips", numbers(1), &[], SaveMode::Error).is_err());
-    warehouse.save("trips", numbers(1), &[], SaveMode::Ignore).unwrap();
+    warehouse
+        .save("Trips", numbers(5), &[], SaveMode::Error)
+        .unwrap();
+    assert!(
+        warehouse
+            .save("trips", numbers(1), &[], SaveMode::Error)
+            .is_err()
+    );
+    warehouse
+        .save("trips", numbers(1), &[], SaveMode::Ignore)
+        .unwrap();
     assert_eq!(rows(), 5);
-    warehouse.save("trips", warehouse.read("trips").unwrap().unwrap().limit(2), &[], SaveMode::Overwrite).unwrap();
+    warehouse
+        .save(
+            "trips",
+            warehouse.read("trips").unwrap().unwrap().limit(2),
+            &[],
+            SaveMode::Overwrite,
+        )
+        .unwrap();
     assert_eq!(rows(), 2);
-    assert!(warehouse.save("../outside", numbers(1), &[], SaveMode::Overwrite).is_err());
+    assert!(
+        warehouse
+            .save("../outside", numbers(1), &[], SaveMode::Overwrite)
+            .is_err()
+    );
     assert_eq!(warehouse.names().unwrap(), ["trips"]);
     assert!(warehouse.remove("trips").unwrap() && warehouse.read("trips").unwrap().is_none());
     std::fs::write(scratch.path().join("warehouse/_format"), "2").unwrap();
-    assert!(warehouse.names().unwrap_err().to_string().contains("format 2"));
+    assert!(
+        warehouse
+            .names()
+            .unwrap_err()
+            .to_string()
+            .contains("format 2")
+    );
 }
 
 #[test]
@@ -150,5 +227,9 @@ fn describe_measures_what_each_type_allows() {
         "column" => ["n", "s"], "count" => [3_i64, 4], "mean" => [Some(3.0), None], "stddev" => [Some(2.0), None],
         "min" => ["1", "a"], "max" => ["5", "c"],
     );
-    assert!(describe(frame.lazy()).unwrap().equals_missing(&expected.unwrap()));
+    assert!(
+        describe(frame.lazy())
+            .unwrap()
+            .equals_missing(&expected.unwrap())
+    );
 }

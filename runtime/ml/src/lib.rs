@@ -25,9 +25,13 @@ pub mod prelude {
     pub use oxbook_ml_trees::{BoostedTrees, DecisionTree, RandomForest};
 
     pub use crate::pipeline::Pipeline;
-    pub use crate::transform::{Formula, ImputeWith, Imputer, OneHotEncoder, StandardScaler, StringIndexer};
+    pub use crate::transform::{
+        Formula, ImputeWith, Imputer, OneHotEncoder, StandardScaler, StringIndexer,
+    };
     pub use crate::validation::cross_validate;
-    pub use crate::workspace::{DatasetVersion, Experiment, ModelVersion, Run, Submission, Workspace};
+    pub use crate::workspace::{
+        DatasetVersion, Experiment, ModelVersion, Run, Submission, Workspace,
+    };
     pub use crate::{load_model, metrics};
 }
 
@@ -38,7 +42,8 @@ pub fn load_model(path: impl AsRef<Path>) -> PolarsResult<Model> {
 
 fn load(path: &Path) -> PolarsResult<Model> {
     let name = path.display().to_string();
-    let bytes = std::fs::read(oxbook_data::local_path(path)).map_err(|why| unloadable(&name, &why))?;
+    let bytes =
+        std::fs::read(oxbook_data::local_path(path)).map_err(|why| unloadable(&name, &why))?;
     read_model(&bytes, &name)
 }
 

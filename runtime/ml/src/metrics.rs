@@ -14,7 +14,11 @@ fn rows(predictions: &dyn AsFrame) -> PolarsResult<DataFrame> {
         .ok_or_else(|| polars_err!(ComputeError: "there are no rows to score"))
 }
 
-fn of_numbers(predictions: &dyn AsFrame, label: &str, metric: fn(&[f64], &[f64]) -> f64) -> PolarsResult<f64> {
+fn of_numbers(
+    predictions: &dyn AsFrame,
+    label: &str,
+    metric: fn(&[f64], &[f64]) -> f64,
+) -> PolarsResult<f64> {
     let frame = rows(predictions)?;
     Ok(metric(
         &columns::numbers(columns::find(&frame, label)?)?,
@@ -47,7 +51,10 @@ pub fn r2(predictions: &dyn AsFrame, label: &str) -> PolarsResult<f64> {
 /// The classes among the labels and the predictions, in order, and the count of each actual against each predicted.
 fn confusion(predictions: &dyn AsFrame, label: &str) -> PolarsResult<(Series, Array2<f64>)> {
     let frame = rows(predictions)?;
-    let (actual, predicted) = (columns::find(&frame, label)?, columns::find(&frame, "prediction")?);
+    let (actual, predicted) = (
+        columns::find(&frame, label)?,
+        columns::find(&frame, "prediction")?,
+    );
     let is_comparable = columns::is_number(actual.dtype()) == columns::is_number(predicted.dtype());
     polars_ensure!(is_comparable, ComputeError: "`{label}` holds {}, but `prediction` holds {}", actual.dtype(), predicted.dtype());
     let dtype = match actual.dtype() {
@@ -58,7 +65,10 @@ fn confusion(predictions: &dyn AsFrame, label: &str) -> PolarsResult<(Series, Ar
     };
     let (mut both, predicted) = (actual.cast(&dtype)?, predicted.cast(&dtype)?);
     let pairs = (columns::texts(&both)?, columns::texts(&predicted)?);
-    let classes = both.append(&predicted)?.unique()?.sort(SortOptions::default())?;
+    let classes = both
+        .append(&predicted)?
+        .unique()?
+        .sort(SortOptions::default())?;
     polars_ensure!(classes.len() <= MAX_CLASSES, ComputeError: "`{label}` and `prediction` hold over {MAX_CLASSES} values. For a regression, use rmse or r2");
     let names = columns::texts(&classes)?;
     let places: PlHashMap<&str, usize> = names.iter().flatten().zip(0..).collect();
@@ -77,10 +87,18 @@ pub fn confusion_matrix(predictions: &dyn AsFrame, label: &str) -> PolarsResult<
     let (classes, counts) = confusion(predictions, label)?;
     let names = columns::texts(&classes)?;
     let column = |(name, counts): (&str, ndarray::ArrayView1<f64>)| {
-        Column::new(format!("predicted_{name}").into(), counts.mapv(|count| count as i64).to_vec())
+        Column::new(
+            format!("predicted_{name}").into(),
+            counts.mapv(|count| count as i64).to_vec(),
+        )
     };
     let columns = names.iter().flatten().zip(counts.columns()).map(column);
-    DataFrame::new_infer_height([classes.with_name("actual".into()).into()].into_iter().chain(columns).collect())
+    DataFrame::new_infer_height(
+        [classes.with_name("actual".into()).into()]
+            .into_iter()
+            .chain(columns)
+            .collect(),
+    )
 }
 
 /// The share of rows whose class is predicted right.
@@ -102,14 +120,21 @@ pub fn f1(predictions: &dyn AsFrame, label: &str) -> PolarsResult<f64> {
 /// The mean of every class's F1, weighted by its rows. It is what Spark calls `f1`.
 pub fn weighted_f1(predictions: &dyn AsFrame, label: &str) -> PolarsResult<f64> {
     let (classes, counts) = confusion(predictions, label)?;
-    Ok((0..classes.len()).map(|class| class_f1(&counts, class) * counts.row(class).sum()).sum::<f64>() / counts.sum())
+    Ok((0..classes.len())
+        .map(|class| class_f1(&counts, class) * counts.row(class).sum())
+        .sum::<f64>()
+        / counts.sum())
 }
 
 /// Which rows are of the positive class, and each row's score.
 fn binary(frame: &DataFrame, label: &str) -> PolarsResult<(Vec<bool>, Vec<f64>)> {
     let actual = columns::find(frame, label)?;
     let texts = columns::texts(actual)?;
-    let sortable = if columns::is_number(actual.dtype()) { actual.clone() } else { texts.clone().into_series() };
+    let sortable = if columns::is_number(actual.dtype()) {
+        actual.clone()
+    } else {
+        texts.clone().into_series()
+    };
     let classes = columns::texts(&sortable.unique()?.sort(SortOptions::default())?)?;
     polars_ensure!(classes.len() == 2, ComputeError: "this metric needs two classes, and `{label}` has {}", classes.len());
     Ok((
@@ -133,7 +158,13 @@ pub fn log_loss(predictions: &dyn AsFrame, label: &str) -> PolarsResult<f64> {
                 .flatten()
                 .map(place)
                 .collect::<PolarsResult<Vec<_>>>()?;
-            (places, parts.iter().map(columns::numbers).collect::<PolarsResult<Vec<_>>>()?)
+            (
+                places,
+                parts
+                    .iter()
+                    .map(columns::numbers)
+                    .collect::<PolarsResult<Vec<_>>>()?,
+            )
         }
         Err(_) => {
             let (is_positive, scores) = binary(&frame, label)?;
@@ -146,13 +177,17 @@ pub fn log_loss(predictions: &dyn AsFrame, label: &str) -> PolarsResult<f64> {
     polars_ensure!(parts.iter().flatten().all(|share| (0.0..=1.0).contains(share)), ComputeError: "`probability` must be from 0 to 1");
     Ok(metrics::log_loss(
         &places,
-        Array2::from_shape_fn((frame.height(), parts.len()), |(row, class)| parts[class][row]).view(),
+        Array2::from_shape_fn((frame.height(), parts.len()), |(row, class)| {
+            parts[class][row]
+        })
+        .view(),
     ))
 }
 
 /// The area under the ROC curve. A tie between a positive and a negative row counts half.
 pub fn roc_auc(predictions: &dyn AsFrame, label: &str) -> PolarsResult<f64> {
-    binary(&rows(predictions)?, label).map(|(is_positive, scores)| metrics::roc_auc(&is_positive, &scores))
+    binary(&rows(predictions)?, label)
+        .map(|(is_positive, scores)| metrics::roc_auc(&is_positive, &scores))
 }
 
 struct Curves {
@@ -167,28 +202,52 @@ fn curves(predictions: &dyn AsFrame, label: &str) -> PolarsResult<Curves> {
     let cuts = metrics::cuts(&is_positive, &scores);
     let all = cuts[cuts.len() - 1];
     let each = |measure: &dyn Fn(&Cut) -> f64| cuts.iter().map(measure).collect::<Vec<_>>();
-    let mut precision = each(&|cut| cut.true_positives / (cut.true_positives + cut.false_positives));
+    let mut precision =
+        each(&|cut| cut.true_positives / (cut.true_positives + cut.false_positives));
     // Taking nothing has no precision. Spark starts the curve level with its first point.
     precision[0] = precision[1];
-    let (false_positive_rate, recall) =
-        (each(&|cut| cut.false_positives / all.false_positives), each(&|cut| cut.true_positives / all.true_positives));
-    Ok(Curves { thresholds: each(&|cut| cut.threshold), false_positive_rate, recall, precision })
+    let (false_positive_rate, recall) = (
+        each(&|cut| cut.false_positives / all.false_positives),
+        each(&|cut| cut.true_positives / all.true_positives),
+    );
+    Ok(Curves {
+        thresholds: each(&|cut| cut.threshold),
+        false_positive_rate,
+        recall,
+        precision,
+    })
 }
 
 /// `false_positive_rate` and `true_positive_rate` at each distinct `threshold`.
 pub fn roc_curve(predictions: &dyn AsFrame, label: &str) -> PolarsResult<DataFrame> {
-    let Curves { thresholds, false_positive_rate, recall, .. } = curves(predictions, label)?;
+    let Curves {
+        thresholds,
+        false_positive_rate,
+        recall,
+        ..
+    } = curves(predictions, label)?;
     df!("false_positive_rate" => false_positive_rate, "true_positive_rate" => recall, "threshold" => thresholds)
 }
 
 /// `recall` and `precision` at each distinct `threshold`.
 pub fn pr_curve(predictions: &dyn AsFrame, label: &str) -> PolarsResult<DataFrame> {
-    let Curves { thresholds, recall, precision, .. } = curves(predictions, label)?;
+    let Curves {
+        thresholds,
+        recall,
+        precision,
+        ..
+    } = curves(predictions, label)?;
     df!("recall" => recall, "precision" => precision, "threshold" => thresholds)
 }
 
-fn under_precision(predictions: &dyn AsFrame, label: &str, height: fn(&[f64]) -> f64) -> PolarsResult<f64> {
-    let Curves { recall, precision, .. } = curves(predictions, label)?;
+fn under_precision(
+    predictions: &dyn AsFrame,
+    label: &str,
+    height: fn(&[f64]) -> f64,
+) -> PolarsResult<f64> {
+    let Curves {
+        recall, precision, ..
+    } = curves(predictions, label)?;
     Ok(recall
         .windows(2)
         .zip(precision.windows(2))
@@ -214,22 +273,48 @@ pub fn silhouette(predictions: &dyn AsFrame, features: &str) -> PolarsResult<f64
     let inputs = frame.drop_many(["prediction", "probability"]);
     let points = Design::fit(features, &inputs)?.matrix(&inputs)?;
     let mut members = PlIndexMap::<&str, Vec<usize>>::default();
-    clusters.iter().flatten().enumerate().for_each(|(row, cluster)| members.entry(cluster).or_default().push(row));
+    clusters
+        .iter()
+        .flatten()
+        .enumerate()
+        .for_each(|(row, cluster)| members.entry(cluster).or_default().push(row));
     polars_ensure!((2..=MAX_CLASSES).contains(&members.len()), ComputeError: "a silhouette needs 2 to {MAX_CLASSES} clusters, and `prediction` has {}", members.len());
     // A point's mean squared distance to a cluster is its squared distance to the centre, plus the cluster's spread.
     let shapes = members.values().map(|rows| points.select(Axis(0), rows));
-    let shapes: Vec<_> =
-        shapes.map(|own| (own.sum_axis(Axis(0)) / own.nrows() as f64, own.var_axis(Axis(0), 0.0).sum())).collect();
+    let shapes: Vec<_> = shapes
+        .map(|own| {
+            (
+                own.sum_axis(Axis(0)) / own.nrows() as f64,
+                own.var_axis(Axis(0), 0.0).sum(),
+            )
+        })
+        .collect();
     let mut total = 0.0;
-    for (own, rows) in members.values().enumerate().filter(|(_, rows)| rows.len() > 1) {
+    for (own, rows) in members
+        .values()
+        .enumerate()
+        .filter(|(_, rows)| rows.len() > 1)
+    {
         for point in rows.iter().map(|row| points.row(*row)) {
             oxbook_ml_core::check_interrupt();
             let distance = |cluster: usize| {
-                point.iter().zip(&shapes[cluster].0).map(|(a, b)| (a - b).powi(2)).sum::<f64>() + shapes[cluster].1
+                point
+                    .iter()
+                    .zip(&shapes[cluster].0)
+                    .map(|(a, b)| (a - b).powi(2))
+                    .sum::<f64>()
+                    + shapes[cluster].1
             };
             let within = distance(own) * rows.len() as f64 / (rows.len() - 1) as f64;
-            let nearest = (0..shapes.len()).filter(|other| *other != own).map(distance).fold(f64::INFINITY, f64::min);
-            total += if within == nearest { 0.0 } else { (nearest - within) / within.max(nearest) };
+            let nearest = (0..shapes.len())
+                .filter(|other| *other != own)
+                .map(distance)
+                .fold(f64::INFINITY, f64::min);
+            total += if within == nearest {
+                0.0
+            } else {
+                (nearest - within) / within.max(nearest)
+            };
         }
     }
     Ok(total / frame.height() as f64)

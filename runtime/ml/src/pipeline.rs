@@ -44,6 +44,10 @@ impl Estimator for Pipeline {
 
 impl std::fmt::Debug for Pipeline {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "A pipeline of {} step(s), not yet fitted", self.steps.len())
+        write!(
+            f,
+            "A pipeline of {} step(s), not yet fitted",
+            self.steps.len()
+        )
     }
 }

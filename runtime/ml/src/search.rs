@@ -6,7 +6,13 @@ use polars::prelude::*;
 type Recorder<'a> = &'a mut (dyn FnMut(&Trial) + Send + Sync);
 
 pub fn watched(automl: &AutoMl, rows: &DataFrame, record: Recorder) -> PolarsResult<Found> {
-    automl.search(rows, &mut Watcher { shown: LiveTable::open(), record })
+    automl.search(
+        rows,
+        &mut Watcher {
+            shown: LiveTable::open(),
+            record,
+        },
+    )
 }
 
 struct Watcher<'a> {

@@ -27,11 +27,16 @@ fn validate(
     let mut shuffled: Vec<_> = (0..rows).collect();
     shuffled.sort_by_cached_key(|row| oxbook_data::uniform(seed, *row as u64).to_bits());
     let mut fold_of = vec![0; rows];
-    shuffled.into_iter().enumerate().for_each(|(place, row)| fold_of[row] = place % folds);
+    shuffled
+        .into_iter()
+        .enumerate()
+        .for_each(|(place, row)| fold_of[row] = place % folds);
     let (mut sizes, mut scores) = (Vec::new(), Vec::new());
     for fold in 0..folds {
         let is_held_out: BooleanChunked = fold_of.iter().map(|own| *own == fold).collect();
-        let predictions = estimator.fit(&frame.filter(&!&is_held_out)?)?.transform(&frame.filter(&is_held_out)?)?;
+        let predictions = estimator
+            .fit(&frame.filter(&!&is_held_out)?)?
+            .transform(&frame.filter(&is_held_out)?)?;
         sizes.push(predictions.height() as i64);
         scores.push(score(&predictions)?);
     }

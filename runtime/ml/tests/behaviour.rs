@@ -26,15 +26,42 @@ fn refusal(estimator: impl Estimator, frame: &DataFrame) -> String {
 fn bad_input_is_refused_by_name() {
     let frame = data();
     for (error, words) in [
-        (refusal(LinearRegression::new("y ~ kinds"), &frame), "no column `kinds`. Did you mean `kind`?"),
-        (refusal(LinearRegression::new("answer ~ x"), &frame), "the label `answer` holds str"),
-        (refusal(LinearRegression::new("y ~ gap"), &frame), "`gap` is NULL, NaN or infinite in 2 row(s)"),
-        (refusal(LinearRegression::new("y ~ x"), &frame.clear()), "no rows"),
-        (refusal(LinearRegression::new("y ~ x +"), &frame), "needs a column before its end"),
-        (refusal(LinearRegression::new("y ~ x + y"), &frame), "`y` is the label"),
-        (refusal(LinearRegression::new("y ~ x").regularization(-1.0), &frame), "0 or more"),
-        (refusal(LogisticRegression::new("same ~ x"), &frame), "`same` has one class"),
-        (refusal(LogisticRegression::new("x + y"), &frame), "names no label"),
+        (
+            refusal(LinearRegression::new("y ~ kinds"), &frame),
+            "no column `kinds`. Did you mean `kind`?",
+        ),
+        (
+            refusal(LinearRegression::new("answer ~ x"), &frame),
+            "the label `answer` holds str",
+        ),
+        (
+            refusal(LinearRegression::new("y ~ gap"), &frame),
+            "`gap` is NULL, NaN or infinite in 2 row(s)",
+        ),
+        (
+            refusal(LinearRegression::new("y ~ x"), &frame.clear()),
+            "no rows",
+        ),
+        (
+            refusal(LinearRegression::new("y ~ x +"), &frame),
+            "needs a column before its end",
+        ),
+        (
+            refusal(LinearRegression::new("y ~ x + y"), &frame),
+            "`y` is the label",
+        ),
+        (
+            refusal(LinearRegression::new("y ~ x").regularization(-1.0), &frame),
+            "0 or more",
+        ),
+        (
+            refusal(LogisticRegression::new("same ~ x"), &frame),
+            "`same` has one class",
+        ),
+        (
+            refusal(LogisticRegression::new("x + y"), &frame),
+            "names no label",
+        ),
         (refusal(Pipeline::new(), &frame), "no steps"),
     ] {
         assert!(error.contains(words), "{error}");
@@ -43,7 +70,11 @@ fn bad_input_is_refused_by_name() {
 
 #[test]
 fn a_dot_is_every_other_column() {
-    let names = Formula::new("y ~ . - gap - answer - same").fit(&data()).unwrap().summary().unwrap();
+    let names = Formula::new("y ~ . - gap - answer - same")
+        .fit(&data())
+        .unwrap()
+        .summary()
+        .unwrap();
     assert_eq!(names, df!("feature" => ["x", "kind_a", "kind_b"]).unwrap());
 }
 
@@ -51,24 +82,53 @@ fn a_dot_is_every_other_column() {
 fn an_unseen_category_is_refused_or_kept() {
     let new = df!("kind" => ["z"]).unwrap();
     let strict = StringIndexer::new("kind", "i").fit(&data()).unwrap();
-    assert!(strict.transform(&new).unwrap_err().to_string().contains("`kind` holds \"z\""));
-    let lenient = StringIndexer::new("kind", "i").keep_invalid().fit(&data()).unwrap();
-    assert_eq!(lenient.transform(&new).unwrap()["i"].i32().unwrap().get(0), Some(3));
+    assert!(
+        strict
+            .transform(&new)
+            .unwrap_err()
+            .to_string()
+            .contains("`kind` holds \"z\"")
+    );
+    let lenient = StringIndexer::new("kind", "i")
+        .keep_invalid()
+        .fit(&data())
+        .unwrap();
+    assert_eq!(
+        lenient.transform(&new).unwrap()["i"].i32().unwrap().get(0),
+        Some(3)
+    );
 }
 
 #[test]
 fn a_doubtful_fit_says_so() {
-    let warnings = |estimator: &dyn Estimator| estimator.fit(&data()).unwrap().warnings().unwrap().concat();
-    assert!(warnings(&LogisticRegression::new("answer ~ x + y").max_iterations(1)).contains("did not converge"));
-    assert!(warnings(&LogisticRegression::new("answer ~ x + y + kind")).contains("did not converge"));
+    let warnings =
+        |estimator: &dyn Estimator| estimator.fit(&data()).unwrap().warnings().unwrap().concat();
+    assert!(
+        warnings(&LogisticRegression::new("answer ~ x + y").max_iterations(1))
+            .contains("did not converge")
+    );
+    assert!(
+        warnings(&LogisticRegression::new("answer ~ x + y + kind")).contains("did not converge")
+    );
     assert!(warnings(&LinearRegression::new("y ~ x + x:same")).contains("combinations of others"));
 }
 
 #[test]
 fn a_prediction_is_one_of_the_labels_own_values() {
-    let model = LogisticRegression::new("answer ~ x").regularization(0.1).fit(&data()).unwrap();
+    let model = LogisticRegression::new("answer ~ x")
+        .regularization(0.1)
+        .fit(&data())
+        .unwrap();
     let scored = model.transform(&df!("x" => [0, 9]).unwrap()).unwrap();
-    assert_eq!(scored["prediction"].str().unwrap().iter().flatten().collect::<Vec<_>>(), ["no", "yes"]);
+    assert_eq!(
+        scored["prediction"]
+            .str()
+            .unwrap()
+            .iter()
+            .flatten()
+            .collect::<Vec<_>>(),
+        ["no", "yes"]
+    );
     assert!(scored["probability"].f64().unwrap().get(1).unwrap() > 0.5);
     assert_eq!(model.transform(&data().clear()).unwrap().height(), 0);
 }
@@ -77,7 +137,10 @@ fn a_prediction_is_one_of_the_labels_own_values() {
 fn folds_hold_out_each_row_once() {
     let sum = |held_out: &DataFrame| Ok(held_out["x"].f64()?.sum().unwrap_or(0.0));
     let folds = cross_validate(&LinearRegression::new("y ~ x"), &data(), 3, 1, sum).unwrap();
-    assert_eq!(folds["rows"].i64().unwrap().to_vec(), [Some(3), Some(3), Some(2)]);
+    assert_eq!(
+        folds["rows"].i64().unwrap().to_vec(),
+        [Some(3), Some(3), Some(2)]
+    );
     assert_eq!(folds["score"].f64().unwrap().sum(), Some(36.0));
 }
 
@@ -85,15 +148,27 @@ fn folds_hold_out_each_row_once() {
 fn a_cut_off_or_newer_file_is_refused_by_name() {
     let scratch = tempfile::tempdir().unwrap();
     let file = scratch.path().join("line.model");
-    LinearRegression::new("y ~ x").fit(&data()).unwrap().save(&file).unwrap();
+    LinearRegression::new("y ~ x")
+        .fit(&data())
+        .unwrap()
+        .save(&file)
+        .unwrap();
     let whole = std::fs::read(&file).unwrap();
     for length in 0..whole.len() {
         std::fs::write(&file, &whole[..length]).unwrap();
         let error = load_model(&file).unwrap_err().to_string();
-        assert!(error.contains("line.model") && error.contains("cut off"), "{length}: {error}");
+        assert!(
+            error.contains("line.model") && error.contains("cut off"),
+            "{length}: {error}"
+        );
     }
     std::fs::write(&file, "oxbook model 2\n").unwrap();
-    assert!(load_model(&file).unwrap_err().to_string().contains("format 2"));
+    assert!(
+        load_model(&file)
+            .unwrap_err()
+            .to_string()
+            .contains("format 2")
+    );
 }
 
 proptest! {
@@ -135,7 +210,12 @@ fn every_stage() -> Pipeline {
 }
 
 fn probabilities(model: &Model) -> Vec<f64> {
-    model.transform(&data()).unwrap()["probability"].f64().unwrap().iter().flatten().collect()
+    model.transform(&data()).unwrap()["probability"]
+        .f64()
+        .unwrap()
+        .iter()
+        .flatten()
+        .collect()
 }
 
 #[test]
@@ -144,12 +224,22 @@ fn a_loaded_pipeline_predicts_the_same() {
     let model = every_stage().fit(&data()).unwrap();
     model.save(scratch.path().join("all.model")).unwrap();
     let loaded = load_model(scratch.path().join("all.model")).unwrap();
-    assert_eq!((probabilities(&loaded), format!("{loaded:?}")), (probabilities(&model), format!("{model:?}")));
+    assert_eq!(
+        (probabilities(&loaded), format!("{loaded:?}")),
+        (probabilities(&model), format!("{model:?}"))
+    );
 }
 
 #[test]
 fn a_model_of_format_1_predicts_as_it_did() {
     let recorded: Vec<f64> = serde_json::from_str(include_str!("fixtures/format-1.json")).unwrap();
     let now = probabilities(&load_model("tests/fixtures/format-1.model").unwrap());
-    assert!(now.len() == recorded.len() && now.iter().zip(&recorded).all(|(a, b)| (a - b).abs() < 1e-12), "{now:?}");
+    assert!(
+        now.len() == recorded.len()
+            && now
+                .iter()
+                .zip(&recorded)
+                .all(|(a, b)| (a - b).abs() < 1e-12),
+        "{now:?}"
+    );
 }

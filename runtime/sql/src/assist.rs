@@ -14,7 +14,10 @@ const KEYWORDS: &str = "SELECT FROM WHERE GROUP ORDER HAVING LIMIT JOIN LEFT RIG
 
 /// A table after FROM, JOIN or a comma, and perhaps its alias.
 static MENTION: LazyLock<Option<Regex>> = LazyLock::new(|| {
-    Regex::new(r"(?i)(?:\bfrom|\bjoin|,)\s*(\w+\.`[^`:]+`|`[^`]+`|\w+(?:\.\w+)?)(?:\s+as\b)?\s*(\w*)").ok()
+    Regex::new(
+        r"(?i)(?:\bfrom|\bjoin|,)\s*(\w+\.`[^`:]+`|`[^`]+`|\w+(?:\.\w+)?)(?:\s+as\b)?\s*(\w*)",
+    )
+    .ok()
 });
 
 struct Table {
@@ -24,17 +27,26 @@ struct Table {
 
 fn columns_of(table: &str, catalog: &Catalog) -> Option<Vec<Attribute>> {
     let query = crate::parse::query(&format!("SELECT * FROM {table}")).ok()?;
-    Some(Planner::new(catalog, catalog.parameters()).query(&query).ok()?.columns)
+    Some(
+        Planner::new(catalog, catalog.parameters())
+            .query(&query)
+            .ok()?
+            .columns,
+    )
 }
 
 fn mentioned(text: &str, catalog: &Catalog) -> Vec<Table> {
     let (mut tables, mut from) = (Vec::new(), 0);
     // What looks like an alias may be the JOIN before the next table, so each search resumes after the name.
-    while let Some(found) = MENTION.as_ref().and_then(|mention| mention.captures_at(text, from)) {
+    while let Some(found) = MENTION
+        .as_ref()
+        .and_then(|mention| mention.captures_at(text, from))
+    {
         from = found.get(1).map_or(text.len(), |name| name.end());
-        tables.extend(
-            columns_of(&found[1], catalog).map(|columns| Table { names: [found[1].into(), found[2].into()], columns }),
-        );
+        tables.extend(columns_of(&found[1], catalog).map(|columns| Table {
+            names: [found[1].into(), found[2].into()],
+            columns,
+        }));
     }
     tables
 }
@@ -51,13 +63,23 @@ fn last_word(text: &str) -> (&str, &str) {
 /// The columns that a name after `before` may mean.
 fn columns_in_reach(text: &str, before: &str, catalog: &Catalog) -> Vec<Attribute> {
     let qualifier = before.strip_suffix('.').map(|before| last_word(before).1);
-    let is_meant =
-        |table: &Table| qualifier.is_none_or(|qualifier| table.names.iter().any(|name| same_name(name, qualifier)));
-    mentioned(text, catalog).into_iter().filter(is_meant).flat_map(|table| table.columns).collect()
+    let is_meant = |table: &Table| {
+        qualifier.is_none_or(|qualifier| table.names.iter().any(|name| same_name(name, qualifier)))
+    };
+    mentioned(text, catalog)
+        .into_iter()
+        .filter(is_meant)
+        .flat_map(|table| table.columns)
+        .collect()
 }
 
 fn table_names(catalog: &Catalog) -> Vec<String> {
-    catalog.names().into_iter().map(Into::into).chain(catalog.warehouse().names().unwrap_or_default()).collect()
+    catalog
+        .names()
+        .into_iter()
+        .map(Into::into)
+        .chain(catalog.warehouse().names().unwrap_or_default())
+        .collect()
 }
 
 /// The byte at which the word under the cursor starts, and what could replace it.
@@ -66,7 +88,11 @@ pub fn complete(text: &str, cursor: usize, catalog: &Catalog) -> (usize, Vec<Str
     let wants_table = ["from", "join", "table", "view", "describe"]
         .iter()
         .any(|word| last_word(before.trim_end()).1.eq_ignore_ascii_case(word));
-    let columns = || columns_in_reach(text, before, catalog).into_iter().map(|column| column.name);
+    let columns = || {
+        columns_in_reach(text, before, catalog)
+            .into_iter()
+            .map(|column| column.name)
+    };
     let mut names: Vec<String> = match before.chars().next_back() {
         Some(':') => catalog.parameters().keys().cloned().collect(),
         Some('.') => columns().collect(),
@@ -78,11 +104,21 @@ pub fn complete(text: &str, cursor: usize, catalog: &Catalog) -> (usize, Vec<Str
             .collect(),
     };
     let mut seen = std::collections::HashSet::new();
-    names.retain(|name| name.to_lowercase().starts_with(&typed.to_lowercase()) && seen.insert(name.clone()));
-    let quote =
-        |name: String| if name.chars().all(is_word_part) { name } else { format!("`{}`", name.replace('`', "``")) };
+    names.retain(|name| {
+        name.to_lowercase().starts_with(&typed.to_lowercase()) && seen.insert(name.clone())
+    });
+    let quote = |name: String| {
+        if name.chars().all(is_word_part) {
+            name
+        } else {
+            format!("`{}`", name.replace('`', "``"))
+        }
+    };
     let has_backtick = before.ends_with('`') && before.matches('`').count() % 2 == 1;
-    (before.len() - usize::from(has_backtick), names.into_iter().map(quote).collect())
+    (
+        before.len() - usize::from(has_backtick),
+        names.into_iter().map(quote).collect(),
+    )
 }
 
 /// What the name under the cursor is or, just after a bracket, the function that it opens.
@@ -90,17 +126,23 @@ pub fn describe(text: &str, cursor: usize, catalog: &Catalog) -> Option<String> 
     let end = text.len() - text.get(cursor..)?.trim_start_matches(is_word_part).len();
     let (before, name) = last_word(text[..end].trim_end_matches('('));
     let as_function = || match catalog.function(name) {
-        Some(own) => Some(format!("{name}({})\nA Rust function.", registered::parameters(own))),
+        Some(own) => Some(format!(
+            "{name}({})\nA Rust function.",
+            registered::parameters(own)
+        )),
         None => function::describe(name),
     };
     let as_column = || {
-        let column =
-            columns_in_reach(text, before, catalog).into_iter().find(|column| same_name(&column.name, name))?;
+        let column = columns_in_reach(text, before, catalog)
+            .into_iter()
+            .find(|column| same_name(&column.name, name))?;
         Some(format!("{}: {}", column.name, column.value.ty))
     };
     let as_table = || {
-        let lines: Vec<_> =
-            columns_of(name, catalog)?.iter().map(|column| format!("  {}: {}", column.name, column.value.ty)).collect();
+        let lines: Vec<_> = columns_of(name, catalog)?
+            .iter()
+            .map(|column| format!("  {}: {}", column.name, column.value.ty))
+            .collect();
         Some(format!("The table {name}\n{}", lines.join("\n")))
     };
     if text[before.len() + name.len()..].starts_with('(') {

@@ -17,7 +17,10 @@ use crate::resolve::Planner;
 const PLACEHOLDER: &str = "__oxbook_placeholder";
 
 pub fn expression(text: &str, catalog: &Catalog) -> Expr {
-    Deferred::parse(text, catalog).map_or_else(|error| failing(error.into_polars(text)), Deferred::into_expr)
+    Deferred::parse(text, catalog).map_or_else(
+        |error| failing(error.into_polars(text)),
+        Deferred::into_expr,
+    )
 }
 
 /// Lets polars read back a saved plan that holds such expressions.
@@ -31,9 +34,15 @@ impl ExprRegistry for Saved {
     fn get_function(&self, _: &str, payload: &[u8]) -> Option<Arc<dyn AnonymousColumnsUdf>> {
         let (text, parameters): (String, Parameters) = serde_json::from_slice(payload).ok()?;
         let mut catalog = Catalog::default();
-        parameters.into_iter().for_each(|(name, value)| catalog.set_variable(&name, Some(Variable::Parameter(value))));
-        let Expr::Alias(call, _) = expression(&text, &catalog) else { return None };
-        let Expr::AnonymousFunction { function, .. } = &*call else { return None };
+        parameters.into_iter().for_each(|(name, value)| {
+            catalog.set_variable(&name, Some(Variable::Parameter(value)))
+        });
+        let Expr::Alias(call, _) = expression(&text, &catalog) else {
+            return None;
+        };
+        let Expr::AnonymousFunction { function, .. } = &*call else {
+            return None;
+        };
         Some(function.clone().materialize().ok()?.into_inner())
     }
 }
@@ -55,19 +64,31 @@ impl Deferred {
     fn parse(text: &str, catalog: &Catalog) -> Result<Self> {
         let select = crate::parse::select_list(text)?;
         let name = match select.projection.as_slice() {
-            [SelectItem::ExprWithAlias { alias, .. } | SelectItem::UnnamedExpr(ast::Expr::Identifier(alias))] => {
-                alias.value.clone()
-            }
+            [
+                SelectItem::ExprWithAlias { alias, .. }
+                | SelectItem::UnnamedExpr(ast::Expr::Identifier(alias)),
+            ] => alias.value.clone(),
             [SelectItem::UnnamedExpr(_)] => text.trim().to_owned(),
-            _ => return Err(Error::new("`expr` takes one expression. For a list, use `select_sql`.")),
+            _ => {
+                return Err(Error::new(
+                    "`expr` takes one expression. For a list, use `select_sql`.",
+                ));
+            }
         };
-        Ok(Self { text: text.into(), select, name, catalog: catalog.without_tables() })
+        Ok(Self {
+            text: text.into(),
+            select,
+            name,
+            catalog: catalog.without_tables(),
+        })
     }
 
     fn plan(&self, frame: DataFrame) -> PolarsResult<LazyFrame> {
-        let relation =
-            Planner::new(&self.catalog, self.catalog.parameters()).select_from_frame(frame.lazy(), &self.select);
-        Ok(relation.map_err(|error| error.into_polars(&self.text))?.into_frame())
+        let relation = Planner::new(&self.catalog, self.catalog.parameters())
+            .select_from_frame(frame.lazy(), &self.select);
+        Ok(relation
+            .map_err(|error| error.into_polars(&self.text))?
+            .into_frame())
     }
 
     fn into_expr(self) -> Expr {
@@ -78,15 +99,20 @@ impl Deferred {
             match expr {
                 ast::Expr::Identifier(name) => names.push(name.value.clone()),
                 ast::Expr::CompoundIdentifier(parts) => names.push(parts[0].value.clone()),
-                ast::Expr::Function(call) => match function::find(&call.name.to_string()).map(|function| function.body)
-                {
-                    _ if call.over.is_some() => spans_rows = true,
-                    Some(function::Body::Aggregate(_)) => aggregates = true,
-                    Some(function::Body::Random(_)) => spans_rows = true,
-                    Some(function::Body::Generator(_)) => return ControlFlow::Break("A function that makes rows"),
-                    _ => {}
-                },
-                ast::Expr::Subquery(_) | ast::Expr::InSubquery { .. } | ast::Expr::Exists { .. } => {
+                ast::Expr::Function(call) => {
+                    match function::find(&call.name.to_string()).map(|function| function.body) {
+                        _ if call.over.is_some() => spans_rows = true,
+                        Some(function::Body::Aggregate(_)) => aggregates = true,
+                        Some(function::Body::Random(_)) => spans_rows = true,
+                        Some(function::Body::Generator(_)) => {
+                            return ControlFlow::Break("A function that makes rows");
+                        }
+                        _ => {}
+                    }
+                }
+                ast::Expr::Subquery(_)
+                | ast::Expr::InSubquery { .. }
+                | ast::Expr::Exists { .. } => {
                     return ControlFlow::Break("A subquery");
                 }
                 _ => {}
@@ -95,19 +121,36 @@ impl Deferred {
         });
         if let ControlFlow::Break(what) = visited {
             return failing(
-                Error::new(format!("{what} cannot be used in `expr`. Use `select_sql` or `sql`.")).into_polars(""),
+                Error::new(format!(
+                    "{what} cannot be used in `expr`. Use `select_sql` or `sql`."
+                ))
+                .into_polars(""),
             );
         }
-        let any_case = format!("^(?i:{})$", names.iter().map(|name| regex::escape(name)).collect::<Vec<_>>().join("|"));
+        let any_case = format!(
+            "^(?i:{})$",
+            names
+                .iter()
+                .map(|name| regex::escape(name))
+                .collect::<Vec<_>>()
+                .join("|")
+        );
         // With no name to go by, any column tells how many rows there are. Only an exact name reaches a group's keys.
-        let columns =
-            if names.is_empty() { first() } else { by_name(names, false, false) | Selector::Matches(any_case.into()) };
+        let columns = if names.is_empty() {
+            first()
+        } else {
+            by_name(names, false, false) | Selector::Matches(any_case.into())
+        };
         // A struct keeps its fields' names, which polars' engines change on plain inputs. The constant keeps it from being
         // empty when a name is misspelt.
-        let input = [as_struct(vec![lit(true).alias(PLACEHOLDER), columns.as_expr()])];
+        let input = [as_struct(vec![
+            lit(true).alias(PLACEHOLDER),
+            columns.as_expr(),
+        ])];
         let (name, this) = (self.name.clone(), Arc::new(self));
         let typing = this.clone();
-        let compute = move |input: &mut [Column]| this.compute(input[0].struct_()?.clone().unnest());
+        let compute =
+            move |input: &mut [Column]| this.compute(input[0].struct_()?.clone().unnest());
         let field = move |schema: &Schema, input: &[Field]| typing.field(schema, input[0].dtype());
         let mut call = if aggregates || spans_rows {
             apply_multiple(compute, input, field, aggregates)
@@ -116,7 +159,11 @@ impl Deferred {
         };
         if let (Expr::AnonymousFunction { function, .. }, Some(recipe)) = (&mut call, recipe) {
             let value = function.clone().materialize().ok();
-            *function = LazySerde::Named { name: "sql".into(), payload: Some(recipe.into()), value };
+            *function = LazySerde::Named {
+                name: "sql".into(),
+                payload: Some(recipe.into()),
+                value,
+            };
         }
         call.alias(name)
     }
@@ -126,8 +173,13 @@ impl Deferred {
         let text = self.text.to_lowercase();
         let mut parameters = self.catalog.parameters().clone();
         parameters.retain(|name, _| text.contains(&format!(":{}", name.to_lowercase())));
-        let is_plain = !self.catalog.function_names().any(|name| text.contains(name));
-        serde_json::to_vec(&(&self.text, parameters)).ok().filter(|_| is_plain)
+        let is_plain = !self
+            .catalog
+            .function_names()
+            .any(|name| text.contains(name));
+        serde_json::to_vec(&(&self.text, parameters))
+            .ok()
+            .filter(|_| is_plain)
     }
 
     fn compute(&self, frame: DataFrame) -> PolarsResult<Column> {
@@ -136,12 +188,19 @@ impl Deferred {
     }
 
     fn field(&self, schema: &Schema, input: &DataType) -> PolarsResult<Field> {
-        let DataType::Struct(inputs) = input else { polars_bail!(ComputeError: "`{}` was given {input}", self.text) };
+        let DataType::Struct(inputs) = input else {
+            polars_bail!(ComputeError: "`{}` was given {input}", self.text)
+        };
         let plan = |schema: &Schema| self.plan(DataFrame::empty_with_schema(schema));
         // The whole schema lets an error suggest the nearest column.
-        let mut planned =
-            plan(&inputs.iter().cloned().collect()).map_err(|error| plan(schema).err().unwrap_or(error))?;
-        let dtype = planned.collect_schema()?.iter_values().next().cloned().unwrap_or(DataType::Null);
+        let mut planned = plan(&inputs.iter().cloned().collect())
+            .map_err(|error| plan(schema).err().unwrap_or(error))?;
+        let dtype = planned
+            .collect_schema()?
+            .iter_values()
+            .next()
+            .cloned()
+            .unwrap_or(DataType::Null);
         Ok(Field::new(self.name.as_str().into(), dtype))
     }
 }

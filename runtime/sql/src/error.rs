@@ -26,7 +26,10 @@ pub(crate) use bail;
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), span: None }
+        Self {
+            message: message.into(),
+            span: None,
+        }
     }
 
     pub(crate) fn unsupported(what: impl fmt::Display) -> Self {
@@ -41,7 +44,11 @@ impl Error {
 
     /// As [`Self::at`], for a place that is costly to find.
     pub(crate) fn at_with(self, span: impl FnOnce() -> Span) -> Self {
-        if self.span.is_some() { self } else { self.at(span()) }
+        if self.span.is_some() {
+            self
+        } else {
+            self.at(span())
+        }
     }
 
     /// For an error in text other than the user's present statement.
@@ -54,17 +61,29 @@ impl Error {
         let Span { start, end } = self.span?;
         let line: Vec<char> = text.lines().nth(start.line as usize - 1)?.chars().collect();
         let column = (start.column as usize).saturating_sub(1).min(line.len());
-        let width = if end.line == start.line { end.column.saturating_sub(start.column) as usize } else { 1 };
+        let width = if end.line == start.line {
+            end.column.saturating_sub(start.column) as usize
+        } else {
+            1
+        };
         let from = column.saturating_sub(CONTEXT_CHARS);
         let shown = line.iter().skip(from).take(column - from + CONTEXT_CHARS);
-        let shown: String = shown.map(|&c| if c.is_control() { ' ' } else { c }).collect();
+        let shown: String = shown
+            .map(|&c| if c.is_control() { ' ' } else { c })
+            .collect();
         let number = (first_line + start.line as usize - 1).to_string();
         let (margin, indent) = (" ".repeat(number.len()), " ".repeat(column - from));
-        Some(format!("{number} | {shown}\n{margin} | {indent}{}", "^".repeat(width.clamp(1, CONTEXT_CHARS))))
+        Some(format!(
+            "{number} | {shown}\n{margin} | {indent}{}",
+            "^".repeat(width.clamp(1, CONTEXT_CHARS))
+        ))
     }
 
     pub fn into_polars(self, text: &str) -> PolarsError {
-        let excerpt = self.excerpt(text, 1).map(|excerpt| format!("\n{excerpt}")).unwrap_or_default();
+        let excerpt = self
+            .excerpt(text, 1)
+            .map(|excerpt| format!("\n{excerpt}"))
+            .unwrap_or_default();
         PolarsError::SQLInterface(format!("{}{excerpt}", self.message).into())
     }
 }
@@ -72,7 +91,9 @@ impl Error {
 /// As [`Error::excerpt`], for a line from 1 and a character from 0.
 pub fn excerpt(text: &str, first_line: usize, (line, column): (usize, usize)) -> Option<String> {
     let place = Location::new(line as u64, column as u64 + 1);
-    Error::new("").at(Span::new(place, place)).excerpt(text, first_line)
+    Error::new("")
+        .at(Span::new(place, place))
+        .excerpt(text, first_line)
 }
 
 impl fmt::Display for Error {
@@ -97,10 +118,19 @@ impl From<ParserError> for Error {
         // sqlparser gives the place only as the end of its message.
         let placed = text.rsplit_once(" at Line: ").and_then(|(message, place)| {
             let (line, column) = place.split_once(", Column: ")?;
-            Some((message, Location::new(line.parse().ok()?, column.parse().ok()?)))
+            Some((
+                message,
+                Location::new(line.parse().ok()?, column.parse().ok()?),
+            ))
         });
         let (message, place) = placed.unwrap_or((&text, Location::empty()));
-        let message = message.replace("Expected: ", "expected ").replace("found: EOF", "but the statement ends");
-        Self::new(format!("Syntax error: {}.", message.replace("found: ", "found "))).at(Span::new(place, place))
+        let message = message
+            .replace("Expected: ", "expected ")
+            .replace("found: EOF", "but the statement ends");
+        Self::new(format!(
+            "Syntax error: {}.",
+            message.replace("found: ", "found ")
+        ))
+        .at(Span::new(place, place))
     }
 }

@@ -35,5 +35,7 @@ pub fn execute(text: &str, catalog: &mut Catalog) -> Result<Option<LazyFrame>, E
 /// Plans `SELECT select_list FROM frame`.
 pub fn select(frame: LazyFrame, select_list: &str, catalog: &Catalog) -> Result<LazyFrame, Error> {
     let select = parse::select_list(select_list)?;
-    Ok(resolve::Planner::new(catalog, catalog.parameters()).select_from_frame(frame, &select)?.into_frame())
+    Ok(resolve::Planner::new(catalog, catalog.parameters())
+        .select_from_frame(frame, &select)?
+        .into_frame())
 }

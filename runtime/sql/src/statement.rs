@@ -15,10 +15,14 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<LazyFra
         Statement::Query(query) => return Ok(Some(planner.query(&query)?.into_frame())),
         Statement::Describe(query) => {
             let columns = planner.query(&query)?.columns;
-            let (names, types): (Vec<_>, Vec<_>) =
-                columns.iter().map(|column| (column.name.as_str(), column.value.ty.to_string())).unzip();
+            let (names, types): (Vec<_>, Vec<_>) = columns
+                .iter()
+                .map(|column| (column.name.as_str(), column.value.ty.to_string()))
+                .unzip();
             let comments = vec![None::<&str>; names.len()];
-            return Ok(Some(df!("col_name" => names, "data_type" => types, "comment" => comments)?.lazy()));
+            return Ok(Some(
+                df!("col_name" => names, "data_type" => types, "comment" => comments)?.lazy(),
+            ));
         }
         Statement::ShowDatabases { pattern } => {
             let names = catalog.warehouse().databases()?;
@@ -27,16 +31,27 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<LazyFra
             ));
         }
         Statement::ShowTables { database, pattern } => {
-            let database =
-                database.map_or(catalog.warehouse().current_database().into(), |name| name.value.to_lowercase());
+            let database = database.map_or(catalog.warehouse().current_database().into(), |name| {
+                name.value.to_lowercase()
+            });
             catalog.warehouse().check_database(&database)?;
             let stored = catalog.warehouse().names_in(&database)?;
-            let stored = matching(stored.iter().map(String::as_str).collect(), pattern.as_deref());
+            let stored = matching(
+                stored.iter().map(String::as_str).collect(),
+                pattern.as_deref(),
+            );
             let names = [&stored[..], &matching(catalog.names(), pattern.as_deref())].concat();
-            let temporary: Vec<_> = (0..names.len()).map(|place| place >= stored.len()).collect();
-            let namespaces: Vec<_> =
-                temporary.iter().map(|is_temporary| if *is_temporary { "" } else { database.as_str() }).collect();
-            return Ok(Some(df!("namespace" => namespaces, "tableName" => names, "isTemporary" => temporary)?.lazy()));
+            let temporary: Vec<_> = (0..names.len())
+                .map(|place| place >= stored.len())
+                .collect();
+            let namespaces: Vec<_> = temporary
+                .iter()
+                .map(|is_temporary| if *is_temporary { "" } else { database.as_str() })
+                .collect();
+            return Ok(Some(
+                df!("namespace" => namespaces, "tableName" => names, "isTemporary" => temporary)?
+                    .lazy(),
+            ));
         }
         Statement::ShowFunctions { pattern } => {
             let names = function::all_names(catalog);
@@ -46,12 +61,19 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<LazyFra
         }
         Statement::DescribeFunction(name) => {
             let description = crate::describe(&format!("{}(", name.value), 0, catalog);
-            let description = description.map_or_else(|| function::require(&name.value).map(|_| String::new()), Ok)?;
-            return Ok(Some(df!("function_desc" => description.lines().collect::<Vec<_>>())?.lazy()));
+            let description = description
+                .map_or_else(|| function::require(&name.value).map(|_| String::new()), Ok)?;
+            return Ok(Some(
+                df!("function_desc" => description.lines().collect::<Vec<_>>())?.lazy(),
+            ));
         }
         Statement::Explain(query) => {
-            let plan = oxbook_data::remote::hide_secrets(&planner.query(&query)?.into_frame().explain(true)?);
-            return Ok(Some(df!("plan" => plan.lines().collect::<Vec<_>>())?.lazy()));
+            let plan = oxbook_data::remote::hide_secrets(
+                &planner.query(&query)?.into_frame().explain(true)?,
+            );
+            return Ok(Some(
+                df!("plan" => plan.lines().collect::<Vec<_>>())?.lazy(),
+            ));
         }
         Statement::CacheTable(name) => {
             let table = planner.named_table(&name)?;
@@ -72,9 +94,17 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<LazyFra
         }
         Statement::ClearCache => catalog.clear_cache(),
         Statement::Storage(statement) => crate::storage::run(statement, catalog)?,
-        Statement::CreateView { name, replace, columns, source } => {
+        Statement::CreateView {
+            name,
+            replace,
+            columns,
+            source,
+        } => {
             if !replace && catalog.table(&name.value).is_some() {
-                let message = format!("`{}` exists already. Use CREATE OR REPLACE TEMP VIEW.", name.value);
+                let message = format!(
+                    "`{}` exists already. Use CREATE OR REPLACE TEMP VIEW.",
+                    name.value
+                );
                 return Err(Error::new(message).at(name.span));
             }
             let table = match source {
@@ -91,13 +121,25 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<LazyFra
             };
             catalog.create_view(&name.value, table);
         }
-        Statement::Drop { table, if_exists, views_only } => drop_table(&table, if_exists, views_only, catalog)?,
+        Statement::Drop {
+            table,
+            if_exists,
+            views_only,
+        } => drop_table(&table, if_exists, views_only, catalog)?,
     }
     Ok(None)
 }
 
-fn drop_table(table: &TableName, if_exists: bool, views_only: bool, catalog: &mut Catalog) -> Result<()> {
-    let (name, stored) = (&table.name.value, table.within(catalog.warehouse().current_database()));
+fn drop_table(
+    table: &TableName,
+    if_exists: bool,
+    views_only: bool,
+    catalog: &mut Catalog,
+) -> Result<()> {
+    let (name, stored) = (
+        &table.name.value,
+        table.within(catalog.warehouse().current_database()),
+    );
     let refusal = |why: String| Err(Error::new(why).at(table.name.span));
     if table.database.is_none() && catalog.drop_view(name) {
         return Ok(());
@@ -107,10 +149,12 @@ fn drop_table(table: &TableName, if_exists: bool, views_only: bool, catalog: &mu
         return Ok(());
     }
     match () {
-        () if table.database.is_none() && catalog.table(name).is_some() => {
-            refusal(format!("`{name}` is a Rust variable. Run `drop({name});` in a Rust cell."))
+        () if table.database.is_none() && catalog.table(name).is_some() => refusal(format!(
+            "`{name}` is a Rust variable. Run `drop({name});` in a Rust cell."
+        )),
+        () if catalog.warehouse().exists(&stored)? => {
+            refusal(format!("`{name}` is a table. Use DROP TABLE."))
         }
-        () if catalog.warehouse().exists(&stored)? => refusal(format!("`{name}` is a table. Use DROP TABLE.")),
         () if if_exists => Ok(()),
         () => Err(planner_for(catalog).unknown_table(&table.name)),
     }
@@ -122,8 +166,14 @@ fn planner_for(catalog: &Catalog) -> Planner<'_> {
 
 /// Spark's patterns for `SHOW`: `*` is any text, and `|` separates choices.
 fn matching<'a>(mut names: Vec<&'a str>, pattern: Option<&str>) -> Vec<&'a str> {
-    let choices = pattern.unwrap_or("*").split('|').map(|choice| regex::escape(choice.trim()).replace(r"\*", ".*"));
-    let pattern = regex::Regex::new(&format!("(?i)^(?:{})$", choices.collect::<Vec<_>>().join("|")));
+    let choices = pattern
+        .unwrap_or("*")
+        .split('|')
+        .map(|choice| regex::escape(choice.trim()).replace(r"\*", ".*"));
+    let pattern = regex::Regex::new(&format!(
+        "(?i)^(?:{})$",
+        choices.collect::<Vec<_>>().join("|")
+    ));
     names.retain(|name| pattern.as_ref().is_ok_and(|pattern| pattern.is_match(name)));
     names
 }

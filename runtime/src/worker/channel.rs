@@ -31,13 +31,18 @@ pub fn finish(outcome: Outcome) {
     let mut serving = locked(&SERVING);
     *serving = false;
     // If the kernel has gone, the next read says so.
-    let _ = SOCKET.get().map(|socket| oxbook_wire::send(socket, &Event::Done(outcome)));
+    let _ = SOCKET
+        .get()
+        .map(|socket| oxbook_wire::send(socket, &Event::Done(outcome)));
 }
 
 fn exchange(event: &Event) -> io::Result<String> {
     io::stdout().flush()?;
     let serving = locked(&SERVING);
-    let socket = SOCKET.get().filter(|_| *serving).ok_or_else(|| io::Error::other("no cell is running"))?;
+    let socket = SOCKET
+        .get()
+        .filter(|_| *serving)
+        .ok_or_else(|| io::Error::other("no cell is running"))?;
     oxbook_wire::send(socket, event)?;
     oxbook_wire::receive::<Resume>(socket)?.map_err(io::Error::other)
 }
@@ -54,5 +59,8 @@ pub fn interrupt_handled() {
 
 /// Asks the user for a line of text.
 pub fn input(prompt: &str) -> io::Result<String> {
-    exchange(&Event::Input { prompt: prompt.into(), password: false })
+    exchange(&Event::Input {
+        prompt: prompt.into(),
+        password: false,
+    })
 }

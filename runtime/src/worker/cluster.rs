@@ -16,7 +16,9 @@ static SESSION: Mutex<Option<(String, Session)>> = Mutex::new(None);
 static RELEASE: Mutex<Option<Release>> = Mutex::new(None);
 
 fn address() -> Option<String> {
-    std::env::var(REMOTE_VARIABLE).ok().filter(|address| !address.is_empty())
+    std::env::var(REMOTE_VARIABLE)
+        .ok()
+        .filter(|address| !address.is_empty())
 }
 
 pub fn is_chosen() -> bool {
@@ -28,7 +30,8 @@ fn failure(error: Error) -> Failure {
 }
 
 fn open(address: &str, resumes: bool) -> Result<Session, Failure> {
-    let file = std::env::var_os(SCRATCH_VARIABLE).map(|folder| PathBuf::from(folder).join("cluster.json"));
+    let file =
+        std::env::var_os(SCRATCH_VARIABLE).map(|folder| PathBuf::from(folder).join("cluster.json"));
     Session::connect(address, file, resumes, || FETCH_MB.get()).map_err(failure)
 }
 
@@ -37,11 +40,20 @@ pub fn connect(address: &str) -> Result<String, Failure> {
     let mut current = locked(&SESSION);
     let is_same = current.as_ref().is_some_and(|(own, _)| own == address);
     if !is_same {
-        let session = open(address, current.is_none() && self::address().as_deref() == Some(address))?;
+        let session = open(
+            address,
+            current.is_none() && self::address().as_deref() == Some(address),
+        )?;
         *locked(&RELEASE) = Some(session.release());
-        current.replace((address.into(), session)).into_iter().for_each(|(_, session)| session.close());
+        current
+            .replace((address.into(), session))
+            .into_iter()
+            .for_each(|(_, session)| session.close());
     }
-    Ok(current.as_ref().map_or("", |(_, session)| session.server()).into())
+    Ok(current
+        .as_ref()
+        .map_or("", |(_, session)| session.server())
+        .into())
 }
 
 /// For when the kernel has ended.
@@ -51,13 +63,18 @@ pub fn release() {
 
 pub fn disconnect() {
     *locked(&RELEASE) = None;
-    locked(&SESSION).take().into_iter().for_each(|(_, session)| session.close());
+    locked(&SESSION)
+        .take()
+        .into_iter()
+        .for_each(|(_, session)| session.close());
 }
 
 fn with_session<T>(work: impl FnOnce(&mut Session) -> Result<T, Failure>) -> Result<T, Failure> {
     connect(&address().unwrap_or_default())?;
     let mut current = locked(&SESSION);
-    let (_, session) = current.as_mut().ok_or_else(|| Failure::new("SparkError", "there is no connection"))?;
+    let (_, session) = current
+        .as_mut()
+        .ok_or_else(|| Failure::new("SparkError", "there is no connection"))?;
     let outcome = work(session);
     // A lost session has been replaced by now.
     *locked(&RELEASE) = Some(session.release());
@@ -74,16 +91,24 @@ pub fn run<T>(
     let catalog = catalog().clone();
     let local = |name: &str| -> PolarsResult<_> {
         let query = format!("TABLE `{}`", name.replace('`', "``"));
-        let plan = oxbook_sql::execute(&query, &mut catalog.clone()).map_err(|error| error.into_polars(&query))?;
+        let plan = oxbook_sql::execute(&query, &mut catalog.clone())
+            .map_err(|error| error.into_polars(&query))?;
         plan.ok_or_else(|| polars_err!(ComputeError: "`{name}` has no rows"))
     };
     with_session(|session| {
         let server = session.server().to_owned();
-        session.run(text, &catalog, &local, |answer| take(answer, &server)).map_err(|error| {
-            let excerpt = error.position.and_then(|position| oxbook_sql::excerpt(text, first_line, position));
-            let stack = with_stack.then(|| session.stack(&error)).flatten();
-            excerpt.into_iter().chain(stack).fold(failure(error), Failure::with_detail)
-        })
+        session
+            .run(text, &catalog, &local, |answer| take(answer, &server))
+            .map_err(|error| {
+                let excerpt = error
+                    .position
+                    .and_then(|position| oxbook_sql::excerpt(text, first_line, position));
+                let stack = with_stack.then(|| session.stack(&error)).flatten();
+                excerpt
+                    .into_iter()
+                    .chain(stack)
+                    .fold(failure(error), Failure::with_detail)
+            })
     })
 }
 

@@ -18,8 +18,11 @@ static PANIC_LOCATION: Mutex<Option<(usize, usize)>> = Mutex::new(None);
 pub fn install_hooks() {
     let service = std::thread::current().id();
     panic::set_hook(Box::new(move |panic| {
-        let in_cell = panic.location().filter(|location| location.file() == CELL_FILE);
-        *locked(&PANIC_LOCATION) = in_cell.map(|location| (location.line() as usize, location.column() as usize));
+        let in_cell = panic
+            .location()
+            .filter(|location| location.file() == CELL_FILE);
+        *locked(&PANIC_LOCATION) =
+            in_cell.map(|location| (location.line() as usize, location.column() as usize));
         // polars hands its threads' panics to the service, but nothing need ever join a cell's own thread.
         if in_cell.is_some() && std::thread::current().id() != service {
             eprintln!("A thread panicked: {}", message(panic.payload()));
@@ -34,35 +37,47 @@ pub fn stop(failure: Failure) -> ! {
 }
 
 pub fn catch<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
-    match panic::catch_unwind(AssertUnwindSafe(|| catch_polars_abort(AssertUnwindSafe(work)))) {
+    match panic::catch_unwind(AssertUnwindSafe(|| {
+        catch_polars_abort(AssertUnwindSafe(work))
+    })) {
         Ok(Ok(outcome)) => outcome,
         Ok(Err(QueryAborted::KeyboardInterrupt)) => Err(Failure::interrupted()),
-        Ok(Err(QueryAborted::OocOutOfDisk)) => {
-            Err(Failure::new("Error", "the disk filled up while a query spilled to it"))
-        }
+        Ok(Err(QueryAborted::OocOutOfDisk)) => Err(Failure::new(
+            "Error",
+            "the disk filled up while a query spilled to it",
+        )),
         Err(payload) => Err(match payload.downcast::<Failure>() {
             Ok(failure) => *failure,
-            Err(payload) => {
-                Failure { location: locked(&PANIC_LOCATION).take(), ..Failure::new("Panic", message(&*payload)) }
-            }
+            Err(payload) => Failure {
+                location: locked(&PANIC_LOCATION).take(),
+                ..Failure::new("Panic", message(&*payload))
+            },
         }),
     }
 }
 
 fn message(payload: &(dyn Any + Send)) -> &str {
     let text = payload.downcast_ref::<String>().map(String::as_str);
-    text.or_else(|| payload.downcast_ref::<&str>().copied()).unwrap_or("the cell panicked")
+    text.or_else(|| payload.downcast_ref::<&str>().copied())
+        .unwrap_or("the cell panicked")
 }
 
 pub fn of_question_mark(Stop(stopped): Stop) -> Failure {
     let at = stopped.location;
     let location = (at.file() == CELL_FILE).then(|| (at.line() as usize, at.column() as usize));
-    Failure { location, ..Failure::new("Error", without_plan(&stopped.message)) }
+    Failure {
+        location,
+        ..Failure::new("Error", without_plan(&stopped.message))
+    }
 }
 
 pub fn without_secrets(failure: Failure) -> Failure {
     let hide = oxbook_data::remote::hide_secrets;
-    Failure { message: hide(&failure.message), detail: failure.detail.as_deref().map(hide), ..failure }
+    Failure {
+        message: hide(&failure.message),
+        detail: failure.detail.as_deref().map(hide),
+        ..failure
+    }
 }
 
 pub fn of_data(error: PolarsError) -> Failure {
@@ -75,5 +90,9 @@ pub fn of_chart(error: ChartError) -> Failure {
 
 /// polars appends its whole plan to an error, file paths and all, which buries the cause.
 pub fn without_plan(message: &str) -> &str {
-    message.split("\n\nResolved plan until failure").next().unwrap_or(message).trim_end()
+    message
+        .split("\n\nResolved plan until failure")
+        .next()
+        .unwrap_or(message)
+        .trim_end()
 }

@@ -22,7 +22,9 @@ use self::variables::Variables;
 
 static CATALOG: LazyLock<Mutex<Catalog>> = LazyLock::new(|| {
     let folder = std::env::var_os("OXBOOK_WAREHOUSE").filter(|folder| !folder.is_empty());
-    Mutex::new(Catalog::new(Warehouse::at(folder.unwrap_or("oxbook-warehouse".into()).as_ref())))
+    Mutex::new(Catalog::new(Warehouse::at(
+        folder.unwrap_or("oxbook-warehouse".into()).as_ref(),
+    )))
 });
 
 pub fn catalog() -> MutexGuard<'static, Catalog> {
@@ -68,10 +70,15 @@ fn answer(request: Request, variables: &mut Variables, backup: &mut Backup) -> O
         Request::Connect { address } => return cluster::connect(&address).map(Answer::Description),
         Request::Disconnect => cluster::disconnect(),
         Request::Enter { cell_id } => results::enter_cell(cell_id),
-        Request::View { result, request } => return results::answer(&result, request).map(Answer::View),
-        Request::Forget { variables: names } => {
-            drop(names.iter().map(|name| variables.set(name, None)).collect::<Vec<_>>())
+        Request::View { result, request } => {
+            return results::answer(&result, request).map(Answer::View);
         }
+        Request::Forget { variables: names } => drop(
+            names
+                .iter()
+                .map(|name| variables.set(name, None))
+                .collect::<Vec<_>>(),
+        ),
         Request::Shell { program, script } => shell::run(&program, &script)?,
         Request::BindText { name, text } => drop(variables.set(&name, Some(Box::new(text)))),
         // SAFETY: no cell is running, polars' threads are idle, and Rust's own readers take a lock.
@@ -79,17 +86,34 @@ fn answer(request: Request, variables: &mut Variables, backup: &mut Backup) -> O
         Request::Environment => {
             let text = |text: std::ffi::OsString| text.to_string_lossy().into_owned();
             return Ok(Answer::Environment(
-                std::env::vars_os().map(|(name, value)| (text(name), text(value))).collect(),
+                std::env::vars_os()
+                    .map(|(name, value)| (text(name), text(value)))
+                    .collect(),
             ));
         }
-        Request::Recover { variables: names } => return Ok(Answer::Recovered(backup.recover(&names, variables))),
-        Request::Complete { sql, cursor, is_local } => {
-            let (start, names) = oxbook_sql::complete(&sql, cursor, &cluster::names_in_reach(&sql, is_local));
+        Request::Recover { variables: names } => {
+            return Ok(Answer::Recovered(backup.recover(&names, variables)));
+        }
+        Request::Complete {
+            sql,
+            cursor,
+            is_local,
+        } => {
+            let (start, names) =
+                oxbook_sql::complete(&sql, cursor, &cluster::names_in_reach(&sql, is_local));
             return Ok(Answer::Completions { start, names });
         }
-        Request::Describe { sql, cursor, is_local } => {
-            return Ok(oxbook_sql::describe(&sql, cursor, &cluster::names_in_reach(&sql, is_local))
-                .map_or(Answer::Nothing, Answer::Description));
+        Request::Describe {
+            sql,
+            cursor,
+            is_local,
+        } => {
+            return Ok(oxbook_sql::describe(
+                &sql,
+                cursor,
+                &cluster::names_in_reach(&sql, is_local),
+            )
+            .map_or(Answer::Nothing, Answer::Description));
         }
     }
     Ok(Answer::Nothing)

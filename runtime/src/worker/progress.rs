@@ -31,14 +31,26 @@ pub fn open() -> Box<dyn Progress> {
         libc::sigaction(libc::SIGINT, &ours, &mut theirs);
         theirs
     };
-    Box::new(LiveTable { id: results::new_id(), is_shown: false, is_stopping: AtomicBool::new(false), displaced })
+    Box::new(LiveTable {
+        id: results::new_id(),
+        is_shown: false,
+        is_stopping: AtomicBool::new(false),
+        displaced,
+    })
 }
 
 impl Progress for LiveTable {
     fn show(&mut self, table: DataFrame) {
         let bundle = Computed::whole(table).show_as(&self.id);
         let (id, was_shown) = (self.id.clone(), std::mem::replace(&mut self.is_shown, true));
-        channel::show(if was_shown { Output::Update { bundle, id } } else { Output::Display { bundle, id: Some(id) } });
+        channel::show(if was_shown {
+            Output::Update { bundle, id }
+        } else {
+            Output::Display {
+                bundle,
+                id: Some(id),
+            }
+        });
     }
 
     fn should_stop(&self) -> bool {

@@ -58,7 +58,8 @@ impl Computed {
         Self {
             shown: Arc::new(shown),
             bytes,
-            unheld_bytes: (start.height() < rows).then(|| bytes.div_ceil(start.height().max(1)) * rows),
+            unheld_bytes: (start.height() < rows)
+                .then(|| bytes.div_ceil(start.height().max(1)) * rows),
         }
     }
 
@@ -72,7 +73,11 @@ impl Computed {
         if start.height() <= most as usize {
             return Ok(Self::whole(start));
         }
-        Ok(Self::new(plan.clone(), &start, oxbook_data::count_rows(plan).map_err(failure::of_data)?))
+        Ok(Self::new(
+            plan.clone(),
+            &start,
+            oxbook_data::count_rows(plan).map_err(failure::of_data)?,
+        ))
     }
 
     /// Only the rows of its table come home. If those are not all, the rest stay on the cluster.
@@ -99,17 +104,35 @@ impl Computed {
     }
 
     /// Without a chart from `flags`, it has the one that was chosen when its cell last ran, if that can still be drawn.
-    pub fn into_view(self, flags: Option<&Spec>, variable: Option<String>) -> Result<Output, Failure> {
-        let address = Address { place: next_place(), variable, ..address(new_id()) };
-        let earlier = address.place.as_ref().and_then(|place| locked(&CHOSEN).get(place).cloned());
-        let draw = |spec| oxbook_chart::draw(self.shown.all_rows(), spec).map(|picture| (spec, picture));
+    pub fn into_view(
+        self,
+        flags: Option<&Spec>,
+        variable: Option<String>,
+    ) -> Result<Output, Failure> {
+        let address = Address {
+            place: next_place(),
+            variable,
+            ..address(new_id())
+        };
+        let earlier = address
+            .place
+            .as_ref()
+            .and_then(|place| locked(&CHOSEN).get(place).cloned());
+        let draw =
+            |spec| oxbook_chart::draw(self.shown.all_rows(), spec).map(|picture| (spec, picture));
         let drawn = match flags {
             Some(spec) => Some(draw(spec).map_err(failure::of_chart)?),
             None => earlier.as_ref().and_then(|spec| draw(spec).ok()),
         };
-        let chart = drawn.as_ref().map(|(spec, picture)| Chart { spec, picture, is_chosen: flags.is_none() });
-        let (bundle, id) =
-            (on_wire(oxbook_view::render(&self.shown, &address, chart)), Some(address.result_id.clone()));
+        let chart = drawn.as_ref().map(|(spec, picture)| Chart {
+            spec,
+            picture,
+            is_chosen: flags.is_none(),
+        });
+        let (bundle, id) = (
+            on_wire(oxbook_view::render(&self.shown, &address, chart)),
+            Some(address.result_id.clone()),
+        );
         self.hold(address);
         Ok(Output::Display { bundle, id })
     }
@@ -126,8 +149,12 @@ impl Computed {
         let mut on_show = locked(&ON_SHOW);
         on_show.retain(|(held, _)| held.result_id != address.result_id);
         on_show.push_back((address, self));
-        let bytes =
-            |results: &VecDeque<(Address, Computed)>| results.iter().map(|(_, result)| result.bytes).sum::<usize>();
+        let bytes = |results: &VecDeque<(Address, Computed)>| {
+            results
+                .iter()
+                .map(|(_, result)| result.bytes)
+                .sum::<usize>()
+        };
         while on_show.len() > MAX_RESULTS || on_show.len() > 1 && bytes(&on_show) > BUDGET_BYTES {
             on_show.pop_front();
         }
@@ -135,8 +162,14 @@ impl Computed {
 }
 
 fn address(result_id: String) -> Address {
-    let kernel_id = std::env::var(KERNEL_ID_VARIABLE).ok().filter(|id| !id.is_empty());
-    Address { kernel_id, result_id, ..Address::default() }
+    let kernel_id = std::env::var(KERNEL_ID_VARIABLE)
+        .ok()
+        .filter(|id| !id.is_empty());
+    Address {
+        kernel_id,
+        result_id,
+        ..Address::default()
+    }
 }
 
 /// Unique across workers, so that a saved view can never be answered with another result.
@@ -147,24 +180,39 @@ pub fn new_id() -> String {
 /// Answers a request from a result's page.
 pub fn answer(id: &str, request: Value) -> Result<Value, Failure> {
     let refusal = |why: String| Failure::new("ViewError", why);
-    let request =
-        serde_json::from_value(request).map_err(|why| refusal(format!("The request makes no sense: {why}.")))?;
-    let held = locked(&ON_SHOW).iter().find(|(address, _)| address.result_id == id).cloned();
-    let (address, mut result) =
-        held.ok_or_else(|| refusal("The kernel no longer holds this result: run the cell again.".into()))?;
+    let request = serde_json::from_value(request)
+        .map_err(|why| refusal(format!("The request makes no sense: {why}.")))?;
+    let held = locked(&ON_SHOW)
+        .iter()
+        .find(|(address, _)| address.result_id == id)
+        .cloned();
+    let (address, mut result) = held.ok_or_else(|| {
+        refusal("The kernel no longer holds this result: run the cell again.".into())
+    })?;
     // A plan with no order may give its rows in another each time, so pages are cut from one run of it where that fits.
-    if matches!(request, Request::Page { .. }) && result.unheld_bytes.is_some_and(|bytes| bytes <= BUDGET_BYTES / 2) {
+    if matches!(request, Request::Page { .. })
+        && result
+            .unheld_bytes
+            .is_some_and(|bytes| bytes <= BUDGET_BYTES / 2)
+    {
         result = Computed::whole(oxbook_data::collect(result.frame()).map_err(failure::of_data)?)
             .with_origin(result.shown.origin.clone());
     }
     let shown = result.shown.clone();
     result.hold(address.clone());
-    let declined =
-        |why: ChartError| json!({"refusal": failure::without_plan(&why.to_string()), "option": why.option()});
+    let declined = |why: ChartError| json!({"refusal": failure::without_plan(&why.to_string()), "option": why.option()});
     match request {
-        Request::Chart { spec, keep } => Ok(chart(&shown, address, *spec, keep).unwrap_or_else(declined)),
-        Request::Picture { spec, format } => Ok(picture_file(&shown, &spec, format).unwrap_or_else(declined)),
-        Request::Page { query, offset, columns } => shown.page(&query, offset, &columns),
+        Request::Chart { spec, keep } => {
+            Ok(chart(&shown, address, *spec, keep).unwrap_or_else(declined))
+        }
+        Request::Picture { spec, format } => {
+            Ok(picture_file(&shown, &spec, format).unwrap_or_else(declined))
+        }
+        Request::Page {
+            query,
+            offset,
+            columns,
+        } => shown.page(&query, offset, &columns),
         Request::Summary { query, columns } => shown.summary(&query, &columns),
         Request::Download { query, format } => shown.download(&query, format),
         Request::Copy { query } => shown.copy(&query),
@@ -178,14 +226,24 @@ fn chart(shown: &Shown, address: Address, spec: Spec, keep: bool) -> Result<Valu
         let bundle = on_wire(oxbook_view::render(
             shown,
             &address,
-            Some(Chart { spec: &spec, picture: &picture, is_chosen: true }),
+            Some(Chart {
+                spec: &spec,
+                picture: &picture,
+                is_chosen: true,
+            }),
         ));
-        channel::show(Output::Update { bundle, id: address.result_id });
+        channel::show(Output::Update {
+            bundle,
+            id: address.result_id,
+        });
         locked(&CHOSEN).extend(address.place.map(|place| (place, spec)));
     }
     Ok(oxbook_view::drawn(&picture))
 }
 
 pub fn on_wire(bundle: oxbook_view::Bundle) -> Bundle {
-    Bundle { data: bundle.data, metadata: bundle.metadata }
+    Bundle {
+        data: bundle.data,
+        metadata: bundle.metadata,
+    }
 }

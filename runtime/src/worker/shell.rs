@@ -11,9 +11,13 @@ const MAX_BYTES: usize = 128 << 10;
 pub fn run(program: &str, script: &str) -> Result<(), Failure> {
     let failed = |why: String| Failure::new("ShellError", why);
     if script.len() >= MAX_BYTES {
-        return Err(failed("a script may hold 128 KiB. Write it to a file with %%writefile, and run that".into()));
+        return Err(failed(
+            "a script may hold 128 KiB. Write it to a file with %%writefile, and run that".into(),
+        ));
     }
-    let status = Command::new(program).args(["-c", "--", &script.replace("\r\n", "\n")]).status();
+    let status = Command::new(program)
+        .args(["-c", "--", &script.replace("\r\n", "\n")])
+        .status();
     match status.map_err(|why| failed(format!("cannot run {program}: {why}")))? {
         status if status.success() => Ok(()),
         status if status.signal() == Some(libc::SIGINT) => Err(Failure::interrupted()),

@@ -18,9 +18,16 @@ struct Outcome {
 
 pub fn run(cell: SqlCell, variables: &mut Variables) -> Result<(), Failure> {
     let is_remote = cluster::is_chosen() && !cell.is_local && !cell.is_polars;
-    let Some(Outcome { rows, whole, shown }) = (if is_remote { on_cluster(&cell)? } else { at_home(&cell)? }) else {
+    let Some(Outcome { rows, whole, shown }) = (if is_remote {
+        on_cluster(&cell)?
+    } else {
+        at_home(&cell)?
+    }) else {
         if cell.variable.is_some() || cell.export.is_some() || cell.chart.is_some() {
-            return Err(Failure::new("UsageError", "`-o`, `--export` and `--chart` need the cell to end in a query."));
+            return Err(Failure::new(
+                "UsageError",
+                "`-o`, `--export` and `--chart` need the cell to end in a query.",
+            ));
         }
         return Ok(());
     };
@@ -50,20 +57,49 @@ fn at_home(cell: &SqlCell) -> Result<Option<Outcome>, Failure> {
     })?;
     let Some(plan) = result else { return Ok(None) };
     if cell.export.is_some() && cell.quiet && cell.variable.is_none() {
-        return Ok(Some(Outcome { rows: Some(plan), whole: None, shown: None }));
+        return Ok(Some(Outcome {
+            rows: Some(plan),
+            whole: None,
+            shown: None,
+        }));
     }
-    let whole =
-        cell.variable.is_some().then(|| oxbook_data::collect(plan.clone())).transpose().map_err(failure::of_data)?;
-    let shown = whole.clone().map_or_else(|| Computed::from_plan(plan), |frame| Ok(Computed::whole(frame)))?;
+    let whole = cell
+        .variable
+        .is_some()
+        .then(|| oxbook_data::collect(plan.clone()))
+        .transpose()
+        .map_err(failure::of_data)?;
+    let shown = whole.clone().map_or_else(
+        || Computed::from_plan(plan),
+        |frame| Ok(Computed::whole(frame)),
+    )?;
     let origin = cluster::is_chosen().then(|| "this machine".into());
-    Ok(Some(Outcome { rows: Some(shown.frame()), whole, shown: Some(shown.with_origin(origin)) }))
+    Ok(Some(Outcome {
+        rows: Some(shown.frame()),
+        whole,
+        shown: Some(shown.with_origin(origin)),
+    }))
 }
 
 fn on_cluster(cell: &SqlCell) -> Result<Option<Outcome>, Failure> {
-    cluster::run(&cell.text, cell.first_line, cell.with_stack, |answer, server| {
-        let whole = (cell.variable.is_some() || cell.export.is_some()).then(|| answer.whole()).transpose()?;
-        let shown = whole.clone().map_or_else(|| Computed::from_cluster(answer), |frame| Ok(Computed::whole(frame)))?;
-        let origin = Some(format!("Spark at {server}"));
-        Ok(Outcome { rows: whole.clone().map(IntoLazy::lazy), whole, shown: Some(shown.with_origin(origin)) })
-    })
+    cluster::run(
+        &cell.text,
+        cell.first_line,
+        cell.with_stack,
+        |answer, server| {
+            let whole = (cell.variable.is_some() || cell.export.is_some())
+                .then(|| answer.whole())
+                .transpose()?;
+            let shown = whole.clone().map_or_else(
+                || Computed::from_cluster(answer),
+                |frame| Ok(Computed::whole(frame)),
+            )?;
+            let origin = Some(format!("Spark at {server}"));
+            Ok(Outcome {
+                rows: whole.clone().map(IntoLazy::lazy),
+                whole,
+                shown: Some(shown.with_origin(origin)),
+            })
+        },
+    )
 }

@@ -30,19 +30,24 @@ impl Variables {
     }
 
     pub fn is_lazy(&self, name: &str) -> bool {
-        self.0.get(name).is_some_and(|value| value.is::<LazyFrame>())
+        self.0
+            .get(name)
+            .is_some_and(|value| value.is::<LazyFrame>())
     }
 
     fn publish(&self, name: &str) {
         // SAFETY: the id is that of the value pointed to.
-        let variable =
-            self.0.get(name).and_then(|value| unsafe { for_sql((**value).type_id(), (&raw const **value).cast()) });
+        let variable = self
+            .0
+            .get(name)
+            .and_then(|value| unsafe { for_sql((**value).type_id(), (&raw const **value).cast()) });
         catalog().set_variable(name, variable);
     }
 
     /// Runs a cell. Its new variables count only if it succeeds.
     pub fn run_cell(&mut self, library: &Path, discard: &[String]) -> Result<(), Failure> {
-        let entry = load_entry(library).map_err(|why| Failure::new("Error", format!("cannot load the cell: {why}")))?;
+        let entry = load_entry(library)
+            .map_err(|why| Failure::new("Error", format!("cannot load the cell: {why}")))?;
         let mut cell = Running {
             held: std::mem::take(&mut self.0),
             new: Values::new(),
@@ -57,14 +62,21 @@ impl Variables {
         cell.touched.iter().for_each(|name| self.publish(name));
         ran.and(cell.outcome)?;
         // The old values are dropped last, so that a `Drop` that panics cannot leave the cell half bound.
-        let mut replaced: Vec<_> = cell.new.into_iter().map(|(name, value)| self.set(&name, Some(value))).collect();
+        let mut replaced: Vec<_> = cell
+            .new
+            .into_iter()
+            .map(|(name, value)| self.set(&name, Some(value)))
+            .collect();
         replaced.extend(discard.iter().map(|name| self.set(name, None)));
         for value in replaced {
             if let Err(why) = failure::catch(|| {
                 drop(value);
                 Ok(())
             }) {
-                eprintln!("An earlier value panicked as it was dropped: {}", why.message);
+                eprintln!(
+                    "An earlier value panicked as it was dropped: {}",
+                    why.message
+                );
             }
         }
         Ok(())
@@ -72,12 +84,19 @@ impl Variables {
 }
 
 fn load_entry(library: &Path) -> Result<fn(&mut Cell), Box<dyn std::error::Error>> {
-    let (path, symbol) = (CString::new(library.as_os_str().as_bytes())?, CString::new(CELL_ENTRY)?);
+    let (path, symbol) = (
+        CString::new(library.as_os_str().as_bytes())?,
+        CString::new(CELL_ENTRY)?,
+    );
     // SAFETY: the kernel compiled this library against this runtime, with an entry of this signature. It is never
     // unloaded, because values may point into it.
     unsafe {
         let handle = libc::dlopen(path.as_ptr(), libc::RTLD_NOW | libc::RTLD_LOCAL);
-        let entry = if handle.is_null() { handle } else { libc::dlsym(handle, symbol.as_ptr()) };
+        let entry = if handle.is_null() {
+            handle
+        } else {
+            libc::dlsym(handle, symbol.as_ptr())
+        };
         if entry.is_null() {
             return Err(CStr::from_ptr(libc::dlerror()).to_string_lossy().into());
         }
@@ -99,11 +118,18 @@ struct Running {
 impl Host for Running {
     fn take(&mut self, name: &str, id: TypeId) -> Box<dyn Any> {
         self.touched.insert(name.into());
-        self.held.remove(name).filter(|value| (**value).type_id() == id).unwrap_or_else(|| lost(name))
+        self.held
+            .remove(name)
+            .filter(|value| (**value).type_id() == id)
+            .unwrap_or_else(|| lost(name))
     }
 
     fn held(&self, name: &str, id: TypeId) -> &dyn Any {
-        &**self.held.get(name).filter(|value| (***value).type_id() == id).unwrap_or_else(|| lost(name))
+        &**self
+            .held
+            .get(name)
+            .filter(|value| (***value).type_id() == id)
+            .unwrap_or_else(|| lost(name))
     }
 
     fn restore(&mut self, name: &str, value: Box<dyn Any>) {
@@ -130,7 +156,8 @@ impl Host for Running {
     }
 
     fn run(&mut self, body: Body) {
-        self.outcome = failure::catch(|| body(&mut Cell::new(self)).map_err(failure::of_question_mark));
+        self.outcome =
+            failure::catch(|| body(&mut Cell::new(self)).map_err(failure::of_question_mark));
     }
 
     fn show(&mut self, text: std::fmt::Arguments) {
@@ -139,7 +166,10 @@ impl Host for Running {
 }
 
 fn lost(name: &str) -> ! {
-    failure::stop(Failure::new("Error", format!("`{name}` is gone, or its type has changed. Run its cell again")))
+    failure::stop(Failure::new(
+        "Error",
+        format!("`{name}` is gone, or its type has changed. Run its cell again"),
+    ))
 }
 
 /// # Safety

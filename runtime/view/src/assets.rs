@@ -17,11 +17,16 @@ const MODULES: &[&str] = &[
     include_str!("../page/view.js"),
 ];
 
-pub(crate) static STYLE: LazyLock<String> = LazyLock::new(|| code_lines(include_str!("../page/view.css")).collect());
+pub(crate) static STYLE: LazyLock<String> =
+    LazyLock::new(|| code_lines(include_str!("../page/view.css")).collect());
 
 /// The modules share one function's scope, so each import must be one line and top-level names must be distinct.
 pub(crate) static SCRIPT: LazyLock<String> = LazyLock::new(|| {
-    let lines = MODULES.iter().copied().flat_map(code_lines).filter(|line| !line.starts_with("import "));
+    let lines = MODULES
+        .iter()
+        .copied()
+        .flat_map(code_lines)
+        .filter(|line| !line.starts_with("import "));
     let mut code = String::new();
     for line in lines.map(|line| line.strip_prefix("export ").unwrap_or(line)) {
         code += &without_annotations(line);
@@ -32,7 +37,10 @@ pub(crate) static SCRIPT: LazyLock<String> = LazyLock::new(|| {
 });
 
 fn without_annotations(line: &str) -> String {
-    match line.split_once("/** ").and_then(|(before, rest)| Some((before, rest.split_once("*/ ")?.1))) {
+    match line
+        .split_once("/** ")
+        .and_then(|(before, rest)| Some((before, rest.split_once("*/ ")?.1)))
+    {
         Some((before, after)) => before.to_owned() + &without_annotations(after),
         None => line.into(),
     }
@@ -40,9 +48,14 @@ fn without_annotations(line: &str) -> String {
 
 fn code_lines(source: &str) -> impl Iterator<Item = &str> {
     let is_comment = |line: &str| {
-        ["//", "* ", "*/"].iter().any(|start| line.starts_with(start))
+        ["//", "* ", "*/"]
+            .iter()
+            .any(|start| line.starts_with(start))
             || matches!(line, "*" | "/**")
             || (line.starts_with("/*") && line.ends_with("*/"))
     };
-    source.lines().map(str::trim).filter(move |line| !line.is_empty() && !is_comment(line))
+    source
+        .lines()
+        .map(str::trim)
+        .filter(move |line| !line.is_empty() && !is_comment(line))
 }

@@ -15,7 +15,15 @@ pub(crate) fn cell(column: &Column, row: usize) -> Option<String> {
 
 /// The same with its line breaks, and cut only past `max_chars`.
 pub(crate) fn verbatim(column: &Column, row: usize, max_chars: usize) -> Option<String> {
-    text(column, row, Line { max_chars, keeps_controls: true, ..Line::default() })
+    text(
+        column,
+        row,
+        Line {
+            max_chars,
+            keeps_controls: true,
+            ..Line::default()
+        },
+    )
 }
 
 fn text(column: &Column, row: usize, empty: Line) -> Option<String> {
@@ -55,7 +63,12 @@ struct Line {
 
 impl Default for Line {
     fn default() -> Self {
-        Self { text: String::new(), chars: 0, max_chars: MAX_CHARS, keeps_controls: false }
+        Self {
+            text: String::new(),
+            chars: 0,
+            max_chars: MAX_CHARS,
+            keeps_controls: false,
+        }
     }
 }
 
@@ -67,7 +80,8 @@ impl Write for Line {
             }
             // Line separators and direction overrides would disturb the neighbouring cells.
             if !self.keeps_controls
-                && (character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}'))
+                && (character.is_control()
+                    || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}'))
             {
                 self.chars += character.escape_default().len();
                 self.text.extend(character.escape_default());
@@ -103,7 +117,9 @@ fn write_value(line: &mut Line, value: &AnyValue) -> fmt::Result {
             bytes.iter().try_for_each(|byte| write!(line, "{byte:02x}"))
         }
         AnyValue::List(items) | AnyValue::Array(items, _) => write_list(line, items),
-        AnyValue::Struct(_, _, fields) => write_struct(line, fields, &value._iter_struct_av().collect::<Vec<_>>()),
+        AnyValue::Struct(_, _, fields) => {
+            write_struct(line, fields, &value._iter_struct_av().collect::<Vec<_>>())
+        }
         AnyValue::StructOwned(payload) => write_struct(line, &payload.1, &payload.0),
         other => write!(line, "{other}"),
     }

@@ -43,7 +43,9 @@ pub(crate) fn settings(
     rest: Option<Vec<Vec<Option<String>>>>,
 ) -> String {
     let columns = offered_columns(shown.head.columns());
-    let saved = chart.map(|chart| chart.spec).filter(|spec| stored_bytes(&json!(spec)) <= MAX_SPEC_BYTES);
+    let saved = chart
+        .map(|chart| chart.spec)
+        .filter(|spec| stored_bytes(&json!(spec)) <= MAX_SPEC_BYTES);
     // The page orders text by its characters, which is not how these are ordered.
     let is_sorted_as_text = |column: &Column| {
         !matches!(role(column.dtype()), Role::Span | Role::Other)
@@ -90,7 +92,9 @@ fn offered_columns(columns: &[Column]) -> Vec<(&str, Role)> {
 pub(crate) fn role(dtype: &DataType) -> Role {
     match dtype {
         DataType::Date | DataType::Datetime(..) | DataType::Time => Role::Time,
-        DataType::String | DataType::Boolean | DataType::Categorical(..) | DataType::Enum(..) => Role::Text,
+        DataType::String | DataType::Boolean | DataType::Categorical(..) | DataType::Enum(..) => {
+            Role::Text
+        }
         _ if dtype.is_integer() => Role::Whole,
         _ if dtype.is_numeric() => Role::Real,
         _ if dtype.is_duration() => Role::Span,
@@ -100,26 +104,38 @@ pub(crate) fn role(dtype: &DataType) -> Role {
 
 /// A first chart. A grouped query lists its key first and its measures after it, so the first column leads.
 fn suggestion(columns: &[(&str, Role)], shown: &Shown) -> Spec {
-    let columns: Vec<_> = columns.iter().copied().filter(|(_, role)| *role != Role::Other).collect();
+    let columns: Vec<_> = columns
+        .iter()
+        .copied()
+        .filter(|(_, role)| *role != Role::Other)
+        .collect();
     let is_number = |role| matches!(role, Role::Whole | Role::Real | Role::Span);
     let leads = |&&(_, role): &&(&str, Role)| columns[0].1 == Role::Whole || !is_number(role);
-    let Some(&(key, key_role)) = columns.iter().find(leads).or(columns.first()) else { return Spec::new(Kind::Bar) };
-    let mut numbers = columns.iter().filter(|&&(name, role)| name != key && is_number(role));
+    let Some(&(key, key_role)) = columns.iter().find(leads).or(columns.first()) else {
+        return Spec::new(Kind::Bar);
+    };
+    let mut numbers = columns
+        .iter()
+        .filter(|&&(name, role)| name != key && is_number(role));
     let (kind, key, value) = match (key_role, numbers.next().map(|&(name, _)| name)) {
         (Role::Text | Role::Other, value) => (Kind::Bar, Some(key), value),
         (Role::Time, value) | (Role::Whole, value @ Some(_)) => (Kind::Line, Some(key), value),
         (Role::Real | Role::Span, value @ Some(_)) => (Kind::Scatter, Some(key), value),
-        (Role::Whole | Role::Real | Role::Span, None) => match columns.iter().find(|&&(name, _)| name != key) {
-            Some(&(other, _)) => (Kind::Bar, Some(other), Some(key)),
-            None => (Kind::Histogram, None, Some(key)),
-        },
+        (Role::Whole | Role::Real | Role::Span, None) => {
+            match columns.iter().find(|&&(name, _)| name != key) {
+                Some(&(other, _)) => (Kind::Bar, Some(other), Some(key)),
+                None => (Kind::Histogram, None, Some(key)),
+            }
+        }
     };
     let mut spec = Spec::new(kind);
     spec.key = key.map(str::to_owned);
     spec.values.extend(value.map(str::to_owned));
     spec.aggregate = value.is_none().then_some(Aggregate::Count);
     let key = key.and_then(|key| shown.head.column(key).ok());
-    if kind == Kind::Bar && key.is_some_and(|key| key.n_unique().is_ok_and(|distinct| distinct > MAX_BARS)) {
+    if kind == Kind::Bar
+        && key.is_some_and(|key| key.n_unique().is_ok_and(|distinct| distinct > MAX_BARS))
+    {
         (spec.top, spec.horizontal) = (Some(20), true);
     }
     if kind == Kind::Line
@@ -133,11 +149,18 @@ fn suggestion(columns: &[(&str, Role)], shown: &Shown) -> Spec {
 
 /// One that the first rows already span many of. A series that is denser than that is drawn as it is.
 fn period(moments: &Column) -> Option<Period> {
-    let milliseconds =
-        moments.cast(&DataType::Datetime(TimeUnit::Milliseconds, None)).ok()?.cast(&DataType::Float64).ok()?;
+    let milliseconds = moments
+        .cast(&DataType::Datetime(TimeUnit::Milliseconds, None))
+        .ok()?
+        .cast(&DataType::Float64)
+        .ok()?;
     let hours = (milliseconds.f64().ok()?.max()? - milliseconds.f64().ok()?.min()?) / 3.6e6;
-    [(2_000.0, Period::Week), (240.0, Period::Day), (12.0, Period::Hour)]
-        .into_iter()
-        .find(|(least, _)| hours >= *least)
-        .map(|(_, period)| period)
+    [
+        (2_000.0, Period::Week),
+        (240.0, Period::Day),
+        (12.0, Period::Hour),
+    ]
+    .into_iter()
+    .find(|(least, _)| hours >= *least)
+    .map(|(_, period)| period)
 }

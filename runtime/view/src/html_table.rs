@@ -19,12 +19,22 @@ pub(crate) struct HtmlTable {
     pub rest: Option<Vec<Vec<Option<String>>>>,
 }
 
-pub(crate) fn html_table(Shown { head, rows: total_rows, page_rows, .. }: &Shown) -> HtmlTable {
+pub(crate) fn html_table(
+    Shown {
+        head,
+        rows: total_rows,
+        page_rows,
+        ..
+    }: &Shown,
+) -> HtmlTable {
     let rows = head.height().min(*page_rows);
     let max_bytes = MAX_BYTES * rows.div_ceil(HEAD_ROWS).max(1);
     let mut bytes = 0;
     let fits = |column: &&Column| {
-        bytes += heading(column).len() + (0..rows.min(LEAST_ROWS)).map(|row| datum(column, row).len()).sum::<usize>();
+        bytes += heading(column).len()
+            + (0..rows.min(LEAST_ROWS))
+                .map(|row| datum(column, row).len())
+                .sum::<usize>();
         bytes <= MAX_BYTES - 100
     };
     let columns: Vec<_> = head.columns().iter().take_while(fits).collect();
@@ -42,16 +52,31 @@ pub(crate) fn html_table(Shown { head, rows: total_rows, page_rows, .. }: &Shown
         rows_shown += 1;
     }
     html.push_str("</tbody></table>");
-    let may_be_whole = head.height() == *total_rows && *total_rows <= MAX_SAVED_ROWS && columns.len() == head.width();
-    let rest = may_be_whole.then(|| rest(head, rows_shown, max_bytes.saturating_sub(html.len()))).flatten();
-    HtmlTable { html, extent: extent(*total_rows, rows_shown, head.width(), columns.len()), rest }
+    let may_be_whole = head.height() == *total_rows
+        && *total_rows <= MAX_SAVED_ROWS
+        && columns.len() == head.width();
+    let rest = may_be_whole
+        .then(|| rest(head, rows_shown, max_bytes.saturating_sub(html.len())))
+        .flatten();
+    HtmlTable {
+        html,
+        extent: extent(*total_rows, rows_shown, head.width(), columns.len()),
+        rest,
+    }
 }
 
 fn rest(whole: &DataFrame, first: usize, mut room: usize) -> Option<Vec<Vec<Option<String>>>> {
     let mut rest = Vec::new();
     for row in 0..whole.height() {
-        let exact = |column| Some(cell::cell(column, row)).filter(|shown| *shown == cell::verbatim(column, row, 1_000));
-        let cells = whole.columns().iter().map(exact).collect::<Option<Vec<_>>>()?;
+        let exact = |column| {
+            Some(cell::cell(column, row))
+                .filter(|shown| *shown == cell::verbatim(column, row, 1_000))
+        };
+        let cells = whole
+            .columns()
+            .iter()
+            .map(exact)
+            .collect::<Option<Vec<_>>>()?;
         if row >= first {
             room = room.checked_sub(stored_bytes(&serde_json::json!(cells)))?;
             rest.push(cells);
@@ -62,15 +87,26 @@ fn rest(whole: &DataFrame, first: usize, mut room: usize) -> Option<Vec<Vec<Opti
 
 /// Numbers need no class: they are the commoner, and an unstyled notebook aligns every cell to the right.
 fn class(column: &Column) -> &'static str {
-    if column.dtype().is_numeric() { "" } else { " class=ox-text" }
+    if column.dtype().is_numeric() {
+        ""
+    } else {
+        " class=ox-text"
+    }
 }
 
 fn heading(column: &Column) -> String {
-    let (name, type_name) = (escape(&cell::name(column)), escape(&cell::type_name(column)));
-    format!("<th scope=col{}>{name}<br><small>{type_name}</small></th>", class(column))
+    let (name, type_name) = (
+        escape(&cell::name(column)),
+        escape(&cell::type_name(column)),
+    );
+    format!(
+        "<th scope=col{}>{name}<br><small>{type_name}</small></th>",
+        class(column)
+    )
 }
 
 fn datum(column: &Column, row: usize) -> String {
-    let content = cell::cell(column, row).map_or_else(|| "<i>NULL</i>".to_owned(), |text| escape(&text));
+    let content =
+        cell::cell(column, row).map_or_else(|| "<i>NULL</i>".to_owned(), |text| escape(&text));
     ["<td", class(column), ">", &content, "</td>"].concat()
 }

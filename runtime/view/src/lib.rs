@@ -79,7 +79,10 @@ pub struct Bundle {
 impl Bundle {
     fn add_picture(&mut self, picture: &Picture, base64: String) {
         self.data.insert("image/png".to_owned(), base64.into());
-        self.metadata.insert("image/png".to_owned(), json!({"width": picture.width, "height": picture.height}));
+        self.metadata.insert(
+            "image/png".to_owned(),
+            json!({"width": picture.width, "height": picture.height}),
+        );
     }
 }
 
@@ -88,12 +91,19 @@ pub fn render(shown: &Shown, address: &Address, chart: Option<Chart>) -> Bundle 
     let mut bundle = Bundle::default();
     let mut image = String::new();
     if let Some(Chart { picture, .. }) = chart {
-        let (png, alt, width) = (BASE64.encode(&picture.png), escape(&picture.alt), picture.width);
+        let (png, alt, width) = (
+            BASE64.encode(&picture.png),
+            escape(&picture.alt),
+            picture.width,
+        );
         image = format!("<img src='data:image/png;base64,{png}' alt='{alt}' width='{width}'>");
         bundle.add_picture(picture, png);
     }
     let table = html_table::html_table(shown);
-    let origin = shown.origin.as_ref().map_or(String::new(), |origin| format!(", from {origin}"));
+    let origin = shown
+        .origin
+        .as_ref()
+        .map_or(String::new(), |origin| format!(", from {origin}"));
     let html = format!(
         include_str!("../page/view.html"),
         style = *assets::STYLE,
@@ -107,7 +117,12 @@ pub fn render(shown: &Shown, address: &Address, chart: Option<Chart>) -> Bundle 
     bundle.data.insert("text/html".to_owned(), html.into());
     bundle.data.insert(
         "text/plain".to_owned(),
-        (text_table(&shown.head, shown.rows, shown.plain_rows.min(shown.page_rows)) + &origin).into(),
+        (text_table(
+            &shown.head,
+            shown.rows,
+            shown.plain_rows.min(shown.page_rows),
+        ) + &origin)
+            .into(),
     );
     bundle
 }
@@ -121,6 +136,8 @@ pub fn drawn(picture: &Picture) -> Value {
 pub fn picture(picture: &Picture) -> Bundle {
     let mut bundle = Bundle::default();
     bundle.add_picture(picture, BASE64.encode(&picture.png));
-    bundle.data.insert("text/plain".to_owned(), picture.alt.clone().into());
+    bundle
+        .data
+        .insert("text/plain".to_owned(), picture.alt.clone().into());
     bundle
 }

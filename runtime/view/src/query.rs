@@ -54,8 +54,17 @@ impl Query {
     }
 
     /// Rows that are elsewhere are searched in the text that their own engine gives them.
-    pub(crate) fn filter(&self, frame: LazyFrame, schema: &Schema, is_elsewhere: bool) -> PolarsResult<LazyFrame> {
-        let write: Write = if is_elsewhere { |column, _| column.cast(DataType::String) } else { as_text };
+    pub(crate) fn filter(
+        &self,
+        frame: LazyFrame,
+        schema: &Schema,
+        is_elsewhere: bool,
+    ) -> PolarsResult<LazyFrame> {
+        let write: Write = if is_elsewhere {
+            |column, _| column.cast(DataType::String)
+        } else {
+            as_text
+        };
         let mut frame = frame;
         for (place, test, value) in &self.filters {
             frame = frame.filter(condition(schema, *place, *test, value, write)?);
@@ -63,49 +72,89 @@ impl Query {
         if self.search.is_empty() {
             return Ok(frame);
         }
-        let candidates = (0..schema.len()).map(|place| column(schema, place)).collect::<PolarsResult<Vec<_>>>()?;
-        let found = candidates.into_iter().filter(|(_, dtype)| may_spell(dtype, &self.search));
-        let found: Vec<_> = found.map(|(column, dtype)| contains(write(column, dtype), &self.search)).collect();
-        Ok(if found.is_empty() { frame.limit(0) } else { frame.filter(any_horizontal(found)?) })
+        let candidates = (0..schema.len())
+            .map(|place| column(schema, place))
+            .collect::<PolarsResult<Vec<_>>>()?;
+        let found = candidates
+            .into_iter()
+            .filter(|(_, dtype)| may_spell(dtype, &self.search));
+        let found: Vec<_> = found
+            .map(|(column, dtype)| contains(write(column, dtype), &self.search))
+            .collect();
+        Ok(if found.is_empty() {
+            frame.limit(0)
+        } else {
+            frame.filter(any_horizontal(found)?)
+        })
     }
 
     /// Ties keep their order, so that no row is on two pages. NULL comes last either way.
     pub(crate) fn sort(&self, frame: LazyFrame, schema: &Schema) -> PolarsResult<LazyFrame> {
-        let Some((place, descending)) = self.sort else { return Ok(frame) };
-        let options =
-            SortMultipleOptions::default().with_order_descending_multi([descending, false]).with_nulls_last(true);
-        let sorted = frame.with_row_index(ROW, None).sort_by_exprs([column(schema, place)?.0, col(ROW)], options);
+        let Some((place, descending)) = self.sort else {
+            return Ok(frame);
+        };
+        let options = SortMultipleOptions::default()
+            .with_order_descending_multi([descending, false])
+            .with_nulls_last(true);
+        let sorted = frame
+            .with_row_index(ROW, None)
+            .sort_by_exprs([column(schema, place)?.0, col(ROW)], options);
         Ok(sorted.drop(by_name([ROW], true, false)))
     }
 }
 
 /// Spares turning numbers and dates into text when the search is for a word.
 fn may_spell(dtype: &DataType, text: &str) -> bool {
-    let is_digits =
-        dtype.is_numeric() || matches!(dtype, DataType::Date | DataType::Time | DataType::Datetime(_, None));
+    let is_digits = dtype.is_numeric()
+        || matches!(
+            dtype,
+            DataType::Date | DataType::Time | DataType::Datetime(_, None)
+        );
     !is_digits
-        || text.chars().all(|c| c.is_ascii_digit() || "-+.: eE".contains(c))
+        || text
+            .chars()
+            .all(|c| c.is_ascii_digit() || "-+.: eE".contains(c))
         || dtype.is_float() && "nan -inf".contains(&text.to_lowercase())
 }
 
 /// A column as the table writes it.
 pub(crate) fn as_text(column: Expr, dtype: &DataType) -> Expr {
-    if dtype.is_string() || dtype.is_categorical() || dtype.is_enum() || dtype.is_integer() || dtype.is_bool() {
+    if dtype.is_string()
+        || dtype.is_categorical()
+        || dtype.is_enum()
+        || dtype.is_integer()
+        || dtype.is_bool()
+    {
         return column.cast(DataType::String);
     }
     let write = |values: Column| {
         let values = values.rechunk();
-        let texts: StringChunked = (0..values.len()).map(|row| cell::verbatim(&values, row, usize::MAX)).collect();
+        let texts: StringChunked = (0..values.len())
+            .map(|row| cell::verbatim(&values, row, usize::MAX))
+            .collect();
         Ok(texts.with_name(values.name().clone()).into_column())
     };
-    column.map(write, |_, field| Ok(Field::new(field.name().clone(), DataType::String)))
+    column.map(write, |_, field| {
+        Ok(Field::new(field.name().clone(), DataType::String))
+    })
 }
 
 fn contains(written: Expr, text: &str) -> Expr {
-    written.str().to_lowercase().str().contains_literal(lit(text.to_lowercase())).fill_null(lit(false))
+    written
+        .str()
+        .to_lowercase()
+        .str()
+        .contains_literal(lit(text.to_lowercase()))
+        .fill_null(lit(false))
 }
 
-fn condition(schema: &Schema, place: usize, test: Test, text: &str, write: Write) -> PolarsResult<Expr> {
+fn condition(
+    schema: &Schema,
+    place: usize,
+    test: Test,
+    text: &str,
+    write: Write,
+) -> PolarsResult<Expr> {
     let (column, dtype) = column(schema, place)?;
     let (column, value) = match test {
         Test::Null => return Ok(column.is_null()),
@@ -133,11 +182,18 @@ fn condition(schema: &Schema, place: usize, test: Test, text: &str, write: Write
 /// The two sides in one type. Integers and decimals are compared exactly where the text fits their own.
 fn numbers(column: Expr, dtype: &DataType, text: &str) -> Option<(Expr, Expr)> {
     let float = text.parse::<f64>().ok()?;
-    let decimals = text.split_once('.').map_or(0, |(_, digits)| digits.trim_end_matches('0').len());
+    let decimals = text
+        .split_once('.')
+        .map_or(0, |(_, digits)| digits.trim_end_matches('0').len());
     let fits = !matches!(dtype, DataType::Decimal(_, scale) if decimals > *scale);
-    let exact = Series::new("".into(), [text]).strict_cast(dtype).ok().filter(|_| fits);
-    Some(match exact.and_then(|exact| Some(exact.get(0).ok()?.into_static())) {
-        Some(value) => (column, lit(Scalar::new(dtype.clone(), value))),
-        None => (column.cast(DataType::Float64), lit(float)),
-    })
+    let exact = Series::new("".into(), [text])
+        .strict_cast(dtype)
+        .ok()
+        .filter(|_| fits);
+    Some(
+        match exact.and_then(|exact| Some(exact.get(0).ok()?.into_static())) {
+            Some(value) => (column, lit(Scalar::new(dtype.clone(), value))),
+            None => (column.cast(DataType::Float64), lit(float)),
+        },
+    )
 }

@@ -63,7 +63,11 @@ pub enum TableFormat {
     Parquet,
 }
 
-pub fn picture_file(shown: &Shown, spec: &Spec, format: PictureFormat) -> Result<Value, oxbook_chart::ChartError> {
+pub fn picture_file(
+    shown: &Shown,
+    spec: &Spec,
+    format: PictureFormat,
+) -> Result<Value, oxbook_chart::ChartError> {
     let bytes = match format {
         PictureFormat::Png => oxbook_chart::draw_png(shown.all_rows(), spec)?,
         PictureFormat::Svg => oxbook_chart::draw_svg(shown.all_rows(), spec)?.into_bytes(),
@@ -74,34 +78,70 @@ pub fn picture_file(shown: &Shown, spec: &Spec, format: PictureFormat) -> Result
 impl Shown {
     /// The rows that pass, in their own order, and how many they are.
     fn narrowed(&self, query: &Query) -> PolarsResult<(LazyFrame, usize)> {
-        let rows = query.filter(self.frame.clone(), self.head.schema(), self.runner.is_elsewhere())?;
-        Ok((rows.clone(), if query.narrows() { self.runner.count_rows(rows)? } else { self.rows }))
+        let rows = query.filter(
+            self.frame.clone(),
+            self.head.schema(),
+            self.runner.is_elsewhere(),
+        )?;
+        Ok((
+            rows.clone(),
+            if query.narrows() {
+                self.runner.count_rows(rows)?
+            } else {
+                self.rows
+            },
+        ))
     }
 
     fn chosen(&self, places: &[usize]) -> PolarsResult<Vec<Expr>> {
         polars_ensure!(places.len() <= MAX_COLUMNS, ComputeError: "a page holds {MAX_COLUMNS} columns at most");
-        places.iter().map(|place| Ok(query::column(self.head.schema(), *place)?.0)).collect()
+        places
+            .iter()
+            .map(|place| Ok(query::column(self.head.schema(), *place)?.0))
+            .collect()
     }
 
     pub fn page(&self, query: &Query, offset: usize, columns: &[usize]) -> PolarsResult<Value> {
         let (rows, total) = self.narrowed(query)?;
-        let rows = query.sort(rows, self.head.schema())?.slice(offset.min(total) as i64, self.page_rows as IdxSize);
+        let rows = query
+            .sort(rows, self.head.schema())?
+            .slice(offset.min(total) as i64, self.page_rows as IdxSize);
         let page = self.runner.collect(rows.select(self.chosen(columns)?))?;
-        let max_chars = (MAX_PAGE_CHARS / (page.height() * page.width()).max(1)).clamp(120, MAX_CELL_CHARS);
-        let row = |row| page.columns().iter().map(|column| cell::verbatim(column, row, max_chars)).collect::<Vec<_>>();
-        let heading = |column| json!([cell::name(column), cell::type_name(column), Column::dtype(column).is_numeric()]);
+        let max_chars =
+            (MAX_PAGE_CHARS / (page.height() * page.width()).max(1)).clamp(120, MAX_CELL_CHARS);
+        let row = |row| {
+            page.columns()
+                .iter()
+                .map(|column| cell::verbatim(column, row, max_chars))
+                .collect::<Vec<_>>()
+        };
+        let heading = |column| {
+            json!([
+                cell::name(column),
+                cell::type_name(column),
+                Column::dtype(column).is_numeric()
+            ])
+        };
         let headings: Vec<_> = page.columns().iter().map(heading).collect();
-        Ok(json!({"headings": headings, "rows": Vec::from_iter((0..page.height()).map(row)), "total": total}))
+        Ok(
+            json!({"headings": headings, "rows": Vec::from_iter((0..page.height()).map(row)), "total": total}),
+        )
     }
 
     pub fn summary(&self, query: &Query, columns: &[usize]) -> PolarsResult<Value> {
-        let rows = query.filter(self.frame.clone(), self.head.schema(), self.runner.is_elsewhere())?;
+        let rows = query.filter(
+            self.frame.clone(),
+            self.head.schema(),
+            self.runner.is_elsewhere(),
+        )?;
         // A column at a time, so that a large result is never in memory whole.
         let summarise = |column| match rows.clone().select([column]) {
             values if self.runner.is_elsewhere() => summary::by_aggregates(values, &self.runner),
             values => summary::of(&self.runner.collect(values)?.columns()[0]),
         };
-        Ok(json!({"columns": self.chosen(columns)?.into_iter().map(summarise).collect::<PolarsResult<Vec<_>>>()?}))
+        Ok(
+            json!({"columns": self.chosen(columns)?.into_iter().map(summarise).collect::<PolarsResult<Vec<_>>>()?}),
+        )
     }
 
     pub fn download(&self, query: &Query, format: TableFormat) -> PolarsResult<Value> {
@@ -116,7 +156,9 @@ impl Shown {
         if self.runner.is_elsewhere() {
             rows = self.runner.collect(rows)?.lazy();
         }
-        let file = folder.path().join(["rows.csv", "rows.json", "rows.parquet"][format as usize]);
+        let file = folder
+            .path()
+            .join(["rows.csv", "rows.json", "rows.parquet"][format as usize]);
         let is_unwritable = |dtype: &DataType| match format {
             TableFormat::Csv => dtype.is_nested() || dtype.is_binary() || dtype.is_duration(),
             TableFormat::Json => dtype.leaf_dtype().is_binary(),
@@ -139,7 +181,14 @@ impl Shown {
         polars_ensure!(total * self.head.width() <= MAX_COPIED_CELLS, ComputeError: "a copy may hold {most} values. Filter the rows, or download them");
         let rows = self.runner.collect(query.sort(rows, self.head.schema())?)?;
         polars_ensure!(rows.estimated_size() <= MAX_DOWNLOAD_BYTES, ComputeError: "a copy may hold {} MiB. Filter the rows", MAX_DOWNLOAD_BYTES >> 20);
-        let row = |row| rows.columns().iter().map(|column| cell::verbatim(column, row, usize::MAX)).collect::<Vec<_>>();
-        Ok(json!({"names": rows.get_column_names(), "rows": Vec::from_iter((0..rows.height()).map(row))}))
+        let row = |row| {
+            rows.columns()
+                .iter()
+                .map(|column| cell::verbatim(column, row, usize::MAX))
+                .collect::<Vec<_>>()
+        };
+        Ok(
+            json!({"names": rows.get_column_names(), "rows": Vec::from_iter((0..rows.height()).map(row))}),
+        )
     }
 }

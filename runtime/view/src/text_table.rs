@@ -17,16 +17,30 @@ pub fn text_table(head: &DataFrame, total_rows: usize, max_rows: usize) -> Strin
     let (mut line_bytes, mut columns_shown) = (0, 0);
     for column in head.columns() {
         let cells = padded_cells(column, rows);
-        line_bytes += GAP.len() + cells.iter().map(|cell| stored_bytes(cell)).max().unwrap_or(0);
+        line_bytes += GAP.len()
+            + cells
+                .iter()
+                .map(|cell| stored_bytes(cell))
+                .max()
+                .unwrap_or(0);
         if line_bytes > MAX_LINE_BYTES && columns_shown > 0 {
             break;
         }
-        lines.iter_mut().zip(&cells).for_each(|(line, cell)| line.extend([cell, GAP]));
+        lines
+            .iter_mut()
+            .zip(&cells)
+            .for_each(|(line, cell)| line.extend([cell, GAP]));
         columns_shown += 1;
     }
     let extent = extent(total_rows, rows, head.width(), columns_shown);
-    let lines = lines.iter().map(|line| line.trim_end_matches(' ')).filter(|_| columns_shown > 0);
-    lines.chain([extent.as_str()]).collect::<Vec<_>>().join("\n")
+    let lines = lines
+        .iter()
+        .map(|line| line.trim_end_matches(' '))
+        .filter(|_| columns_shown > 0);
+    lines
+        .chain([extent.as_str()])
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 /// The name, the type, a rule and the values, all of one width.
@@ -41,7 +55,11 @@ fn padded_cells(column: &Column, rows: usize) -> Vec<String> {
     cells[2] = "-".repeat(width);
     let pad = |cell: String| {
         let padding = " ".repeat(width - cell.width());
-        if column.dtype().is_numeric() { padding + &cell } else { cell + &padding }
+        if column.dtype().is_numeric() {
+            padding + &cell
+        } else {
+            cell + &padding
+        }
     };
     cells.into_iter().map(pad).collect()
 }

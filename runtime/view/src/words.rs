@@ -31,15 +31,36 @@ pub(crate) fn stored_bytes(value: &Value) -> usize {
 }
 
 /// How much there is and how much is shown: "248,898 rows (first 100 shown), 21 columns".
-pub(crate) fn extent(rows: usize, rows_shown: usize, columns: usize, columns_shown: usize) -> String {
-    format!("{}, {}", share(rows, rows_shown, "row"), share(columns, columns_shown, "column"))
+pub(crate) fn extent(
+    rows: usize,
+    rows_shown: usize,
+    columns: usize,
+    columns_shown: usize,
+) -> String {
+    format!(
+        "{}, {}",
+        share(rows, rows_shown, "row"),
+        share(columns, columns_shown, "column")
+    )
 }
 
 fn share(total: usize, shown: usize, noun: &str) -> String {
-    let all = format!("{} {noun}{}", with_commas(total), if total == 1 { "" } else { "s" });
-    if shown < total { format!("{all} (first {} shown)", with_commas(shown)) } else { all }
+    let all = format!(
+        "{} {noun}{}",
+        with_commas(total),
+        if total == 1 { "" } else { "s" }
+    );
+    if shown < total {
+        format!("{all} (first {} shown)", with_commas(shown))
+    } else {
+        all
+    }
 }
 
 pub(crate) fn with_commas(count: usize) -> String {
-    if count < 1000 { count.to_string() } else { format!("{},{:03}", with_commas(count / 1000), count % 1000) }
+    if count < 1000 {
+        count.to_string()
+    } else {
+        format!("{},{:03}", with_commas(count / 1000), count % 1000)
+    }
 }

@@ -8,14 +8,26 @@ const FORMAT_1: &str = include_str!("format-1.json");
 #[test]
 fn format_1_is_read_and_written_unchanged() {
     let spec: Spec = from_str(FORMAT_1).unwrap();
-    assert_eq!((spec.kind, spec.aggregate, spec.x_range), (Kind::Scatter, Some(Aggregate::Avg), Some((-2.0, 80.0))));
-    assert_eq!(to_value(&spec).unwrap(), from_str::<Value>(FORMAT_1).unwrap());
+    assert_eq!(
+        (spec.kind, spec.aggregate, spec.x_range),
+        (Kind::Scatter, Some(Aggregate::Avg), Some((-2.0, 80.0)))
+    );
+    assert_eq!(
+        to_value(&spec).unwrap(),
+        from_str::<Value>(FORMAT_1).unwrap()
+    );
 }
 
 #[test]
 fn unset_fields_are_neither_needed_nor_written() {
-    assert_eq!(from_value::<Spec>(json!({"kind": "pie"})).unwrap(), Spec::new(Kind::Pie));
-    assert_eq!(to_value(Spec::new(Kind::Pie)).unwrap(), json!({"version": 1, "kind": "pie"}));
+    assert_eq!(
+        from_value::<Spec>(json!({"kind": "pie"})).unwrap(),
+        Spec::new(Kind::Pie)
+    );
+    assert_eq!(
+        to_value(Spec::new(Kind::Pie)).unwrap(),
+        json!({"version": 1, "kind": "pie"})
+    );
 }
 
 #[test]
@@ -40,5 +52,9 @@ fn flags_and_json_use_the_same_names() {
 #[test]
 fn an_unknown_name_lists_the_choices() {
     let message = "mean".parse::<Aggregate>().unwrap_err();
-    assert!(message.starts_with("There is no aggregate `mean`. The choices are sum, avg, min, max, count, "));
+    assert!(
+        message.starts_with(
+            "There is no aggregate `mean`. The choices are sum, avg, min, max, count, "
+        )
+    );
 }

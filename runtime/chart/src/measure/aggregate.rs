@@ -24,7 +24,10 @@ pub(super) fn groups(source: &Source, aggregate: Aggregate) -> Result<DataFrame,
     if matches!(aggregate, Aggregate::Sum | Aggregate::Avg) {
         let groups = compute(&|value| col(value_column(value)))?;
         let is_clean = |value| {
-            groups.column(&value_column(value)).and_then(|sums| sums.is_finite()).is_ok_and(|finite| finite.all())
+            groups
+                .column(&value_column(value))
+                .and_then(|sums| sums.is_finite())
+                .is_ok_and(|finite| finite.all())
         };
         if (0..source.values.len()).all(is_clean) {
             return Ok(groups);
@@ -43,7 +46,10 @@ pub(super) fn read(
     if source.values.is_empty() {
         return Ok((floats(groups, ROWS)?, floats(groups, ROWS)?));
     }
-    let (mut results, counts) = (floats(groups, &value_column(value))?, floats(groups, &count_column(value))?);
+    let (mut results, counts) = (
+        floats(groups, &value_column(value))?,
+        floats(groups, &count_column(value))?,
+    );
     for ((result, &count), rows) in results.iter_mut().zip(&counts).zip(floats(groups, ROWS)?) {
         match aggregate {
             // polars counts NULL as a value, and sums no values to 0.
@@ -84,5 +90,9 @@ pub(super) fn noun(aggregate: Aggregate) -> &'static str {
 pub(super) fn chosen(source: &Source) -> Aggregate {
     let spec = source.spec;
     let adds_up = spec.kind == crate::Kind::Pie || spec.stacked || spec.percent;
-    spec.aggregate.unwrap_or(if adds_up { Aggregate::Sum } else { Aggregate::Avg })
+    spec.aggregate.unwrap_or(if adds_up {
+        Aggregate::Sum
+    } else {
+        Aggregate::Avg
+    })
 }

@@ -19,8 +19,17 @@ struct Measured {
 }
 
 pub(super) fn figure(source: &Source) -> Result<Figure, ChartError> {
-    let Measured { boxes, keys, series, missing, off_log_scale } =
-        if source.runner.is_elsewhere() { by_group(source)? } else { by_row(source)? };
+    let Measured {
+        boxes,
+        keys,
+        series,
+        missing,
+        off_log_scale,
+    } = if source.runner.is_elsewhere() {
+        by_group(source)?
+    } else {
+        by_row(source)?
+    };
     Ok(Figure {
         marks: Marks::Boxes(boxes),
         x_scale: Scale::Categories(keys.labels),
@@ -28,7 +37,11 @@ pub(super) fn figure(source: &Source) -> Result<Figure, ChartError> {
         y_label: source.values_label(),
         legend: series.legend(source),
         panels: series.panels(source),
-        notes: source.missing(missing).into_iter().chain(source.off_log_scale(off_log_scale)).collect(),
+        notes: source
+            .missing(missing)
+            .into_iter()
+            .chain(source.off_log_scale(off_log_scale))
+            .collect(),
         alt: source.alt(),
     })
 }
@@ -40,13 +53,20 @@ fn by_group(source: &Source) -> Result<Measured, ChartError> {
         groups.vstack_mut_owned(more)?;
         found.extend(boxes.into_iter().map(|quartiles| (value, quartiles)));
     }
-    let (keys, series) = (Levels::of_key(source, &groups)?, Series::of(source, &groups)?);
+    let (keys, series) = (
+        Levels::of_key(source, &groups)?,
+        Series::of(source, &groups)?,
+    );
     let mut boxes: Vec<_> = (0..series.count()).map(|_| Vec::new()).collect();
     for (row, (value, quartiles)) in found.into_iter().enumerate() {
-        boxes[series.index(value, row)]
-            .extend(quartiles.map(|quartiles| Quartiles { x: keys.of_row[row].into(), ..quartiles }));
+        boxes[series.index(value, row)].extend(quartiles.map(|quartiles| Quartiles {
+            x: keys.of_row[row].into(),
+            ..quartiles
+        }));
     }
-    boxes.iter_mut().for_each(|boxes| boxes.sort_by(|a, b| a.x.total_cmp(&b.x)));
+    boxes
+        .iter_mut()
+        .for_each(|boxes| boxes.sort_by(|a, b| a.x.total_cmp(&b.x)));
     let total = |name| floats(&groups, name).map(|counts| counts.iter().sum::<f64>() as usize);
     let (rows, finite, placed) = (total(ROWS)?, total("finite")?, total("placed")?);
     Ok(Measured {
@@ -78,10 +98,21 @@ fn by_row(source: &Source) -> Result<Measured, ChartError> {
 
     let with_outliers = source.spec.outliers.unwrap_or(true);
     let summarise = |samples: Vec<Vec<f64>>| {
-        let present = samples.into_iter().enumerate().filter(|(_, sample)| !sample.is_empty());
-        present.map(|(key, sample)| quartiles(key as f64, sample, with_outliers)).collect()
+        let present = samples
+            .into_iter()
+            .enumerate()
+            .filter(|(_, sample)| !sample.is_empty());
+        present
+            .map(|(key, sample)| quartiles(key as f64, sample, with_outliers))
+            .collect()
     };
-    Ok(Measured { boxes: samples.into_iter().map(summarise).collect(), keys, series, missing, off_log_scale })
+    Ok(Measured {
+        boxes: samples.into_iter().map(summarise).collect(),
+        keys,
+        series,
+        missing,
+        off_log_scale,
+    })
 }
 
 fn quartiles(x: f64, mut sample: Vec<f64>, with_outliers: bool) -> Quartiles {
@@ -96,7 +127,14 @@ fn quartiles(x: f64, mut sample: Vec<f64>, with_outliers: bool) -> Quartiles {
             outliers.push(value);
         }
     }
-    Quartiles { x, whiskers, lower, median, upper, outliers }
+    Quartiles {
+        x,
+        whiskers,
+        lower,
+        median,
+        upper,
+        outliers,
+    }
 }
 
 /// Interpolates between the two nearest ranks, as SQL's `percentile` does. The sample must not be empty.

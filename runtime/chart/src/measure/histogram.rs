@@ -31,16 +31,26 @@ pub(super) struct Bins {
 pub(super) fn figure(source: &Source) -> Result<Figure, ChartError> {
     let extent = extent(source)?;
     let is_log = source.has_log_key();
-    let whole = !is_log && source.values.iter().all(|value| value.continuous_scale() == Some(Scale::Whole));
+    let whole = !is_log
+        && source
+            .values
+            .iter()
+            .all(|value| value.continuous_scale() == Some(Scale::Whole));
     let bins = Bins::choose(source, &extent, whole).map_err(|error| error.about("values"))?;
     let (counts, series) = count(source, &bins)?;
-    let outside = extent.present.saturating_sub(counts.iter().flatten().sum::<f64>() as usize);
+    let outside = extent
+        .present
+        .saturating_sub(counts.iter().flatten().sum::<f64>() as usize);
     let notes = [
         source.missing(extent.missing),
         source.off_log_scale(extent.off_log_scale),
         source.left_out(outside, "beyond the range"),
     ];
-    let edges = bins.edges().into_iter().map(|edge| if is_log { 10f64.powf(edge) } else { edge }).collect();
+    let edges = bins
+        .edges()
+        .into_iter()
+        .map(|edge| if is_log { 10f64.powf(edge) } else { edge })
+        .collect();
     Ok(Figure {
         marks: Marks::Bins { edges, counts },
         x_scale: if whole { Scale::Whole } else { Scale::Real },
@@ -59,7 +69,9 @@ fn position(source: &Source, value: usize) -> Expr {
     if !source.has_log_key() {
         return finite;
     }
-    when(finite.clone().gt(lit(0.0))).then(finite.log(lit(10.0))).otherwise(lit(NULL))
+    when(finite.clone().gt(lit(0.0)))
+        .then(finite.log(lit(10.0)))
+        .otherwise(lit(NULL))
 }
 
 fn extent(source: &Source) -> Result<Extent, ChartError> {
@@ -75,8 +87,16 @@ fn extent(source: &Source) -> Result<Extent, ChartError> {
         measures.extend(named.map(|(name, measure)| measure.alias(format!("{name}{value}"))));
     }
     let totals = source.collect(source.frame.clone().select(measures))?;
-    let read = |name: &str| floats(&totals, name).map(|column| column.first().copied().unwrap_or(f64::NAN));
-    let mut extent = Extent { low: f64::NAN, high: f64::NAN, present: 0, missing: 0, off_log_scale: 0 };
+    let read = |name: &str| {
+        floats(&totals, name).map(|column| column.first().copied().unwrap_or(f64::NAN))
+    };
+    let mut extent = Extent {
+        low: f64::NAN,
+        high: f64::NAN,
+        present: 0,
+        missing: 0,
+        off_log_scale: 0,
+    };
     for value in 0..source.values.len() {
         let count = read(&format!("count{value}"))?;
         extent.low = extent.low.min(read(&format!("low{value}"))?);
@@ -92,48 +112,92 @@ fn extent(source: &Source) -> Result<Extent, ChartError> {
 impl Bins {
     pub fn between((low, high): (f64, f64), count: usize) -> Result<Self, ChartError> {
         if low.abs().max(high.abs()) > MAX_MAGNITUDE {
-            refuse!("Values beyond ±{MAX_MAGNITUDE:e} cannot be cut into bins. Filter or scale them first.");
+            refuse!(
+                "Values beyond ±{MAX_MAGNITUDE:e} cannot be cut into bins. Filter or scale them first."
+            );
         }
-        let reach = if is_drawable_span(low, high) { 0.0 } else { (low.abs() * 1e-9).max(0.5) };
-        Ok(Self { low: low - reach, high: high + reach, count })
+        let reach = if is_drawable_span(low, high) {
+            0.0
+        } else {
+            (low.abs() * 1e-9).max(0.5)
+        };
+        Ok(Self {
+            low: low - reach,
+            high: high + reach,
+            count,
+        })
     }
 
     fn choose(source: &Source, extent: &Extent, whole: bool) -> Result<Self, ChartError> {
         let spec = source.spec;
-        let range = spec.x_range.map(|(low, high)| if spec.x_log { (low.log10(), high.log10()) } else { (low, high) });
-        let (low, high) = range.unwrap_or(if extent.present > 0 { (extent.low, extent.high) } else { (0.0, 1.0) });
+        let range = spec.x_range.map(|(low, high)| {
+            if spec.x_log {
+                (low.log10(), high.log10())
+            } else {
+                (low, high)
+            }
+        });
+        let (low, high) = range.unwrap_or(if extent.present > 0 {
+            (extent.low, extent.high)
+        } else {
+            (0.0, 1.0)
+        });
         let plain = Self::between((low, high), spec.bins.unwrap_or(1))?;
         if !is_drawable_span(low, high) {
             return Ok(plain);
         }
         let by_rice_rule = (2.0 * (extent.present as f64).cbrt()).clamp(10.0, 60.0);
         if spec.bins.is_some() || spec.x_range.is_some() {
-            return Ok(Self { low, high, count: spec.bins.unwrap_or(by_rice_rule as usize) });
+            return Ok(Self {
+                low,
+                high,
+                count: spec.bins.unwrap_or(by_rice_rule as usize),
+            });
         }
         if whole && high - low <= by_rice_rule.max(31.0) {
-            return Ok(Self { low: low - 0.5, high: high + 0.5, count: (high - low) as usize + 1 });
+            return Ok(Self {
+                low: low - 0.5,
+                high: high + 0.5,
+                count: (high - low) as usize + 1,
+            });
         }
         let width = round_step((high - low) / by_rice_rule);
         let (first, last) = ((low / width).floor(), (high / width).floor() + 1.0);
-        Ok(Self { low: (first * width).min(low), high: (last * width).max(high), count: (last - first) as usize })
+        Ok(Self {
+            low: (first * width).min(low),
+            high: (last * width).max(high),
+            count: (last - first) as usize,
+        })
     }
 
     pub fn edges(&self) -> Vec<f64> {
-        (0..=self.count).map(|edge| self.low + (self.high - self.low) * edge as f64 / self.count as f64).collect()
+        (0..=self.count)
+            .map(|edge| self.low + (self.high - self.low) * edge as f64 / self.count as f64)
+            .collect()
     }
 
     /// The index of a value's bin, which is `count` for the upper edge and NULL outside the bins.
     pub fn index(&self, value: Expr) -> Expr {
-        let inside = value.clone().gt_eq(lit(self.low)).and(value.clone().lt_eq(lit(self.high)));
-        let index = (value - lit(self.low)) * lit(self.count as f64 / (self.high - self.low)) + lit(EDGE_TOLERANCE);
-        when(inside).then(index).otherwise(lit(NULL)).cast(DataType::Int32)
+        let inside = value
+            .clone()
+            .gt_eq(lit(self.low))
+            .and(value.clone().lt_eq(lit(self.high)));
+        let index = (value - lit(self.low)) * lit(self.count as f64 / (self.high - self.low))
+            + lit(EDGE_TOLERANCE);
+        when(inside)
+            .then(index)
+            .otherwise(lit(NULL))
+            .cast(DataType::Int32)
     }
 }
 
 fn count(source: &Source, bins: &Bins) -> Result<(Vec<Vec<f64>>, Series), ChartError> {
     let tally = |value: usize| {
-        source
-            .collect_points(source.group(Some(bins.index(position(source, value)).alias(BIN))).agg([len().alias(ROWS)]))
+        source.collect_points(
+            source
+                .group(Some(bins.index(position(source, value)).alias(BIN)))
+                .agg([len().alias(ROWS)]),
+        )
     };
     let mut tallies = tally(0)?;
     let mut value_of_row = vec![0; tallies.height()];
@@ -144,9 +208,14 @@ fn count(source: &Source, bins: &Bins) -> Result<(Vec<Vec<f64>>, Series), ChartE
 
     let series = Series::of(source, &tallies)?;
     let mut counts = vec![vec![0.0; bins.count]; series.count()];
-    for (row, (bin, rows)) in floats(&tallies, BIN)?.into_iter().zip(floats(&tallies, ROWS)?).enumerate() {
+    for (row, (bin, rows)) in floats(&tallies, BIN)?
+        .into_iter()
+        .zip(floats(&tallies, ROWS)?)
+        .enumerate()
+    {
         if bin.is_finite() {
-            counts[series.index(value_of_row[row], row)][(bin as usize).min(bins.count - 1)] += rows;
+            counts[series.index(value_of_row[row], row)][(bin as usize).min(bins.count - 1)] +=
+                rows;
         }
     }
     Ok((counts, series))

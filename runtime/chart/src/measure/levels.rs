@@ -19,13 +19,20 @@ pub(super) struct Levels {
 
 impl Levels {
     pub fn of_key(source: &Source, frame: &DataFrame) -> Result<Self, ChartError> {
-        let most = if source.spec.kind == Kind::Pie { MAX_SERIES } else { MAX_CATEGORIES };
+        let most = if source.spec.kind == Kind::Pie {
+            MAX_SERIES
+        } else {
+            MAX_CATEGORIES
+        };
         Self::of(
             frame,
             KEY,
             &source.key,
             most,
-            &format!("the {} chart shows. Choose a top N, bins or a period", source.spec.kind.name()),
+            &format!(
+                "the {} chart shows. Choose a top N, bins or a period",
+                source.spec.kind.name()
+            ),
         )
     }
 
@@ -36,7 +43,9 @@ impl Levels {
         most: usize,
         limit: &str,
     ) -> Result<Self, ChartError> {
-        let Some(chosen) = chosen else { return Ok(Self::single(frame)) };
+        let Some(chosen) = chosen else {
+            return Ok(Self::single(frame));
+        };
         let found = match &chosen.categories {
             Some(labels) => Some(Self::indexed(&floats(frame, name)?, labels)),
             None => Self::find(frame, name, chosen, most)?,
@@ -48,18 +57,40 @@ impl Levels {
     }
 
     fn indexed(indices: &[f64], labels: &[String]) -> Self {
-        let of_row =
-            indices.iter().map(|index| if index.is_nan() { labels.len() as u16 } else { *index as u16 }).collect();
-        let null = indices.iter().any(|index| index.is_nan()).then(|| NULL_LABEL.to_owned());
-        Self { labels: labels.iter().cloned().chain(null).collect(), of_row }
+        let of_row = indices
+            .iter()
+            .map(|index| {
+                if index.is_nan() {
+                    labels.len() as u16
+                } else {
+                    *index as u16
+                }
+            })
+            .collect();
+        let null = indices
+            .iter()
+            .any(|index| index.is_nan())
+            .then(|| NULL_LABEL.to_owned());
+        Self {
+            labels: labels.iter().cloned().chain(null).collect(),
+            of_row,
+        }
     }
 
     fn single(frame: &DataFrame) -> Self {
-        Self { labels: vec![String::new()], of_row: vec![0; frame.height()] }
+        Self {
+            labels: vec![String::new()],
+            of_row: vec![0; frame.height()],
+        }
     }
 
     /// Text keeps the order of the rows, and everything else ascends. Gives `None` for more than `most` levels.
-    fn find(frame: &DataFrame, name: &str, chosen: &Chosen, most: usize) -> Result<Option<Self>, ChartError> {
+    fn find(
+        frame: &DataFrame,
+        name: &str,
+        chosen: &Chosen,
+        most: usize,
+    ) -> Result<Option<Self>, ChartError> {
         let column = frame.column(name)?.as_materialized_series().rechunk();
         let mut distinct = PlIndexMap::default();
         let mut of_row = Vec::with_capacity(column.len());
@@ -72,17 +103,38 @@ impl Levels {
             }
         }
 
-        let positions = if chosen.is_text() { Vec::new() } else { floats(frame, name)? };
-        let position = |row: usize| positions.get(row).copied().filter(|at| !at.is_nan()).unwrap_or(f64::INFINITY);
-        let mut levels: Vec<_> =
-            distinct.into_iter().enumerate().map(|(found, (value, row))| (found, value, position(row))).collect();
+        let positions = if chosen.is_text() {
+            Vec::new()
+        } else {
+            floats(frame, name)?
+        };
+        let position = |row: usize| {
+            positions
+                .get(row)
+                .copied()
+                .filter(|at| !at.is_nan())
+                .unwrap_or(f64::INFINITY)
+        };
+        let mut levels: Vec<_> = distinct
+            .into_iter()
+            .enumerate()
+            .map(|(found, (value, row))| (found, value, position(row)))
+            .collect();
         levels.sort_by(|a, b| a.2.total_cmp(&b.2));
         let mut rank = vec![0; levels.len()];
         for (sorted, (found, ..)) in levels.iter().enumerate() {
             rank[*found] = sorted as u16;
         }
-        of_row.iter_mut().for_each(|level| *level = rank[usize::from(*level)]);
-        Ok(Some(Self { labels: levels.iter().map(|(_, value, at)| label(value, *at)).collect(), of_row }))
+        of_row
+            .iter_mut()
+            .for_each(|level| *level = rank[usize::from(*level)]);
+        Ok(Some(Self {
+            labels: levels
+                .iter()
+                .map(|(_, value, at)| label(value, *at))
+                .collect(),
+            of_row,
+        }))
     }
 }
 
@@ -98,12 +150,24 @@ impl Series {
         let values = source.values.len().max(1);
         let (most, limit) = match source.spec.kind {
             Kind::Heatmap => (MAX_CATEGORIES, "a heatmap shows. Choose bins".to_owned()),
-            _ => (MAX_SERIES / values, format!("keeps it within {MAX_SERIES} series. Choose a top N")),
+            _ => (
+                MAX_SERIES / values,
+                format!("keeps it within {MAX_SERIES} series. Choose a top N"),
+            ),
         };
         let levels = Levels::of(frame, SERIES, &source.series, most, &limit)?;
-        let panels =
-            Levels::of(frame, FACET, &source.facet, MAX_PANELS, "a chart has panels for. Choose another column")?;
-        Ok(Self { levels, panels, values })
+        let panels = Levels::of(
+            frame,
+            FACET,
+            &source.facet,
+            MAX_PANELS,
+            "a chart has panels for. Choose another column",
+        )?;
+        Ok(Self {
+            levels,
+            panels,
+            values,
+        })
     }
 
     pub fn per_panel(&self) -> usize {
@@ -123,9 +187,12 @@ impl Series {
 
     pub fn panels(&self, source: &Source) -> Vec<String> {
         match &source.facet {
-            Some(facet) if !self.panels.labels.is_empty() => {
-                self.panels.labels.iter().map(|label| format!("{}: {label}", facet.label)).collect()
-            }
+            Some(facet) if !self.panels.labels.is_empty() => self
+                .panels
+                .labels
+                .iter()
+                .map(|label| format!("{}: {label}", facet.label))
+                .collect(),
             _ => vec![String::new()],
         }
     }
@@ -137,18 +204,34 @@ impl Series {
             (None, true) => values.cloned().collect(),
             (Some(_), false) => self.levels.labels.clone(),
             (Some(_), true) => values
-                .flat_map(|value| self.levels.labels.iter().map(move |level| format!("{level} ({value})")))
+                .flat_map(|value| {
+                    self.levels
+                        .labels
+                        .iter()
+                        .map(move |level| format!("{level} ({value})"))
+                })
                 .collect(),
         };
-        Legend { title: source.series.as_ref().map(|series| series.label.clone()), entries }
+        Legend {
+            title: source.series.as_ref().map(|series| series.label.clone()),
+            entries,
+        }
     }
 }
 
 /// The label of each row of a column.
 pub(super) fn labels(frame: &DataFrame, name: &str) -> Result<Vec<String>, ChartError> {
     let column = frame.column(name)?.as_materialized_series().rechunk();
-    let positions = if column.dtype().is_temporal() { floats(frame, name)? } else { vec![0.0; column.len()] };
-    Ok(column.iter().zip(positions).map(|(value, position)| label(&value, position)).collect())
+    let positions = if column.dtype().is_temporal() {
+        floats(frame, name)?
+    } else {
+        vec![0.0; column.len()]
+    };
+    Ok(column
+        .iter()
+        .zip(positions)
+        .map(|(value, position)| label(&value, position))
+        .collect())
 }
 
 fn label(value: &AnyValue, position: f64) -> String {

@@ -29,8 +29,14 @@ pub(crate) fn figure(frame: LazyFrame, runner: &Runner, spec: &Spec) -> Result<F
         Kind::Box => boxes::figure(&source)?,
         _ => keyed::figure(&source)?,
     };
-    if (source.has_log_key() || spec.diagonal) && !matches!(figure.x_scale, Scale::Real | Scale::Whole) {
-        let (field, option) = if spec.diagonal { ("diagonal", "diagonal") } else { ("x_log", "log scale") };
+    if (source.has_log_key() || spec.diagonal)
+        && !matches!(figure.x_scale, Scale::Real | Scale::Whole)
+    {
+        let (field, option) = if spec.diagonal {
+            ("diagonal", "diagonal")
+        } else {
+            ("x_log", "log scale")
+        };
         refuse!(field => "The {option} needs an axis of numbers, and this one has categories or dates. Remove it.");
     }
     Ok(figure)

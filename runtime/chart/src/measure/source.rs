@@ -48,39 +48,87 @@ pub(super) struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    pub fn resolve(mut frame: LazyFrame, runner: &'a Runner, spec: &'a Spec) -> Result<Self, ChartError> {
+    pub fn resolve(
+        mut frame: LazyFrame,
+        runner: &'a Runner,
+        spec: &'a Spec,
+    ) -> Result<Self, ChartError> {
         let schema = frame.collect_schema()?;
         let mut columns = Vec::new();
-        let mut choose = |name: &String, field, alias: &str, convert: fn(&Chosen) -> Result<Expr, ChartError>| {
-            let chosen = Chosen::find(&schema, name).map_err(|error| error.about(field))?;
-            columns.push(convert(&chosen).map_err(|error| error.about(field))?.alias(alias));
-            Ok::<_, ChartError>(chosen)
-        };
+        let mut choose =
+            |name: &String,
+             field,
+             alias: &str,
+             convert: fn(&Chosen) -> Result<Expr, ChartError>| {
+                let chosen = Chosen::find(&schema, name).map_err(|error| error.about(field))?;
+                columns.push(
+                    convert(&chosen)
+                        .map_err(|error| error.about(field))?
+                        .alias(alias),
+                );
+                Ok::<_, ChartError>(chosen)
+            };
         let key = spec.key.as_ref().filter(|_| spec.kind != Kind::Histogram);
-        let key = key.map(|name| choose(name, KEY, KEY, Chosen::as_group)).transpose()?;
-        let series = spec.series.as_ref().map(|name| choose(name, SERIES, SERIES, Chosen::as_group)).transpose()?;
-        let facet = spec.facet.as_ref().map(|name| choose(name, FACET, FACET, Chosen::as_group)).transpose()?;
-        let size = spec.size_by.as_ref().map(|name| choose(name, "size_by", SIZE, Chosen::as_number)).transpose()?;
+        let key = key
+            .map(|name| choose(name, KEY, KEY, Chosen::as_group))
+            .transpose()?;
+        let series = spec
+            .series
+            .as_ref()
+            .map(|name| choose(name, SERIES, SERIES, Chosen::as_group))
+            .transpose()?;
+        let facet = spec
+            .facet
+            .as_ref()
+            .map(|name| choose(name, FACET, FACET, Chosen::as_group))
+            .transpose()?;
+        let size = spec
+            .size_by
+            .as_ref()
+            .map(|name| choose(name, "size_by", SIZE, Chosen::as_number))
+            .transpose()?;
         let convert = match spec.aggregate {
             Some(Aggregate::Count) => |chosen: &Chosen| Ok(chosen.column()),
             Some(Aggregate::CountDistinct) => Chosen::as_comparable,
             _ => Chosen::as_number,
         };
-        let values =
-            spec.values.iter().enumerate().map(|(index, name)| choose(name, "values", &value_column(index), convert));
+        let values = spec
+            .values
+            .iter()
+            .enumerate()
+            .map(|(index, name)| choose(name, "values", &value_column(index), convert));
         let values = values.collect::<Result<_, _>>()?;
-        Ok(Self { spec, runner, frame: frame.select(columns), key, series, facet, size, values })
+        Ok(Self {
+            spec,
+            runner,
+            frame: frame.select(columns),
+            key,
+            series,
+            facet,
+            size,
+            values,
+        })
     }
 
     /// The columns that split the rows: those of the key, the series and the facet that there are.
     pub fn splits(&self) -> Vec<(&'static str, &Chosen)> {
-        let chosen = [(KEY, &self.key), (SERIES, &self.series), (FACET, &self.facet)];
-        chosen.into_iter().filter_map(|(name, chosen)| Some((name, chosen.as_ref()?))).collect()
+        let chosen = [
+            (KEY, &self.key),
+            (SERIES, &self.series),
+            (FACET, &self.facet),
+        ];
+        chosen
+            .into_iter()
+            .filter_map(|(name, chosen)| Some((name, chosen.as_ref()?)))
+            .collect()
     }
 
     /// Groups by `more` and the splits. The groups keep their order only where the chart follows it, as that costs time.
     pub fn group(&self, more: Option<Expr>) -> LazyGroupBy {
-        let columns: Vec<_> = more.into_iter().chain(self.splits().iter().map(|(name, _)| col(*name))).collect();
+        let columns: Vec<_> = more
+            .into_iter()
+            .chain(self.splits().iter().map(|(name, _)| col(*name)))
+            .collect();
         if self.splits().iter().any(|(_, chosen)| chosen.is_text()) {
             self.frame.clone().group_by_stable(columns)
         } else {
@@ -91,11 +139,16 @@ impl<'a> Source<'a> {
     /// A value, with NULL for what a chart cannot place.
     pub fn finite(&self, value: usize) -> Expr {
         let column = col(value_column(value));
-        let is_counted = matches!(self.spec.aggregate, Some(Aggregate::Count | Aggregate::CountDistinct));
+        let is_counted = matches!(
+            self.spec.aggregate,
+            Some(Aggregate::Count | Aggregate::CountDistinct)
+        );
         if is_counted || !self.values[value].dtype.is_float() {
             return column;
         }
-        when(column.clone().is_finite()).then(column).otherwise(lit(NULL))
+        when(column.clone().is_finite())
+            .then(column)
+            .otherwise(lit(NULL))
     }
 
     pub fn has_log_key(&self) -> bool {
@@ -103,13 +156,23 @@ impl<'a> Source<'a> {
     }
 
     pub fn has_log_values(&self) -> bool {
-        if self.spec.horizontal { self.spec.x_log } else { self.spec.y_log }
+        if self.spec.horizontal {
+            self.spec.x_log
+        } else {
+            self.spec.y_log
+        }
     }
 
     /// The key's scale, unless the chart takes it as categories.
     pub fn continuous_scale(&self) -> Option<Scale> {
-        let is_continuous = matches!(self.spec.kind, Kind::Line | Kind::Area | Kind::Scatter | Kind::Bubble);
-        self.key.as_ref()?.continuous_scale().filter(|_| is_continuous)
+        let is_continuous = matches!(
+            self.spec.kind,
+            Kind::Line | Kind::Area | Kind::Scatter | Kind::Bubble
+        );
+        self.key
+            .as_ref()?
+            .continuous_scale()
+            .filter(|_| is_continuous)
     }
 
     pub fn collect(&self, frame: LazyFrame) -> Result<DataFrame, ChartError> {
@@ -117,7 +180,11 @@ impl<'a> Source<'a> {
     }
 
     pub fn max_points(&self) -> usize {
-        if self.runner.is_elsewhere() { MAX_FETCHED_POINTS } else { MAX_POINTS }
+        if self.runner.is_elsewhere() {
+            MAX_FETCHED_POINTS
+        } else {
+            MAX_POINTS
+        }
     }
 
     /// Collects a frame that has a row for each point.
@@ -125,13 +192,18 @@ impl<'a> Source<'a> {
         let points = self.collect(frame.limit(self.max_points() as IdxSize + 1))?;
         if points.height() > self.max_points() {
             let (kind, most) = (self.spec.kind.name(), with_commas(self.max_points()));
-            refuse!("The {kind} chart takes at most {most} rows. Filter, sample or aggregate them first.");
+            refuse!(
+                "The {kind} chart takes at most {most} rows. Filter, sample or aggregate them first."
+            );
         }
         Ok(points)
     }
 
     pub fn key_label(&self) -> String {
-        self.key.as_ref().map(|key| key.label.clone()).unwrap_or_default()
+        self.key
+            .as_ref()
+            .map(|key| key.label.clone())
+            .unwrap_or_default()
     }
 
     pub fn values_label(&self) -> String {
@@ -139,8 +211,16 @@ impl<'a> Source<'a> {
     }
 
     pub fn alt(&self) -> String {
-        let mut alt = format!("{} chart of {}", self.spec.kind.name(), self.list_values(|value| &value.name));
-        for (joint, chosen) in [("by", &self.key), ("for each", &self.series), ("in panels of", &self.facet)] {
+        let mut alt = format!(
+            "{} chart of {}",
+            self.spec.kind.name(),
+            self.list_values(|value| &value.name)
+        );
+        for (joint, chosen) in [
+            ("by", &self.key),
+            ("for each", &self.series),
+            ("in panels of", &self.facet),
+        ] {
             if let Some(chosen) = chosen {
                 alt = format!("{alt} {joint} {}", chosen.name);
             }
@@ -158,7 +238,11 @@ impl<'a> Source<'a> {
 
     /// Says that `count` values could not be drawn.
     pub fn left_out(&self, count: usize, reason: &str) -> Option<String> {
-        let noun = if self.values.len() > 1 { "value" } else { "row" };
+        let noun = if self.values.len() > 1 {
+            "value"
+        } else {
+            "row"
+        };
         (count > 0).then(|| format!("{} left out ({reason})", counted(count, noun)))
     }
 
@@ -174,7 +258,10 @@ impl<'a> Source<'a> {
 impl Chosen {
     fn find(schema: &Schema, wanted: &str) -> Result<Self, ChartError> {
         let lowercase = wanted.to_lowercase();
-        let mut matches: Vec<_> = schema.iter().filter(|(name, _)| name.to_lowercase() == lowercase).collect();
+        let mut matches: Vec<_> = schema
+            .iter()
+            .filter(|(name, _)| name.to_lowercase() == lowercase)
+            .collect();
         if schema.contains(wanted) {
             matches.retain(|(name, _)| name.as_str() == wanted);
         }
@@ -192,17 +279,25 @@ impl Chosen {
                     categories: None,
                 })
             }
-            [(first, _), (second, _), ..] => refuse!("`{wanted}` could be `{first}` or `{second}`. Match the case."),
+            [(first, _), (second, _), ..] => {
+                refuse!("`{wanted}` could be `{first}` or `{second}`. Match the case.")
+            }
             [] => {
-                let distance = |name: &&PlSmallStr| strsim::damerau_levenshtein(&name.to_lowercase(), &lowercase);
-                let hint = schema.iter_names().min_by_key(distance).map(|name| format!(" Did you mean `{name}`?"));
+                let distance = |name: &&PlSmallStr| {
+                    strsim::damerau_levenshtein(&name.to_lowercase(), &lowercase)
+                };
+                let hint = schema
+                    .iter_names()
+                    .min_by_key(distance)
+                    .map(|name| format!(" Did you mean `{name}`?"));
                 refuse!("There is no column `{wanted}`.{}", hint.unwrap_or_default())
             }
         }
     }
 
     pub fn is_text(&self) -> bool {
-        self.categories.is_none() && (self.dtype.is_string() || self.dtype.is_categorical() || self.dtype.is_enum())
+        self.categories.is_none()
+            && (self.dtype.is_string() || self.dtype.is_categorical() || self.dtype.is_enum())
     }
 
     /// The scale, if the column's values have distances between them.
@@ -212,7 +307,9 @@ impl Chosen {
             DataType::Date => Some(Scale::Date),
             DataType::Datetime(..) => Some(Scale::Time),
             dtype if dtype.is_integer() => Some(Scale::Whole),
-            dtype if dtype.is_numeric() || dtype.is_duration() || dtype.is_null() => Some(Scale::Real),
+            dtype if dtype.is_numeric() || dtype.is_duration() || dtype.is_null() => {
+                Some(Scale::Real)
+            }
             _ => None,
         }
     }
@@ -221,7 +318,9 @@ impl Chosen {
     pub fn seconds_or_number(&self, column: Expr) -> Expr {
         match self.dtype {
             DataType::Date => column.to_physical().cast(DataType::Float64) * lit(86_400.0),
-            DataType::Datetime(unit, _) => column.to_physical().cast(DataType::Float64) / lit(per_second(unit)),
+            DataType::Datetime(unit, _) => {
+                column.to_physical().cast(DataType::Float64) / lit(per_second(unit))
+            }
             _ => column.cast(DataType::Float64),
         }
     }
@@ -238,7 +337,10 @@ impl Chosen {
             _ if self.is_text() => self.column().cast(DataType::String),
             _ if self.continuous_scale().is_some() => self.column(),
             other => {
-                refuse!("A chart cannot be split by `{}`, whose type is {other}. Choose another column.", self.name)
+                refuse!(
+                    "A chart cannot be split by `{}`, whose type is {other}. Choose another column.",
+                    self.name
+                )
             }
         })
     }
@@ -246,17 +348,30 @@ impl Chosen {
     fn as_number(&self) -> Result<Expr, ChartError> {
         let float = self.column().cast(DataType::Float64);
         Ok(match &self.dtype {
-            DataType::Duration(unit) => self.column().to_physical().cast(DataType::Float64) / lit(per_second(*unit)),
+            DataType::Duration(unit) => {
+                self.column().to_physical().cast(DataType::Float64) / lit(per_second(*unit))
+            }
             dtype if dtype.is_numeric() || dtype.is_bool() || dtype.is_null() => float,
             other => {
-                let holds = if self.is_text() { "text".to_owned() } else { format!("values of type {other}") };
-                refuse!("`{}` holds {holds}, not numbers. Choose a column of numbers, cast it, or count it.", self.name)
+                let holds = if self.is_text() {
+                    "text".to_owned()
+                } else {
+                    format!("values of type {other}")
+                };
+                refuse!(
+                    "`{}` holds {holds}, not numbers. Choose a column of numbers, cast it, or count it.",
+                    self.name
+                )
             }
         })
     }
 
     fn as_comparable(&self) -> Result<Expr, ChartError> {
-        if self.dtype.is_null() { self.as_number() } else { Ok(self.column()) }
+        if self.dtype.is_null() {
+            self.as_number()
+        } else {
+            Ok(self.column())
+        }
     }
 }
 
@@ -268,9 +383,17 @@ pub(super) fn floats(frame: &DataFrame, name: &str) -> Result<Vec<f64>, ChartErr
         DataType::Datetime(unit, _) => (1.0, per_second(*unit)),
         _ => (1.0, 1.0),
     };
-    let numbers = if column.dtype().is_temporal() { column.to_physical_repr().into_owned() } else { column.clone() };
+    let numbers = if column.dtype().is_temporal() {
+        column.to_physical_repr().into_owned()
+    } else {
+        column.clone()
+    };
     let numbers = numbers.cast(&DataType::Float64)?;
-    Ok(numbers.f64()?.iter().map(|number| number.map_or(f64::NAN, |number| number * times / over)).collect())
+    Ok(numbers
+        .f64()?
+        .iter()
+        .map(|number| number.map_or(f64::NAN, |number| number * times / over))
+        .collect())
 }
 
 fn per_second(unit: TimeUnit) -> f64 {

@@ -17,7 +17,13 @@ pub(super) struct Axis {
 impl Axis {
     /// How far along the axis a value is. On a log scale, zero lies beyond its start.
     pub fn fraction(&self, value: f64) -> f64 {
-        let scaled = |value: f64| if self.is_log { value.max(f64::MIN_POSITIVE * f64::EPSILON).log10() } else { value };
+        let scaled = |value: f64| {
+            if self.is_log {
+                value.max(f64::MIN_POSITIVE * f64::EPSILON).log10()
+            } else {
+                value
+            }
+        };
         (scaled(value) - scaled(self.range.0)) / (scaled(self.range.1) - scaled(self.range.0))
     }
 
@@ -26,7 +32,11 @@ impl Axis {
     }
 
     pub fn ticks(&self, most: usize) -> Vec<Tick> {
-        if self.is_log { log_ticks(self.range, most) } else { ticks(&self.scale, self.range, most) }
+        if self.is_log {
+            log_ticks(self.range, most)
+        } else {
+            ticks(&self.scale, self.range, most)
+        }
     }
 }
 
@@ -49,7 +59,10 @@ struct Extent {
 }
 
 impl Extent {
-    const NONE: Self = Self { range: (f64::MAX, f64::MIN), is_whole: true };
+    const NONE: Self = Self {
+        range: (f64::MAX, f64::MIN),
+        is_whole: true,
+    };
 
     fn include(&mut self, value: f64) {
         self.range = (self.range.0.min(value), self.range.1.max(value));
@@ -58,10 +71,18 @@ impl Extent {
 
     fn padded(self, share: f64, is_log: bool) -> Range {
         let pad = |(low, high): Range| {
-            let pad = if is_drawable_span(low, high) { (high - low) * share } else { (low.abs() * 1e-3).max(1.0) };
+            let pad = if is_drawable_span(low, high) {
+                (high - low) * share
+            } else {
+                (low.abs() * 1e-3).max(1.0)
+            };
             (low - pad, high + pad)
         };
-        let (low, high) = if self.range.0 > self.range.1 { (1.0, 1.0) } else { self.range };
+        let (low, high) = if self.range.0 > self.range.1 {
+            (1.0, 1.0)
+        } else {
+            self.range
+        };
         if !is_log {
             return pad((low, high));
         }
@@ -70,7 +91,11 @@ impl Extent {
     }
 
     fn scale(self) -> Scale {
-        if self.is_whole { Scale::Whole } else { Scale::Real }
+        if self.is_whole {
+            Scale::Whole
+        } else {
+            Scale::Real
+        }
     }
 }
 
@@ -88,10 +113,15 @@ impl Domain {
     pub fn of(scene: Scene) -> Self {
         let Scene { figure, spec, .. } = scene;
         let (marks, is_flipped) = (&figure.marks, spec.horizontal);
-        let (is_log_key, is_log_value) = if is_flipped { (false, spec.x_log) } else { (spec.x_log, spec.y_log) };
+        let (is_log_key, is_log_value) = if is_flipped {
+            (false, spec.x_log)
+        } else {
+            (spec.x_log, spec.y_log)
+        };
         let (mut keys, mut values, mut line) = (Extent::NONE, Extent::NONE, Extent::NONE);
         for series in 0..marks.series_count() {
-            let is_line = matches!(marks, Marks::BarsAndLine { .. }) && (series + 1).is_multiple_of(scene.per_panel());
+            let is_line = matches!(marks, Marks::BarsAndLine { .. })
+                && (series + 1).is_multiple_of(scene.per_panel());
             let values = if is_line { &mut line } else { &mut values };
             marks.for_each_extreme(series, |(x, y)| {
                 keys.include(x);
@@ -107,7 +137,9 @@ impl Domain {
             values.include(10f64.powf((values.range.0.log10() - 0.1).floor().max(-300.0)));
         }
         if spec.diagonal {
-            [keys.range.0, keys.range.1].into_iter().for_each(|end| values.include(end));
+            [keys.range.0, keys.range.1]
+                .into_iter()
+                .for_each(|end| values.include(end));
             (keys, values.is_whole) = (values, false);
         }
         // A bubble at the edge needs room for its radius.
@@ -115,14 +147,19 @@ impl Domain {
         let key = match &figure.x_scale {
             Scale::Categories(labels) => categories(labels, &figure.x_label),
             scale => {
-                let is_moment =
-                    matches!(scale, Scale::Date | Scale::Time) && !is_drawable_span(keys.range.0, keys.range.1);
+                let is_moment = matches!(scale, Scale::Date | Scale::Time)
+                    && !is_drawable_span(keys.range.0, keys.range.1);
                 let range = if is_moment {
                     (keys.range.0 - 86_400.0, keys.range.1 + 86_400.0)
                 } else {
                     keys.padded(0.03 + room, is_log_key)
                 };
-                Axis { range, scale: scale.clone(), is_log: is_log_key, name: figure.x_label.clone() }
+                Axis {
+                    range,
+                    scale: scale.clone(),
+                    is_log: is_log_key,
+                    name: figure.x_label.clone(),
+                }
             }
         };
         let mut range = values.padded(room + if spec.diagonal { 0.03 } else { 0.05 }, is_log_value);
@@ -131,10 +168,19 @@ impl Domain {
         } else if marks.is_grounded() && values.range.0 >= 0.0 && values.range.0 < range.1 {
             range.0 = values.range.0;
         }
-        let (mut value, mut second) =
-            (Axis { range, scale: values.scale(), is_log: is_log_value, name: figure.y_label.clone() }, None);
+        let (mut value, mut second) = (
+            Axis {
+                range,
+                scale: values.scale(),
+                is_log: is_log_value,
+                name: figure.y_label.clone(),
+            },
+            None,
+        );
         match marks {
-            Marks::Cells { rows, rows_label, .. } => value = categories(rows, rows_label),
+            Marks::Cells {
+                rows, rows_label, ..
+            } => value = categories(rows, rows_label),
             Marks::BarsAndLine { line_label, .. } => {
                 second = Some(Axis {
                     range: line.padded(0.08, false),
@@ -145,10 +191,23 @@ impl Domain {
             }
             _ => {}
         }
-        let (across, up) = if is_flipped { (value, key) } else { (key, value) };
-        let (across, up) = (as_asked(across, spec.x_range, &spec.x_label), as_asked(up, spec.y_range, &spec.y_label));
+        let (across, up) = if is_flipped {
+            (value, key)
+        } else {
+            (key, value)
+        };
+        let (across, up) = (
+            as_asked(across, spec.x_range, &spec.x_label),
+            as_asked(up, spec.y_range, &spec.y_label),
+        );
         let has_vertical_grid = !across.is_categorical() && !matches!(marks, Marks::Bins { .. });
-        Self { across, up, second, is_flipped, has_vertical_grid }
+        Self {
+            across,
+            up,
+            second,
+            is_flipped,
+            has_vertical_grid,
+        }
     }
 }
 
@@ -158,5 +217,10 @@ fn as_asked(axis: Axis, range: Option<Range>, name: &Option<String>) -> Axis {
         Scale::Whole if is_narrow => Scale::Real,
         scale => scale,
     };
-    Axis { range: range.unwrap_or(axis.range), name: name.clone().unwrap_or(axis.name), scale, ..axis }
+    Axis {
+        range: range.unwrap_or(axis.range),
+        name: name.clone().unwrap_or(axis.name),
+        scale,
+        ..axis
+    }
 }

@@ -4,7 +4,8 @@ use std::convert::Infallible;
 
 use plotters_backend::text_anchor::{HPos, VPos};
 use plotters_backend::{
-    BackendColor, BackendCoord, BackendStyle, BackendTextStyle, DrawingBackend, DrawingErrorKind, FontTransform,
+    BackendColor, BackendCoord, BackendStyle, BackendTextStyle, DrawingBackend, DrawingErrorKind,
+    FontTransform,
 };
 use tiny_skia::{FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, Rect, Stroke, Transform};
 
@@ -21,14 +22,25 @@ pub(super) struct Skia<'a>(pub &'a mut Pixmap);
 impl Skia<'_> {
     fn fill(&mut self, path: Option<Path>, color: BackendColor, transform: Transform) {
         if let Some(path) = path {
-            self.0.fill_path(&path, &paint(color), FillRule::Winding, transform, None);
+            self.0
+                .fill_path(&path, &paint(color), FillRule::Winding, transform, None);
         }
     }
 
     fn stroke(&mut self, path: Option<Path>, style: &impl BackendStyle) {
-        let stroke = Stroke { width: pixels(style.stroke_width()), line_join: LineJoin::Round, ..Stroke::default() };
+        let stroke = Stroke {
+            width: pixels(style.stroke_width()),
+            line_join: LineJoin::Round,
+            ..Stroke::default()
+        };
         if let Some(path) = path {
-            self.0.stroke_path(&path, &paint(style.color()), &stroke, Transform::identity(), None);
+            self.0.stroke_path(
+                &path,
+                &paint(style.color()),
+                &stroke,
+                Transform::identity(),
+                None,
+            );
         }
     }
 
@@ -36,15 +48,23 @@ impl Skia<'_> {
     fn fill_disc(&mut self, (x, y): (f32, f32), radius: f32, color: BackendColor) {
         let (width, height) = (self.0.width() as usize, self.0.height() as usize);
         let reach = radius + 0.5;
-        let span = |middle: f32, limit: usize| (middle - reach) as usize..((middle + reach).ceil() as usize).min(limit);
+        let span = |middle: f32, limit: usize| {
+            (middle - reach) as usize..((middle + reach).ceil() as usize).min(limit)
+        };
         let (pixels, _) = self.0.data_mut().as_chunks_mut::<4>();
-        let (ink, opacity) = ([color.rgb.0, color.rgb.1, color.rgb.2], color.alpha as f32 * 255.0);
+        let (ink, opacity) = (
+            [color.rgb.0, color.rgb.1, color.rgb.2],
+            color.alpha as f32 * 255.0,
+        );
         for row in span(y, height) {
             for column in span(x, width) {
                 let (dx, dy) = (column as f32 + 0.5 - x, row as f32 + 0.5 - y);
-                let weight = ((reach - (dx * dx + dy * dy).sqrt()).clamp(0.0, 1.0) * opacity + 0.5) as u32;
+                let weight =
+                    ((reach - (dx * dx + dy * dy).sqrt()).clamp(0.0, 1.0) * opacity + 0.5) as u32;
                 for (channel, ink) in pixels[row * width + column].iter_mut().zip(ink) {
-                    *channel = ((u32::from(*channel) * (255 - weight) + u32::from(ink) * weight + 127) / 255) as u8;
+                    *channel =
+                        ((u32::from(*channel) * (255 - weight) + u32::from(ink) * weight + 127)
+                            / 255) as u8;
                 }
             }
         }
@@ -55,7 +75,10 @@ impl DrawingBackend for Skia<'_> {
     type ErrorType = Infallible;
 
     fn get_size(&self) -> (u32, u32) {
-        (self.0.width() * UNITS_PER_PIXEL, self.0.height() * UNITS_PER_PIXEL)
+        (
+            self.0.width() * UNITS_PER_PIXEL,
+            self.0.height() * UNITS_PER_PIXEL,
+        )
     }
 
     fn ensure_prepared(&mut self) -> Drawn {
@@ -67,20 +90,41 @@ impl DrawingBackend for Skia<'_> {
     }
 
     fn draw_pixel(&mut self, (x, y): BackendCoord, color: BackendColor) -> Drawn {
-        self.draw_rect((x, y), (x + UNITS_PER_PIXEL as i32, y + UNITS_PER_PIXEL as i32), &color, true)
+        self.draw_rect(
+            (x, y),
+            (x + UNITS_PER_PIXEL as i32, y + UNITS_PER_PIXEL as i32),
+            &color,
+            true,
+        )
     }
 
-    fn draw_line<S: BackendStyle>(&mut self, from: BackendCoord, to: BackendCoord, style: &S) -> Drawn {
+    fn draw_line<S: BackendStyle>(
+        &mut self,
+        from: BackendCoord,
+        to: BackendCoord,
+        style: &S,
+    ) -> Drawn {
         self.draw_path([from, to], style)
     }
 
-    fn draw_rect<S: BackendStyle>(&mut self, from: BackendCoord, to: BackendCoord, style: &S, fill: bool) -> Drawn {
-        let Some(rect) = Rect::from_ltrb(pixels(from.0), pixels(from.1), pixels(to.0), pixels(to.1)) else {
+    fn draw_rect<S: BackendStyle>(
+        &mut self,
+        from: BackendCoord,
+        to: BackendCoord,
+        style: &S,
+        fill: bool,
+    ) -> Drawn {
+        let Some(rect) =
+            Rect::from_ltrb(pixels(from.0), pixels(from.1), pixels(to.0), pixels(to.1))
+        else {
             return Ok(());
         };
         if fill {
             // Edges on whole pixels stay crisp.
-            let paint = Paint { anti_alias: false, ..paint(style.color()) };
+            let paint = Paint {
+                anti_alias: false,
+                ..paint(style.color())
+            };
             if rect.width() > 0.0 && rect.height() > 0.0 {
                 self.0.fill_rect(rect, &paint, Transform::identity(), None);
             }
@@ -90,26 +134,48 @@ impl DrawingBackend for Skia<'_> {
         Ok(())
     }
 
-    fn draw_path<S: BackendStyle, I: IntoIterator<Item = BackendCoord>>(&mut self, points: I, style: &S) -> Drawn {
+    fn draw_path<S: BackendStyle, I: IntoIterator<Item = BackendCoord>>(
+        &mut self,
+        points: I,
+        style: &S,
+    ) -> Drawn {
         self.stroke(polyline(points), style);
         Ok(())
     }
 
-    fn fill_polygon<S: BackendStyle, I: IntoIterator<Item = BackendCoord>>(&mut self, points: I, style: &S) -> Drawn {
+    fn fill_polygon<S: BackendStyle, I: IntoIterator<Item = BackendCoord>>(
+        &mut self,
+        points: I,
+        style: &S,
+    ) -> Drawn {
         self.fill(polyline(points), style.color(), Transform::identity());
         Ok(())
     }
 
-    fn draw_circle<S: BackendStyle>(&mut self, (x, y): BackendCoord, radius: u32, style: &S, fill: bool) -> Drawn {
+    fn draw_circle<S: BackendStyle>(
+        &mut self,
+        (x, y): BackendCoord,
+        radius: u32,
+        style: &S,
+        fill: bool,
+    ) -> Drawn {
         if fill {
             self.fill_disc((pixels(x), pixels(y)), pixels(radius), style.color());
         } else {
-            self.stroke(PathBuilder::from_circle(pixels(x), pixels(y), pixels(radius)), style);
+            self.stroke(
+                PathBuilder::from_circle(pixels(x), pixels(y), pixels(radius)),
+                style,
+            );
         }
         Ok(())
     }
 
-    fn draw_text<S: BackendTextStyle>(&mut self, text: &str, style: &S, (x, y): BackendCoord) -> Drawn {
+    fn draw_text<S: BackendTextStyle>(
+        &mut self,
+        text: &str,
+        style: &S,
+        (x, y): BackendCoord,
+    ) -> Drawn {
         let size = pixels(style.size());
         let width = font::width(text, size.into()) as f32;
         let along = match style.anchor().h_pos {
@@ -143,7 +209,10 @@ impl DrawingBackend for Skia<'_> {
         text: &str,
         style: &S,
     ) -> Result<(u32, u32), DrawingErrorKind<Infallible>> {
-        Ok((font::width(text, style.size()).ceil() as u32, style.size().ceil() as u32))
+        Ok((
+            font::width(text, style.size()).ceil() as u32,
+            style.size().ceil() as u32,
+        ))
     }
 }
 
@@ -153,7 +222,12 @@ fn pixels(units: impl Into<f64>) -> f32 {
 
 fn paint(color: BackendColor) -> Paint<'static> {
     let mut paint = Paint::default();
-    paint.set_color_rgba8(color.rgb.0, color.rgb.1, color.rgb.2, (color.alpha * 255.0).round() as u8);
+    paint.set_color_rgba8(
+        color.rgb.0,
+        color.rgb.1,
+        color.rgb.2,
+        (color.alpha * 255.0).round() as u8,
+    );
     paint
 }
 

@@ -30,11 +30,19 @@ pub(super) struct Pen {
 
 impl Pen {
     pub fn new(size: f64, color: RGBColor, align: Align) -> Self {
-        Self { size, color, align, upwards: false }
+        Self {
+            size,
+            color,
+            align,
+            upwards: false,
+        }
     }
 
     pub fn upwards(self) -> Self {
-        Self { upwards: true, ..self }
+        Self {
+            upwards: true,
+            ..self
+        }
     }
 }
 
@@ -53,7 +61,10 @@ macro_rules! draw {
 }
 
 /// The text stays text, and plotters escapes it.
-pub(super) fn svg((width, height): (u32, u32), paint: impl FnOnce(&Canvas) -> Painted) -> Result<String, ChartError> {
+pub(super) fn svg(
+    (width, height): (u32, u32),
+    paint: impl FnOnce(&Canvas) -> Painted,
+) -> Result<String, ChartError> {
     let (mut text, size) = (String::new(), (width * UNITS as u32, height * UNITS as u32));
     let canvas = Canvas::Vector(SVGBackend::with_string(&mut text, size).into_drawing_area());
     canvas.block((0.0, 0.0), (width.into(), height.into()), WHITE.to_rgba())?;
@@ -77,12 +88,28 @@ impl<'a> Canvas<'a> {
     }
 
     pub fn text(&self, text: &str, at: Point, pen: Pen) -> Painted {
-        let turn = if pen.upwards { FontTransform::Rotate270 } else { FontTransform::None };
+        let turn = if pen.upwards {
+            FontTransform::Rotate270
+        } else {
+            FontTransform::None
+        };
         // plotters shrinks the text of an SVG by this much.
-        let size = pen.size * UNITS * if matches!(self, Self::Vector(_)) { 1.24 } else { 1.0 };
-        let font = FontDesc::new(FontFamily::Name("DejaVu Sans, Verdana, sans-serif"), size, FontStyle::Normal)
-            .transform(turn);
-        let style = font.color(&pen.color).pos(Pos::new(pen.align, VPos::Center));
+        let size = pen.size
+            * UNITS
+            * if matches!(self, Self::Vector(_)) {
+                1.24
+            } else {
+                1.0
+            };
+        let font = FontDesc::new(
+            FontFamily::Name("DejaVu Sans, Verdana, sans-serif"),
+            size,
+            FontStyle::Normal,
+        )
+        .transform(turn);
+        let style = font
+            .color(&pen.color)
+            .pos(Pos::new(pen.align, VPos::Center));
         draw!(self, area => area.draw_text(text, &style, units(at)))
     }
 
@@ -105,15 +132,25 @@ impl<'a> Canvas<'a> {
         let pixel = 1.0 / f64::from(DENSITY);
         let snap = |length: f64| (length / pixel).round() * pixel;
         let (left, top) = (snap(a.0.min(b.0)), snap(a.1.min(b.1)));
-        let (right, bottom) = (snap(a.0.max(b.0)).max(left + pixel), snap(a.1.max(b.1)).max(top + pixel));
+        let (right, bottom) = (
+            snap(a.0.max(b.0)).max(left + pixel),
+            snap(a.1.max(b.1)).max(top + pixel),
+        );
         draw!(self, area => area.draw(&Rectangle::new([units((left, top)), units((right, bottom))], color.filled())))
     }
 
     /// A crisp horizontal or vertical line.
     pub fn rule(&self, from: Point, to: Point, color: RGBAColor, width: f64) -> Painted {
         let half = width / 2.0;
-        let (near, far) = ((from.0.min(to.0), from.1.min(to.1)), (from.0.max(to.0), from.1.max(to.1)));
-        self.block((near.0 - half, near.1 - half), (far.0 + half, far.1 + half), color)
+        let (near, far) = (
+            (from.0.min(to.0), from.1.min(to.1)),
+            (from.0.max(to.0), from.1.max(to.1)),
+        );
+        self.block(
+            (near.0 - half, near.1 - half),
+            (far.0 + half, far.1 + half),
+            color,
+        )
     }
 
     pub fn erase_around(&self, kept: Rect, page: Rect) -> Painted {

@@ -10,7 +10,11 @@ pub(super) const CAP_HEIGHT: f32 = 0.73;
 
 /// The width of the longest line.
 pub(super) fn width(text: &str, size: f64) -> f64 {
-    f64::from(text.lines().map(|line| lay_out(line, &mut |_, _, _| ())).fold(0.0, f32::max)) * size
+    f64::from(
+        text.lines()
+            .map(|line| lay_out(line, &mut |_, _, _| ()))
+            .fold(0.0, f32::max),
+    ) * size
 }
 
 /// The text on one line, no wider than `room`. It loses its middle, since long names often differ only at the end.
@@ -21,18 +25,27 @@ pub(super) fn fit(text: &str, size: f64, room: f64) -> String {
     }
     let characters: Vec<_> = line.chars().collect();
     let shortened = |kept: usize| {
-        let (start, end) = (&characters[..kept - kept / 3], &characters[characters.len() - kept / 3..]);
+        let (start, end) = (
+            &characters[..kept - kept / 3],
+            &characters[characters.len() - kept / 3..],
+        );
         start.iter().chain(&['…']).chain(end).collect::<String>()
     };
-    let fitting = Vec::from_iter(0..characters.len()).partition_point(|kept| width(&shortened(*kept), size) <= room);
+    let fitting = Vec::from_iter(0..characters.len())
+        .partition_point(|kept| width(&shortened(*kept), size) <= room);
     fitting.checked_sub(1).map(shortened).unwrap_or_default()
 }
 
 /// The shapes of a line that starts at the origin, on its baseline.
 pub(super) fn outline(text: &str, size: f32) -> Option<Path> {
-    let mut tracer = Tracer { path: PathBuilder::new(), origin: (0.0, 0.0), scale: 1.0 };
+    let mut tracer = Tracer {
+        path: PathBuilder::new(),
+        origin: (0.0, 0.0),
+        scale: 1.0,
+    };
     lay_out(text, &mut |face, glyph, (x, y)| {
-        (tracer.origin, tracer.scale) = ((x * size, y * size), size / f32::from(face.units_per_em()));
+        (tracer.origin, tracer.scale) =
+            ((x * size, y * size), size / f32::from(face.units_per_em()));
         face.outline_glyph(glyph, &mut tracer);
     });
     tracer.path.finish()
@@ -46,7 +59,10 @@ struct Tracer {
 
 impl Tracer {
     fn place(&self, x: f32, y: f32) -> (f32, f32) {
-        (self.origin.0 + x * self.scale, -self.origin.1 - y * self.scale)
+        (
+            self.origin.0 + x * self.scale,
+            -self.origin.1 - y * self.scale,
+        )
     }
 }
 
@@ -67,7 +83,8 @@ impl OutlineBuilder for Tracer {
     }
 
     fn curve_to(&mut self, x1: f32, y1: f32, x2: f32, y2: f32, x: f32, y: f32) {
-        let ((x1, y1), (x2, y2), (x, y)) = (self.place(x1, y1), self.place(x2, y2), self.place(x, y));
+        let ((x1, y1), (x2, y2), (x, y)) =
+            (self.place(x1, y1), self.place(x2, y2), self.place(x, y));
         self.path.cubic_to(x1, y1, x2, y2, x, y);
     }
 

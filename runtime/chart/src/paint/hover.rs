@@ -39,9 +39,17 @@ fn axis_json(axis: &Axis) -> Value {
 
 impl Hover {
     pub fn new(scene: Scene) -> Self {
-        let Figure { x_label, y_label, legend, marks, .. } = scene.figure;
+        let Figure {
+            x_label,
+            y_label,
+            legend,
+            marks,
+            ..
+        } = scene.figure;
         let named = |entry: &String| {
-            legend.title.as_ref().map_or(entry.clone(), |title| format!("{title}: {entry}\n{y_label}"))
+            legend.title.as_ref().map_or(entry.clone(), |title| {
+                format!("{title}: {entry}\n{y_label}")
+            })
         };
         let mut values: Vec<_> = legend.entries.iter().map(named).collect();
         if values.is_empty() || matches!(marks, Marks::Slices(_)) {
@@ -60,12 +68,19 @@ impl Hover {
         let mut ends = Vec::new();
         for (amount, label) in amounts.iter().zip(&figure.legend.entries) {
             let angle = (so_far + amount / 2.0) / total * std::f64::consts::TAU;
-            let at = (center.0 + 0.7 * radius * angle.sin(), center.1 - 0.7 * radius * angle.cos());
+            let at = (
+                center.0 + 0.7 * radius * angle.sin(),
+                center.1 - 0.7 * radius * angle.cos(),
+            );
             self.add(
                 Rect::between(at, at),
                 0,
                 label.clone(),
-                format!("{} ({:.1}%)", rounded(*amount, DIGITS), amount / total * 100.0),
+                format!(
+                    "{} ({:.1}%)",
+                    rounded(*amount, DIGITS),
+                    amount / total * 100.0
+                ),
             );
             so_far += amount;
             ends.push(so_far / total);
@@ -76,19 +91,38 @@ impl Hover {
     fn add(&mut self, area: Rect, series: usize, key: String, value: String) {
         let [left, top, right, bottom] =
             [area.left, area.top, area.right, area.bottom].map(|length| length.round() as i32);
-        self.spots.push(json!([left, top, right - left, bottom - top, series, key, value]));
+        self.spots.push(json!([
+            left,
+            top,
+            right - left,
+            bottom - top,
+            series,
+            key,
+            value
+        ]));
     }
 
     pub fn add_panel(&mut self, axes: &Axes, scene: Scene, series: Range<usize>) {
-        let (Rect { left, top, right, bottom }, figure) = (axes.plot, scene.figure);
+        let (
+            Rect {
+                left,
+                top,
+                right,
+                bottom,
+            },
+            figure,
+        ) = (axes.plot, scene.figure);
         self.panels.push(json!({"plot": [left, top, right, bottom], "x": axis_json(&axes.domain.across), "y": axis_json(&axes.domain.up)}));
         let key = |x: f64| match &figure.x_scale {
             Scale::Categories(labels) => labels[x as usize].clone(),
             Scale::Date | Scale::Time => date_or_time(x),
             _ => rounded(x, DIGITS),
         };
-        let (number, count, most) =
-            (|value| rounded(value, DIGITS), series.len(), (MAX_SPOTS / figure.marks.series_count()).max(1));
+        let (number, count, most) = (
+            |value| rounded(value, DIGITS),
+            series.len(),
+            (MAX_SPOTS / figure.marks.series_count()).max(1),
+        );
         for (index, one) in series.enumerate() {
             let mut add = |area: Rect, series, key, value| {
                 area.within(axes.plot)
@@ -97,40 +131,84 @@ impl Hover {
                     .for_each(|(area, (key, value))| self.add(area, series, key, value))
             };
             match &figure.marks {
-                Marks::Bars(all) => all[one]
-                    .iter()
-                    .for_each(|&(x, y)| add(axes.bar(x, (0.0, y), index, count), index, key(x), number(y))),
+                Marks::Bars(all) => all[one].iter().for_each(|&(x, y)| {
+                    add(
+                        axes.bar(x, (0.0, y), index, count),
+                        index,
+                        key(x),
+                        number(y),
+                    )
+                }),
                 Marks::BarsAndLine { points, .. } if index + 1 < count => {
-                    points[one]
-                        .iter()
-                        .for_each(|&(x, y)| add(axes.bar(x, (0.0, y), index, count - 1), index, key(x), number(y)));
+                    points[one].iter().for_each(|&(x, y)| {
+                        add(
+                            axes.bar(x, (0.0, y), index, count - 1),
+                            index,
+                            key(x),
+                            number(y),
+                        )
+                    });
                 }
                 Marks::Stacks(all) => {
                     for segment in &all[one] {
                         let share = if scene.spec.percent {
-                            format!("{:.1}% ({})", segment.to - segment.from, number(segment.value))
+                            format!(
+                                "{:.1}% ({})",
+                                segment.to - segment.from,
+                                number(segment.value)
+                            )
                         } else {
                             number(segment.value)
                         };
-                        add(axes.bar(segment.x, (segment.from, segment.to), 0, 1), index, key(segment.x), share);
+                        add(
+                            axes.bar(segment.x, (segment.from, segment.to), 0, 1),
+                            index,
+                            key(segment.x),
+                            share,
+                        );
                     }
                 }
                 Marks::Bins { edges, counts } => {
-                    for (edge, &rows) in edges.windows(2).zip(&counts[one]).filter(|(_, rows)| **rows > 0.0) {
-                        let area = Rect::between(axes.place((edge[0], 0.0)), axes.place((edge[1], rows)));
-                        add(area, index, format!("{} to {}", rounded(edge[0], 6), rounded(edge[1], 6)), number(rows));
+                    for (edge, &rows) in edges
+                        .windows(2)
+                        .zip(&counts[one])
+                        .filter(|(_, rows)| **rows > 0.0)
+                    {
+                        let area =
+                            Rect::between(axes.place((edge[0], 0.0)), axes.place((edge[1], rows)));
+                        add(
+                            area,
+                            index,
+                            format!("{} to {}", rounded(edge[0], 6), rounded(edge[1], 6)),
+                            number(rows),
+                        );
                     }
                 }
                 Marks::Boxes(all) => {
                     for of in &all[one] {
                         let [low, lower, median, upper, high] =
-                            [of.whiskers.0, of.lower, of.median, of.upper, of.whiskers.1].map(number);
-                        let text = format!("median {median}\nquartiles: {lower} to {upper}\nwhiskers: {low} to {high}");
-                        add(axes.bar(of.x, (of.whiskers.1, of.whiskers.0), index, count), index, key(of.x), text);
+                            [of.whiskers.0, of.lower, of.median, of.upper, of.whiskers.1]
+                                .map(number);
+                        let text = format!(
+                            "median {median}\nquartiles: {lower} to {upper}\nwhiskers: {low} to {high}"
+                        );
+                        add(
+                            axes.bar(of.x, (of.whiskers.1, of.whiskers.0), index, count),
+                            index,
+                            key(of.x),
+                            text,
+                        );
                     }
                 }
-                Marks::Cells { points, rows, rows_label } => {
-                    for &(x, value) in points[one].iter().step_by(points[one].len().div_ceil(most).max(1)) {
+                Marks::Cells {
+                    points,
+                    rows,
+                    rows_label,
+                } => {
+                    for &(x, value) in points[one]
+                        .iter()
+                        .step_by(points[one].len().div_ceil(most).max(1))
+                    {
                         let keys = format!("{}\n{rows_label}: {}", key(x), rows[index]);
                         shading::cell(axes, x, index)
                             .into_iter()
@@ -139,11 +217,19 @@ impl Hover {
                 }
                 Marks::Density { .. } | Marks::Slices(_) => {}
                 marks => {
-                    let (axes, points) = (axes.by_second_axis(), marks.points().map_or(&[][..], |all| &all[one]));
+                    let (axes, points) = (
+                        axes.by_second_axis(),
+                        marks.points().map_or(&[][..], |all| &all[one]),
+                    );
                     for place in spread(points, &axes, most) {
                         let ((x, y), at) = (points[place], axes.place(points[place]));
                         let size = match (marks, &scene.spec.size_by) {
-                            (Marks::Dots { sizes: Some(sizes), .. }, Some(name)) => {
+                            (
+                                Marks::Dots {
+                                    sizes: Some(sizes), ..
+                                },
+                                Some(name),
+                            ) => {
                                 format!("\n{}: {}", one_line(name), number(sizes[one][place]))
                             }
                             _ => String::new(),
@@ -167,16 +253,31 @@ impl Hover {
                 })
                 .sum::<usize>()
         };
-        let step = self.spots.iter().map(stored).sum::<usize>().div_ceil(MAX_BYTES).max(1);
-        let spots: Vec<_> = self.spots.into_iter().step_by(if self.pie.is_null() { step } else { 1 }).collect();
-        json!({"names": self.names, "panels": self.panels, "spots": spots, "pie": self.pie}).to_string()
+        let step = self
+            .spots
+            .iter()
+            .map(stored)
+            .sum::<usize>()
+            .div_ceil(MAX_BYTES)
+            .max(1);
+        let spots: Vec<_> = self
+            .spots
+            .into_iter()
+            .step_by(if self.pie.is_null() { step } else { 1 })
+            .collect();
+        json!({"names": self.names, "panels": self.panels, "spots": spots, "pie": self.pie})
+            .to_string()
     }
 }
 
 /// At most `most` of the visible points, one to a square, so that lone peaks and outliers are among them.
 fn spread(points: &[Point], axes: &Axes, most: usize) -> Vec<usize> {
-    let (mut kept, mut side): (Vec<_>, f64) =
-        ((0..points.len()).filter(|place| axes.plot.contains(axes.place(points[*place]))).collect(), 3.0);
+    let (mut kept, mut side): (Vec<_>, f64) = (
+        (0..points.len())
+            .filter(|place| axes.plot.contains(axes.place(points[*place])))
+            .collect(),
+        3.0,
+    );
     while kept.len() > most {
         let (mut taken, mut last) = (HashSet::new(), None);
         kept.retain(|place| {

@@ -43,14 +43,26 @@ pub(crate) struct Scene<'a> {
 impl Scene<'_> {
     pub fn picture(self, max_bytes: usize) -> Result<Picture, ChartError> {
         let (width, height) = self.size()?;
-        let mut pixmap =
-            Pixmap::new(width * DENSITY, height * DENSITY).ok_or(ChartError::new("The chart has no area."))?;
+        let mut pixmap = Pixmap::new(width * DENSITY, height * DENSITY)
+            .ok_or(ChartError::new("The chart has no area."))?;
         pixmap.fill(Color::WHITE);
         let (plots, hover) = self.paint(&Canvas::raster(&mut pixmap), (width, height))?;
-        let png = encode::png(&pixmap, &plots, max_bytes)
-            .map_err(|error| ChartError::new(format!("The chart could not be written as a PNG: {error}.")))?;
-        let alt = one_line(&self.figure.alt) + if self.figure.marks.is_empty() { ": nothing to draw" } else { "" };
-        Ok(Picture { png, width, height, alt, hover: hover.into_json() })
+        let png = encode::png(&pixmap, &plots, max_bytes).map_err(|error| {
+            ChartError::new(format!("The chart could not be written as a PNG: {error}."))
+        })?;
+        let alt = one_line(&self.figure.alt)
+            + if self.figure.marks.is_empty() {
+                ": nothing to draw"
+            } else {
+                ""
+            };
+        Ok(Picture {
+            png,
+            width,
+            height,
+            alt,
+            hover: hover.into_json(),
+        })
     }
 
     pub fn svg(self) -> Result<String, ChartError> {
@@ -72,7 +84,9 @@ impl Scene<'_> {
     fn size(self) -> Result<(u32, u32), ChartError> {
         let (marks, mut fits) = (&self.figure.marks, true);
         for series in 0..marks.series_count() {
-            marks.for_each_extreme(series, |(x, y)| fits &= x.abs() <= MAX_MAGNITUDE && y.abs() <= MAX_MAGNITUDE);
+            marks.for_each_extreme(series, |(x, y)| {
+                fits &= x.abs() <= MAX_MAGNITUDE && y.abs() <= MAX_MAGNITUDE
+            });
         }
         if !fits {
             refuse!("values" => "The chart has values beyond ±{MAX_MAGNITUDE:e}. Filter or scale them first.");
@@ -86,17 +100,33 @@ impl Scene<'_> {
             _ if marks.is_empty() => (720, 160),
             (1, _) if self.spec.diagonal => (520, 500),
             (1, _) => (720, (120 + 14 * listed as u32).clamp(420, 640)),
-            (columns, rows) => (if columns == 3 { 900 } else { 720 }, 110 + 220 * rows as u32),
+            (columns, rows) => (
+                if columns == 3 { 900 } else { 720 },
+                110 + 220 * rows as u32,
+            ),
         })
     }
 
     /// Gives the parts of the page that hold marks and no text, and what lies where.
-    fn paint(self, canvas: &Canvas, (width, height): (u32, u32)) -> Result<(Vec<Rect>, Hover), ChartError> {
-        let page = Rect { left: 0.0, top: 0.0, right: width.into(), bottom: height.into() };
+    fn paint(
+        self,
+        canvas: &Canvas,
+        (width, height): (u32, u32),
+    ) -> Result<(Vec<Rect>, Hover), ChartError> {
+        let page = Rect {
+            left: 0.0,
+            top: 0.0,
+            right: width.into(),
+            bottom: height.into(),
+        };
         let captions = captions::Captions::lay_out(page.grown(-MARGIN), self.figure, self.spec);
         let (body, mut hover, mut panels) = (captions.body, Hover::new(self), Vec::new());
         if self.figure.marks.is_empty() {
-            canvas.text("There is nothing to draw.", body.center(), Pen::new(14.0, MUTED, Align::Center))?;
+            canvas.text(
+                "There is nothing to draw.",
+                body.center(),
+                Pen::new(14.0, MUTED, Align::Center),
+            )?;
         } else if let Marks::Slices(amounts) = &self.figure.marks {
             hover.add_pie(
                 pie::draw(canvas, body, amounts, self.figure, self.spec, self.palette)?,
@@ -130,13 +160,26 @@ impl Scene<'_> {
     /// Each panel's axes, which all have the same ranges, and the height of its title.
     fn lay_out_panels(self, body: Rect, domain: &Domain) -> Vec<(Axes, f64)> {
         let ((columns, rows), count) = (self.grid(), self.figure.panels.len());
-        let (width, height) = ((body.width() + PANEL_GAP) / columns as f64, (body.height() + 4.0) / rows as f64);
-        let title_room = if self.figure.panels[0].is_empty() { 0.0 } else { 16.0 };
+        let (width, height) = (
+            (body.width() + PANEL_GAP) / columns as f64,
+            (body.height() + 4.0) / rows as f64,
+        );
+        let title_room = if self.figure.panels[0].is_empty() {
+            0.0
+        } else {
+            16.0
+        };
         let panel = |index: usize| {
-            let (left, top) =
-                (body.left + width * (index % columns) as f64, body.top + height * (index / columns) as f64);
-            let area =
-                Rect { left, top: top + title_room, right: left + width - PANEL_GAP, bottom: top + height - 4.0 };
+            let (left, top) = (
+                body.left + width * (index % columns) as f64,
+                body.top + height * (index / columns) as f64,
+            );
+            let area = Rect {
+                left,
+                top: top + title_room,
+                right: left + width - PANEL_GAP,
+                bottom: top + height - 4.0,
+            };
             let named = [
                 index + columns >= count,
                 index.is_multiple_of(columns),

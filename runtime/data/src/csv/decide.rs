@@ -27,7 +27,8 @@ impl Choice {
 /// Spark's patterns are taken for their order alone.
 fn asked_order(options: &Options) -> PolarsResult<Option<Readings>> {
     let pattern = options.get("dateFormat").or(options.get("timestampFormat"));
-    let by_pattern = pattern.and_then(|pattern| pattern.chars().find_map(|letter| "dMy".find(letter)));
+    let by_pattern =
+        pattern.and_then(|pattern| pattern.chars().find_map(|letter| "dMy".find(letter)));
     Ok(options
         .choice("dateOrder", &["dmy", "mdy", "ymd"])?
         .or(by_pattern)
@@ -42,14 +43,22 @@ pub fn choices(
     guesses: &mut Vec<String>,
     doubts: &mut Vec<String>,
 ) -> PolarsResult<Vec<Choice>> {
-    let as_text: Vec<_> =
-        options.get("textColumns").into_iter().flat_map(|names| names.split(',')).map(str::trim).collect();
+    let as_text: Vec<_> = options
+        .get("textColumns")
+        .into_iter()
+        .flat_map(|names| names.split(','))
+        .map(str::trim)
+        .collect();
     if let Some(name) = as_text.iter().find(|name| !columns.contains_key(**name)) {
         polars_bail!(ComputeError: "`textColumns` names no column `{name}`.{}", suggestion(name, columns.keys().map(String::as_str)));
     }
     let infers = options.flag("inferSchema")?.unwrap_or(true);
-    let (asked_mark, asked_order) =
-        (options.choice("decimal", &[".", ","])?.map(|place| [POINT, COMMA][place]), asked_order(options)?);
+    let (asked_mark, asked_order) = (
+        options
+            .choice("decimal", &[".", ","])?
+            .map(|place| [POINT, COMMA][place]),
+        asked_order(options)?,
+    );
     // One column that can only be read one way settles those that could be read both ways.
     let evident = |pair: Readings| {
         let sure = columns
@@ -59,11 +68,19 @@ pub fn choices(
             .filter(|ways| ways.count_ones() == 1);
         Some(sure.fold(0, |all, way| all | way)).filter(|ways| ways.count_ones() == 1)
     };
-    let mut guess = |text: &str| guesses.extend((!guesses.iter().any(|made| made == text)).then(|| text.to_owned()));
+    let mut guess = |text: &str| {
+        guesses.extend((!guesses.iter().any(|made| made == text)).then(|| text.to_owned()))
+    };
     let mut choose = |name: &String, column: &Column| {
         let has = |flags: Readings| column.readings & flags != 0;
         let (ways, asked, option, usual) = match column.readings {
-            _ if !infers || column.values == 0 || !has(TYPED) || as_text.contains(&name.as_str()) => return Choice(0),
+            _ if !infers
+                || column.values == 0
+                || !has(TYPED)
+                || as_text.contains(&name.as_str()) =>
+            {
+                return Choice(0);
+            }
             _ if has(BOOLEAN) => return Choice(BOOLEAN),
             // Where commas part the fields, or the numbers are as programs write them, the mark is a point.
             readings if has(NUMBER) => (
@@ -73,7 +90,12 @@ pub fn choices(
                 (separator == b',' || has(PLAIN) && separator != b';').then_some(POINT),
             ),
             readings if asked_order == Some(YEAR_FIRST) => (readings & DATE, asked_order, "", None),
-            readings => (readings & (DAY_FIRST | MONTH_FIRST), asked_order, "`dateOrder` to `dmy` or `mdy`", None),
+            readings => (
+                readings & (DAY_FIRST | MONTH_FIRST),
+                asked_order,
+                "`dateOrder` to `dmy` or `mdy`",
+                None,
+            ),
         };
         let way = match asked {
             Some(asked) if ways & asked == 0 => None,
@@ -113,5 +135,8 @@ pub fn choices(
                 },
         )
     };
-    Ok(columns.iter().map(|(name, column)| choose(name, column)).collect())
+    Ok(columns
+        .iter()
+        .map(|(name, column)| choose(name, column))
+        .collect())
 }

@@ -38,26 +38,46 @@ const LEAST_BEFORE_TURN: u64 = 2;
 /// A view reads its files at each use. While they are unchanged, that costs nothing and says nothing more.
 pub fn read(files: &[(&str, &Path)], options: &Options) -> PolarsResult<Vec<Option<LazyFrame>>> {
     static KNOWN: Mutex<BTreeMap<u64, Vec<Option<LazyFrame>>>> = Mutex::new(BTreeMap::new());
-    let identities = files.iter().map(|(name, path)| staging::identity(path).map_err(|why| unreadable(name, &why)));
-    let (key, known) = (staging::digest((identities.collect::<PolarsResult<Vec<_>>>()?, options)), || {
-        KNOWN.lock().unwrap_or_else(PoisonError::into_inner)
-    });
+    let identities = files
+        .iter()
+        .map(|(name, path)| staging::identity(path).map_err(|why| unreadable(name, &why)));
+    let (key, known) = (
+        staging::digest((identities.collect::<PolarsResult<Vec<_>>>()?, options)),
+        || KNOWN.lock().unwrap_or_else(PoisonError::into_inner),
+    );
     if let Some(frames) = known().get(&key) {
         return Ok(frames.clone());
     }
-    let frames = progress::during(|| format!("Reading `{}`", files[0].0), || read_anew(files, options))?;
+    let frames = progress::during(
+        || format!("Reading `{}`", files[0].0),
+        || read_anew(files, options),
+    )?;
     known().insert(key, frames.clone());
     Ok(frames)
 }
 
 fn read_anew(files: &[(&str, &Path)], options: &Options) -> PolarsResult<Vec<Option<LazyFrame>>> {
-    let open = |(name, path): &(&str, &Path)| Opened::new(path, options).map_err(|why| unreadable(name, &why));
+    let open = |(name, path): &(&str, &Path)| {
+        Opened::new(path, options).map_err(|why| unreadable(name, &why))
+    };
     let opened = files.iter().map(open).collect::<PolarsResult<Vec<_>>>()?;
-    let (mut columns, mut guesses, mut doubts) = (PlIndexMap::<String, Column>::default(), Vec::new(), Vec::new());
-    for (file, (file_name, _)) in opened.iter().zip(files).filter_map(|(file, name)| Some((file.as_ref()?, name))) {
+    let (mut columns, mut guesses, mut doubts) = (
+        PlIndexMap::<String, Column>::default(),
+        Vec::new(),
+        Vec::new(),
+    );
+    for (file, (file_name, _)) in opened
+        .iter()
+        .zip(files)
+        .filter_map(|(file, name)| Some((file.as_ref()?, name)))
+    {
         let line = |offset| {
             line_of(&file.file, offset).map(|line| {
-                if files.len() > 1 { format!("line {line} of `{file_name}`") } else { format!("line {line}") }
+                if files.len() > 1 {
+                    format!("line {line} of `{file_name}`")
+                } else {
+                    format!("line {line}")
+                }
             })
         };
         for (name, column) in file.names.iter().zip(&file.survey.columns) {
@@ -65,7 +85,9 @@ fn read_anew(files: &[(&str, &Path)], options: &Options) -> PolarsResult<Vec<Opt
             let is_news = all.readings & value::TYPED != 0
                 && all.values + column.values >= LEAST_BEFORE_TURN
                 && options.flag("inferSchema")? != Some(false);
-            if let Some((offset, text)) = column.turn.as_ref().filter(|_| is_news && doubts.len() < 5) {
+            if let Some((offset, text)) =
+                column.turn.as_ref().filter(|_| is_news && doubts.len() < 5)
+            {
                 doubts.push(format!(
                     "`{name}` is text, because {} holds {text:?}. If that means NULL, set `nullValue`.",
                     line(*offset)?
@@ -74,27 +96,64 @@ fn read_anew(files: &[(&str, &Path)], options: &Options) -> PolarsResult<Vec<Opt
             all.append(column);
         }
         if let Some(first) = file.survey.first_ragged {
-            let done = if file.ragged == Ragged::Drop { "left out" } else { "filled with NULL" };
+            let done = if file.ragged == Ragged::Drop {
+                "left out"
+            } else {
+                "filled with NULL"
+            };
             doubts.push(format!(
                 "{} ragged row(s) were {done}, the first on {}.",
                 file.survey.ragged_rows,
                 line(first)?
             ));
         }
-        guesses
-            .extend(file.layout.guesses.iter().filter(|guess| !guesses.contains(*guess)).cloned().collect::<Vec<_>>());
+        guesses.extend(
+            file.layout
+                .guesses
+                .iter()
+                .filter(|guess| !guesses.contains(*guess))
+                .cloned()
+                .collect::<Vec<_>>(),
+        );
     }
-    let separator = opened.iter().flatten().next().map_or(b',', |file| file.layout.dialect.separator);
+    let separator = opened
+        .iter()
+        .flatten()
+        .next()
+        .map_or(b',', |file| file.layout.dialect.separator);
     let choices = decide::choices(&columns, separator, options, &mut guesses, &mut doubts)?;
     let choices: PlHashMap<_, _> = columns.keys().zip(choices).collect();
     let scan = |(file, (name, _)): (&Option<Opened>, &(&str, &Path))| {
-        let scan = |file: &Opened| file.scan(&file.names.iter().map(|name| choices[name]).collect::<Vec<_>>(), options);
-        file.as_ref().map(scan).transpose().map_err(|why| unreadable(name, &why))
+        let scan = |file: &Opened| {
+            file.scan(
+                &file
+                    .names
+                    .iter()
+                    .map(|name| choices[name])
+                    .collect::<Vec<_>>(),
+                options,
+            )
+        };
+        file.as_ref()
+            .map(scan)
+            .transpose()
+            .map_err(|why| unreadable(name, &why))
     };
-    let frames = opened.iter().zip(files).map(scan).collect::<PolarsResult<_>>()?;
+    let frames = opened
+        .iter()
+        .zip(files)
+        .map(scan)
+        .collect::<PolarsResult<_>>()?;
     if !guesses.is_empty() || !doubts.is_empty() {
-        let guessed = if guesses.is_empty() { String::new() } else { format!(", guessing {}", guesses.join(", ")) };
-        eprintln!("{}", format!("Read `{}`{guessed}. {}", files[0].0, doubts.join(" ")).trim_end());
+        let guessed = if guesses.is_empty() {
+            String::new()
+        } else {
+            format!(", guessing {}", guesses.join(", "))
+        };
+        eprintln!(
+            "{}",
+            format!("Read `{}`{guessed}. {}", files[0].0, doubts.join(" ")).trim_end()
+        );
     }
     Ok(frames)
 }
@@ -118,24 +177,31 @@ impl Opened {
             .get("encoding")
             .map(|label| Encoding::for_label(label.as_bytes()).ok_or_else(|| unknown(label)))
             .transpose()?;
-        let (evident, has_mark) = (staging::evident_encoding(&start), Encoding::for_bom(&start).is_some());
+        let (evident, has_mark) = (
+            staging::evident_encoding(&start),
+            Encoding::for_bom(&start).is_some(),
+        );
         let encoding = if has_mark { evident } else { asked.or(evident) };
         polars_ensure!(encoding.is_some() || !start.contains(&0), ComputeError: "it is not text. Name its format");
         let path = match encoding {
-            Some(encoding) if encoding != UTF_8 || has_mark => staging::decoded(original, encoding)?,
+            Some(encoding) if encoding != UTF_8 || has_mark => {
+                staging::decoded(original, encoding)?
+            }
             _ => original.into(),
         };
         let mut opened = match Self::in_utf8(&path, options)? {
             // UTF-8 with one damaged byte is not to be read as something else.
             Err(Fault(_, Problem::NotUtf8)) if encoding.is_none() && !is_partly_utf8(original)? => {
                 let path = staging::decoded(original, WINDOWS_1252)?;
-                let opened = Self::in_utf8(&path, options)?.map_err(|fault| explain(&path, fault, options))?;
+                let opened = Self::in_utf8(&path, options)?
+                    .map_err(|fault| explain(&path, fault, options))?;
                 return Ok(opened.map(|opened| opened.guessing("windows-1252 (encoding)".into())));
             }
             other => other.map_err(|fault| explain(&path, fault, options))?,
         };
         if let (Some(encoding), None, false) = (encoding, asked, has_mark) {
-            opened = opened.map(|opened| opened.guessing(format!("{} (encoding)", encoding.name())));
+            opened =
+                opened.map(|opened| opened.guessing(format!("{} (encoding)", encoding.name())));
         }
         Ok(opened)
     }
@@ -147,17 +213,30 @@ impl Opened {
 
     fn in_utf8(path: &Path, options: &Options) -> PolarsResult<Result<Option<Self>, Fault>> {
         let (file, start) = (File::open(path)?, staging::start_of(path, START_BYTES)?);
-        let Some(layout) = sniff::layout(&file, &start, options)? else { return Ok(Ok(None)) };
+        let Some(layout) = sniff::layout(&file, &start, options)? else {
+            return Ok(Ok(None));
+        };
         if let Some(why) = str::from_utf8(&staging::start_of(path, layout.start)?).err() {
             return Ok(Err(Fault(why.valid_up_to() as u64, Problem::NotUtf8)));
         }
         let mode = options.choice("mode", &["FAILFAST", "PERMISSIVE", "DROPMALFORMED"])?;
         let ragged = [Ragged::Refuse, Ragged::Pad, Ragged::Drop][mode.unwrap_or(0)];
-        let survey = Rules { layout: &layout, ragged, null: options.get("nullValue").map(str::as_bytes) }.survey(&file);
+        let survey = Rules {
+            layout: &layout,
+            ragged,
+            null: options.get("nullValue").map(str::as_bytes),
+        }
+        .survey(&file);
         Ok(survey.map(|survey| {
-            let is_used =
-                |(name, column): (&String, &Column)| !name.is_empty() || column.values > 0 || column.turn.is_some();
-            let width = layout.names.iter().zip(&survey.columns).rposition(is_used).map_or(1, |last| last + 1);
+            let is_used = |(name, column): (&String, &Column)| {
+                !name.is_empty() || column.values > 0 || column.turn.is_some()
+            };
+            let width = layout
+                .names
+                .iter()
+                .zip(&survey.columns)
+                .rposition(is_used)
+                .map_or(1, |last| last + 1);
             Some(Self {
                 path: path.into(),
                 file,
@@ -185,47 +264,96 @@ impl Opened {
             && choices.iter().zip(&survey.columns).all(is_plain);
         let reader = if is_clean {
             let reader = reader_of(&self.path)?.with_skip_lines(layout.lines_before);
-            reader.with_separator(layout.dialect.separator).with_quote_char(Some(layout.dialect.quote))
+            reader
+                .with_separator(layout.dialect.separator)
+                .with_quote_char(Some(layout.dialect.quote))
         } else {
             let key = (staging::identity(&self.path)?, "tidy", options, choices);
-            reader_of(&staging::copy(key, |out| self.write_tidy(choices, options, out))?)?
+            reader_of(&staging::copy(key, |out| {
+                self.write_tidy(choices, options, out)
+            })?)?
         };
         let (mut schema, mut timestamps) = (Schema::default(), Vec::new());
         for ((name, choice), column) in self.names.iter().zip(choices).zip(&survey.columns) {
             let mut dtype = choice.dtype();
             // polars' reader would search for the pattern anew at each value, which takes most of a read's time.
             if dtype.is_datetime() {
-                let pattern = if is_clean { column.pattern() } else { value::WRITTEN_MOMENT.into() };
-                let how = StrptimeOptions { format: Some(pattern.into()), cache: false, ..Default::default() };
+                let pattern = if is_clean {
+                    column.pattern()
+                } else {
+                    value::WRITTEN_MOMENT.into()
+                };
+                let how = StrptimeOptions {
+                    format: Some(pattern.into()),
+                    cache: false,
+                    ..Default::default()
+                };
                 let text = Expr::Column(name.into()).str();
-                timestamps.push(text.strptime(std::mem::replace(&mut dtype, DataType::String), how, lit("raise")));
+                timestamps.push(text.strptime(
+                    std::mem::replace(&mut dtype, DataType::String),
+                    how,
+                    lit("raise"),
+                ));
             }
             schema.insert(name.into(), dtype);
         }
-        let reader = reader.with_has_header(false).with_glob(false).with_raise_if_empty(false);
+        let reader = reader
+            .with_has_header(false)
+            .with_glob(false)
+            .with_raise_if_empty(false);
         let rows = reader.with_schema(Some(Arc::new(schema))).finish()?;
-        Ok(if timestamps.is_empty() { rows } else { rows.with_columns(timestamps) })
+        Ok(if timestamps.is_empty() {
+            rows
+        } else {
+            rows.with_columns(timestamps)
+        })
     }
 
-    fn write_tidy(&self, choices: &[Choice], options: &Options, out: &mut dyn Write) -> PolarsResult<()> {
-        let rules =
-            Rules { layout: &self.layout, ragged: self.ragged, null: options.get("nullValue").map(str::as_bytes) };
-        let (mut records, mut line) = (Records::new(&self.file, self.layout.dialect, self.layout.start), Vec::new());
-        while let Some(record) = records.read().map_err(|fault| explain(&self.path, fault, options))? {
+    fn write_tidy(
+        &self,
+        choices: &[Choice],
+        options: &Options,
+        out: &mut dyn Write,
+    ) -> PolarsResult<()> {
+        let rules = Rules {
+            layout: &self.layout,
+            ragged: self.ragged,
+            null: options.get("nullValue").map(str::as_bytes),
+        };
+        let (mut records, mut line) = (
+            Records::new(&self.file, self.layout.dialect, self.layout.start),
+            Vec::new(),
+        );
+        while let Some(record) = records
+            .read()
+            .map_err(|fault| explain(&self.path, fault, options))?
+        {
             if record.extent() == 0 || self.ragged == Ragged::Drop && rules.is_ragged(&record) {
                 continue;
             }
             line.clear();
             for (place, (choice, column)) in choices.iter().zip(&self.survey.columns).enumerate() {
                 let text = record.text(place);
-                let text = if choice.0 != 0 || self.layout.is_spaced { text.trim_ascii() } else { &text };
+                let text = if choice.0 != 0 || self.layout.is_spaced {
+                    text.trim_ascii()
+                } else {
+                    &text
+                };
                 match choice.0 {
                     _ if rules.is_null(text) => {}
                     0 => write_field(text, &mut line)?,
-                    reading if reading & value::POINT != 0 && column.is_plain() => line.extend(text),
-                    reading => value::write_plain(&String::from_utf8_lossy(text), reading, &mut line)?,
+                    reading if reading & value::POINT != 0 && column.is_plain() => {
+                        line.extend(text)
+                    }
+                    reading => {
+                        value::write_plain(&String::from_utf8_lossy(text), reading, &mut line)?
+                    }
                 }
-                line.push(if place + 1 == choices.len() { b'\n' } else { b',' });
+                line.push(if place + 1 == choices.len() {
+                    b'\n'
+                } else {
+                    b','
+                });
             }
             out.write_all(&line)?;
         }
@@ -237,25 +365,44 @@ impl Opened {
 fn reader_of(path: &Path) -> PolarsResult<LazyCsvReader> {
     Ok(LazyCsvReader::new(match path.metadata()?.len() {
         ..=MAX_MAPPED_BYTES => absolute(path)?,
-        _ => PlRefPath::new(format!("file://{}", absolute(&path.canonicalize()?)?.as_str().replace('%', "%25"))),
+        _ => PlRefPath::new(format!(
+            "file://{}",
+            absolute(&path.canonicalize()?)?
+                .as_str()
+                .replace('%', "%25")
+        )),
     }))
 }
 
 pub fn write_field(text: &[u8], out: &mut dyn Write) -> std::io::Result<()> {
-    if !text.iter().any(|byte| matches!(byte, b',' | b'"' | b'\n' | b'\r')) {
+    if !text
+        .iter()
+        .any(|byte| matches!(byte, b',' | b'"' | b'\n' | b'\r'))
+    {
         return out.write_all(text);
     }
-    text.split(|byte| *byte == b'"')
-        .try_for_each(|piece| [b"\"", piece, b"\""].iter().try_for_each(|part| out.write_all(part)))
+    text.split(|byte| *byte == b'"').try_for_each(|piece| {
+        [b"\"", piece, b"\""]
+            .iter()
+            .try_for_each(|part| out.write_all(part))
+    })
 }
 
 /// An unnamed column is `_c0` and so on, as in Spark. SQL could not tell apart two names that differ only in case.
 fn distinct_names(names: &[String]) -> Vec<String> {
     let mut taken = PlHashSet::default();
     let distinct = |(place, name): (usize, &String)| {
-        let first = if name.is_empty() { format!("_c{place}") } else { name.clone() };
-        let mut choices = [first.clone()].into_iter().chain((place..).map(|number| format!("{first}_{number}")));
-        choices.find(|choice| taken.insert(choice.to_lowercase())).unwrap_or_default()
+        let first = if name.is_empty() {
+            format!("_c{place}")
+        } else {
+            name.clone()
+        };
+        let mut choices = [first.clone()]
+            .into_iter()
+            .chain((place..).map(|number| format!("{first}_{number}")));
+        choices
+            .find(|choice| taken.insert(choice.to_lowercase()))
+            .unwrap_or_default()
     };
     names.iter().enumerate().map(distinct).collect()
 }
@@ -265,7 +412,8 @@ fn is_partly_utf8(path: &Path) -> PolarsResult<bool> {
     let mut balance = 0;
     staging::for_each_block(File::open(path)?, |block| {
         for chunk in block.utf8_chunks() {
-            balance += chunk.valid().chars().filter(|c| !c.is_ascii()).count() as i64 - chunk.invalid().len() as i64;
+            balance += chunk.valid().chars().filter(|c| !c.is_ascii()).count() as i64
+                - chunk.invalid().len() as i64;
         }
         Ok(())
     })?;
@@ -290,7 +438,9 @@ fn explain(path: &Path, Fault(offset, problem): Fault, options: &Options) -> Pol
         let line = line_of(&file, offset)?;
         Ok::<_, PolarsError>(match problem {
             Problem::OpenQuote => {
-                format!("a quote on line {line} is never closed. Mend it, or set `quote` or `escape`")
+                format!(
+                    "a quote on line {line} is never closed. Mend it, or set `quote` or `escape`"
+                )
             }
             Problem::TooLong => format!(
                 "the row on line {line} is past the limit of {} MiB. Is a quote left open?",
@@ -298,7 +448,9 @@ fn explain(path: &Path, Fault(offset, problem): Fault, options: &Options) -> Pol
             ),
             Problem::TooWide => format!("line {line} is past the limit of {MAX_COLUMNS} columns"),
             Problem::NotUtf8 => {
-                format!("line {line} is not valid UTF-8, though other text in the file is. Mend it, or set `encoding`")
+                format!(
+                    "line {line} is not valid UTF-8, though other text in the file is. Mend it, or set `encoding`"
+                )
             }
             Problem::Io(why) => why.to_string(),
             Problem::Ragged(count) => {

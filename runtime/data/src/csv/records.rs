@@ -56,7 +56,9 @@ impl Record<'_> {
     /// A field as it is written, without its outer quotes. Past the last there are only empty ones.
     #[inline]
     pub fn raw(&self, place: usize) -> &[u8] {
-        self.spans.get(place).map_or(&[], |span| &self.bytes[span.start..span.end])
+        self.spans
+            .get(place)
+            .map_or(&[], |span| &self.bytes[span.start..span.end])
     }
 
     /// A field's text. Its line breaks are the same whichever system saved the file.
@@ -67,12 +69,17 @@ impl Record<'_> {
         {
             return raw.into();
         }
-        let (mut text, mut bytes) = (Vec::with_capacity(raw.len()), raw.iter().copied().peekable());
+        let (mut text, mut bytes) = (
+            Vec::with_capacity(raw.len()),
+            raw.iter().copied().peekable(),
+        );
         while let Some(byte) = bytes.next() {
             text.push(match byte {
                 b'\r' => bytes.next_if_eq(&b'\n').unwrap_or(b'\n'),
                 _ if byte == quote => bytes.next_if_eq(&quote).unwrap_or(quote),
-                _ if Some(byte) == escape => bytes.next_if(|next| *next == quote || *next == byte).unwrap_or(byte),
+                _ if Some(byte) == escape => bytes
+                    .next_if(|next| *next == quote || *next == byte)
+                    .unwrap_or(byte),
                 _ => byte,
             });
         }
@@ -82,7 +89,9 @@ impl Record<'_> {
     /// How many fields there are up to the last that is not blank.
     #[inline]
     pub fn extent(&self) -> usize {
-        (0..self.len()).rfind(|place| !self.raw(*place).trim_ascii().is_empty()).map_or(0, |last| last + 1)
+        (0..self.len())
+            .rfind(|place| !self.raw(*place).trim_ascii().is_empty())
+            .map_or(0, |last| last + 1)
     }
 }
 
@@ -101,9 +110,19 @@ pub struct Records<'a> {
 
 impl<'a> Records<'a> {
     pub fn new(file: &'a File, dialect: Dialect, offset: u64) -> Self {
-        let stops =
-            std::array::from_fn(|byte| [dialect.separator, dialect.quote, b'\n', b'\r'].contains(&(byte as u8)));
-        Self { file, dialect, buffer: Vec::new(), base: offset, at: 0, has_ended: false, spans: Vec::new(), stops }
+        let stops = std::array::from_fn(|byte| {
+            [dialect.separator, dialect.quote, b'\n', b'\r'].contains(&(byte as u8))
+        });
+        Self {
+            file,
+            dialect,
+            buffer: Vec::new(),
+            base: offset,
+            at: 0,
+            has_ended: false,
+            spans: Vec::new(),
+            stops,
+        }
     }
 
     /// Where the next record starts.
@@ -121,7 +140,13 @@ impl<'a> Records<'a> {
                 Some((length, is_odd)) => {
                     self.at += length;
                     let bytes = &self.buffer[self.at - length..self.at];
-                    return Ok(Some(Record { offset, bytes, spans: &self.spans, dialect: self.dialect, is_odd }));
+                    return Ok(Some(Record {
+                        offset,
+                        bytes,
+                        spans: &self.spans,
+                        dialect: self.dialect,
+                        is_odd,
+                    }));
                 }
                 None => self.refill().map_err(|problem| Fault(offset, problem))?,
             }
@@ -137,7 +162,10 @@ impl<'a> Records<'a> {
             return Err(Problem::TooLong);
         }
         self.buffer.resize(kept + BLOCK_BYTES.max(kept), 0);
-        let count = self.file.read_at(&mut self.buffer[kept..], self.base + kept as u64).map_err(Problem::Io)?;
+        let count = self
+            .file
+            .read_at(&mut self.buffer[kept..], self.base + kept as u64)
+            .map_err(Problem::Io)?;
         self.buffer.truncate(kept + count);
         self.has_ended = count == 0;
         Ok(())
@@ -145,17 +173,34 @@ impl<'a> Records<'a> {
 
     /// The next record's length, and whether it is odd. `None` means that more of the file is needed.
     fn split(&mut self) -> Result<Option<(usize, bool)>, Problem> {
-        let (bytes, Dialect { separator, quote, comment, .. }) = (&self.buffer[self.at..], self.dialect);
+        let (
+            bytes,
+            Dialect {
+                separator,
+                quote,
+                comment,
+                ..
+            },
+        ) = (&self.buffer[self.at..], self.dialect);
         let (mut at, mut is_odd) = (0, false);
         self.spans.clear();
         if comment.is_some() && bytes.first() == comment.as_ref() {
-            let end = memchr::memchr2(b'\n', b'\r', bytes).map(|end| end + 1).or(self.has_ended.then_some(bytes.len()));
+            let end = memchr::memchr2(b'\n', b'\r', bytes)
+                .map(|end| end + 1)
+                .or(self.has_ended.then_some(bytes.len()));
             return Ok(end.map(|end| (end, true)));
         }
         loop {
-            let mut span = Span { start: at, end: at, is_quoted: false };
+            let mut span = Span {
+                start: at,
+                end: at,
+                is_quoted: false,
+            };
             loop {
-                at += bytes[at..].iter().position(|byte| self.stops[usize::from(*byte)]).unwrap_or(bytes.len() - at);
+                at += bytes[at..]
+                    .iter()
+                    .position(|byte| self.stops[usize::from(*byte)])
+                    .unwrap_or(bytes.len() - at);
                 span.end = at;
                 if bytes.get(at) != Some(&quote) {
                     break;
@@ -166,12 +211,24 @@ impl<'a> Records<'a> {
                     continue;
                 }
                 let Some((close, after)) = self.closing_quote(bytes, at + 1, &mut is_odd) else {
-                    return if self.has_ended { Err(Problem::OpenQuote) } else { Ok(None) };
+                    return if self.has_ended {
+                        Err(Problem::OpenQuote)
+                    } else {
+                        Ok(None)
+                    };
                 };
-                if bytes.get(after).is_none_or(|next| [separator, b'\n', b'\r'].contains(next)) {
-                    span = Span { start: at + 1, end: close, is_quoted: true };
-                    is_odd |=
-                        after > close + 1 || span.start == span.end || bytes[span.start..span.end].contains(&b'\r');
+                if bytes
+                    .get(after)
+                    .is_none_or(|next| [separator, b'\n', b'\r'].contains(next))
+                {
+                    span = Span {
+                        start: at + 1,
+                        end: close,
+                        is_quoted: true,
+                    };
+                    is_odd |= after > close + 1
+                        || span.start == span.end
+                        || bytes[span.start..span.end].contains(&b'\r');
                     at = after;
                     break;
                 }
@@ -194,14 +251,28 @@ impl<'a> Records<'a> {
     }
 
     /// The place of the quote that closes a field, and of what follows it and any spaces.
-    fn closing_quote(&self, bytes: &[u8], mut at: usize, is_odd: &mut bool) -> Option<(usize, usize)> {
-        let Dialect { quote, escape, separator, .. } = self.dialect;
+    fn closing_quote(
+        &self,
+        bytes: &[u8],
+        mut at: usize,
+        is_odd: &mut bool,
+    ) -> Option<(usize, usize)> {
+        let Dialect {
+            quote,
+            escape,
+            separator,
+            ..
+        } = self.dialect;
         loop {
             at += memchr::memchr2(quote, escape.unwrap_or(quote), bytes.get(at..)?)?;
             if bytes[at] == quote && bytes.get(at + 1) != Some(&quote) {
                 return Some((
                     at,
-                    at + 1 + bytes[at + 1..].iter().take_while(|byte| **byte == b' ' && separator != b' ').count(),
+                    at + 1
+                        + bytes[at + 1..]
+                            .iter()
+                            .take_while(|byte| **byte == b' ' && separator != b' ')
+                            .count(),
                 ));
             }
             *is_odd |= bytes[at] != quote;

@@ -49,11 +49,18 @@ impl Row {
 
     /// A header may hold years, or nothing but dates after its first name. Other numbers and dates mean data.
     fn looks_like_data(&self, next: Option<&Row>) -> bool {
-        let typed: Vec<_> = (0..self.extent).filter(|place| self.readings(*place) & (NUMBER | DATE) != 0).collect();
-        let is_year =
-            |place: &usize| self.fields[*place].trim().parse().is_ok_and(|year: i32| (1800..2200).contains(&year));
-        let is_like_next =
-            |place: &usize| next.is_none_or(|next| next.readings(*place) & self.readings(*place) & TYPED != 0);
+        let typed: Vec<_> = (0..self.extent)
+            .filter(|place| self.readings(*place) & (NUMBER | DATE) != 0)
+            .collect();
+        let is_year = |place: &usize| {
+            self.fields[*place]
+                .trim()
+                .parse()
+                .is_ok_and(|year: i32| (1800..2200).contains(&year))
+        };
+        let is_like_next = |place: &usize| {
+            next.is_none_or(|next| next.readings(*place) & self.readings(*place) & TYPED != 0)
+        };
         let names_a_number = |place: usize| {
             !typed.contains(&place)
                 && !self.fields[place].is_empty()
@@ -77,7 +84,8 @@ impl Row {
 /// The first records that are not blank. A fault is left for the full pass to report.
 fn sample(file: &File, dialect: Dialect, start: u64) -> (Vec<Row>, bool) {
     let (mut records, mut rows) = (Records::new(file, dialect, start), Vec::new());
-    while rows.len() < SAMPLE_RECORDS && (rows.len() < 3 || records.offset() < start + SAMPLE_BYTES) {
+    while rows.len() < SAMPLE_RECORDS && (rows.len() < 3 || records.offset() < start + SAMPLE_BYTES)
+    {
         match records.read() {
             Ok(Some(record)) if record.extent() == 0 => {}
             Ok(Some(record)) => rows.push(Row {
@@ -114,11 +122,24 @@ fn choose_separator(file: &File, base: Dialect, start: u64) -> u8 {
         // One column of numbers with decimal commas splits evenly too, but its header does not.
         let is_one_column = !has_split_header
             && rows.iter().skip(1).all(|row| {
-                value::readings(row.fields.join(&char::from(separator).to_string()).as_bytes(), NUMBER) & NUMBER != 0
+                value::readings(
+                    row.fields
+                        .join(&char::from(separator).to_string())
+                        .as_bytes(),
+                    NUMBER,
+                ) & NUMBER
+                    != 0
             });
-        let fits = width > 1 && !is_one_column || has_split_header && rows.len() <= 2 || !is_sound && rows.is_empty();
+        let fits = width > 1 && !is_one_column
+            || has_split_header && rows.len() <= 2
+            || !is_sound && rows.is_empty();
         fits.then(|| {
-            (count * 1000 / rows.len().max(1), rows.iter().filter(|row| !row.is_odd).count(), separator != b',', width)
+            (
+                count * 1000 / rows.len().max(1),
+                rows.iter().filter(|row| !row.is_odd).count(),
+                separator != b',',
+                width,
+            )
         })
     };
     SEPARATORS
@@ -131,26 +152,57 @@ fn choose_separator(file: &File, base: Dialect, start: u64) -> u8 {
 /// How many rows stand above the header: those that are short of the table's width, if a header follows them.
 fn title_rows(rows: &[Row]) -> usize {
     let (width, _) = usual_width(rows);
-    let extent = rows.iter().filter(|row| row.fields.len() == width).map(|row| row.extent).max().unwrap_or(0);
+    let extent = rows
+        .iter()
+        .filter(|row| row.fields.len() == width)
+        .map(|row| row.extent)
+        .max()
+        .unwrap_or(0);
     // A few labels spread over a row are headings for groups of columns.
-    let is_sparse = |row: &Row| row.fields.iter().filter(|field| !field.trim().is_empty()).count() * 3 <= extent;
-    let is_title = |row: &Row| {
-        extent > 1 && (row.extent <= extent / 2 || is_sparse(row) || row.fields.len() != width && row.extent < extent)
+    let is_sparse = |row: &Row| {
+        row.fields
+            .iter()
+            .filter(|field| !field.trim().is_empty())
+            .count()
+            * 3
+            <= extent
     };
-    let count = rows.iter().take(MAX_TITLE_RECORDS).take_while(|row| is_title(row)).count();
+    let is_title = |row: &Row| {
+        extent > 1
+            && (row.extent <= extent / 2
+                || is_sparse(row)
+                || row.fields.len() != width && row.extent < extent)
+    };
+    let count = rows
+        .iter()
+        .take(MAX_TITLE_RECORDS)
+        .take_while(|row| is_title(row))
+        .count();
     let is_header = |row: &Row| {
         !is_title(row)
             && !row.looks_like_data(rows.get(count + 1))
-            && (0..row.extent).all(|place| row.readings(place) & NUMBER == 0 || row.readings(place) & EITHER_WAY != 0)
+            && (0..row.extent).all(|place| {
+                row.readings(place) & NUMBER == 0 || row.readings(place) & EITHER_WAY != 0
+            })
     };
-    if rows.get(count).is_some_and(is_header) { count } else { 0 }
+    if rows.get(count).is_some_and(is_header) {
+        count
+    } else {
+        0
+    }
 }
 
 /// Whether a space follows each separator of the first row, and most of the others. Quotes may stand without one.
 fn is_spaced(rows: &[Row]) -> bool {
     let spaces = |rows: &[Row]| -> Vec<bool> {
-        let fields = rows.iter().filter(|row| !row.is_odd).flat_map(|row| row.fields.iter().skip(1));
-        fields.filter(|field| !field.is_empty()).map(|field| field.starts_with(' ')).collect()
+        let fields = rows
+            .iter()
+            .filter(|row| !row.is_odd)
+            .flat_map(|row| row.fields.iter().skip(1));
+        fields
+            .filter(|field| !field.is_empty())
+            .map(|field| field.starts_with(' '))
+            .collect()
     };
     let (top, rest) = (&rows[..1], spaces(&rows[1..]));
     top[0].extent > 1
@@ -163,10 +215,17 @@ fn is_spaced(rows: &[Row]) -> bool {
 fn after_lines(file: &File, count: usize) -> u64 {
     let mut lines = Records::new(
         file,
-        Dialect { separator: NO_SEPARATOR, quote: NO_SEPARATOR - 1, escape: None, comment: None },
+        Dialect {
+            separator: NO_SEPARATOR,
+            quote: NO_SEPARATOR - 1,
+            escape: None,
+            comment: None,
+        },
         0,
     );
-    (0..count).take_while(|_| matches!(lines.read(), Ok(Some(_)))).for_each(drop);
+    (0..count)
+        .take_while(|_| matches!(lines.read(), Ok(Some(_))))
+        .for_each(drop);
     lines.offset()
 }
 
@@ -176,11 +235,21 @@ pub fn layout(file: &File, start: &[u8], options: &Options) -> PolarsResult<Opti
     let mut dialect = Dialect {
         separator: b',',
         quote,
-        escape: options.character("escape")?.filter(|escape| *escape != quote),
+        escape: options
+            .character("escape")?
+            .filter(|escape| *escape != quote),
         comment: options.character("comment")?,
     };
     let declared = match start.strip_prefix(b"\"").unwrap_or(start) {
-        [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', separator, b'\r' | b'\n' | b'"', ..] => Some(*separator),
+        [
+            b's' | b'S',
+            b'e' | b'E',
+            b'p' | b'P',
+            b'=',
+            separator,
+            b'\r' | b'\n' | b'"',
+            ..,
+        ] => Some(*separator),
         _ => None,
     };
     let (skipped, mut guesses) = (options.count("skipRows")?, Vec::new());
@@ -188,7 +257,10 @@ pub fn layout(file: &File, start: &[u8], options: &Options) -> PolarsResult<Opti
     dialect.separator = options.character("sep")?.or(declared).unwrap_or_else(|| {
         let separator = choose_separator(file, dialect, first);
         if ![b',', NO_SEPARATOR].contains(&separator) {
-            guesses.push(format!("`{}` between fields (sep)", separator.escape_ascii()));
+            guesses.push(format!(
+                "`{}` between fields (sep)",
+                separator.escape_ascii()
+            ));
         }
         separator
     });
@@ -198,10 +270,17 @@ pub fn layout(file: &File, start: &[u8], options: &Options) -> PolarsResult<Opti
         && (!is_sound || rows.iter().any(|row| row.is_odd))
         && memchr::memmem::find(start, &[b'\\', quote]).is_some()
     {
-        let escaped = Dialect { escape: Some(b'\\'), ..dialect };
+        let escaped = Dialect {
+            escape: Some(b'\\'),
+            ..dialect
+        };
         let (other, is_other_sound) = sample(file, escaped, first);
-        let astray =
-            |rows: &[Row]| rows.iter().flat_map(|row| &row.fields).filter(|field| field.contains("\\\"")).count();
+        let astray = |rows: &[Row]| {
+            rows.iter()
+                .flat_map(|row| &row.fields)
+                .filter(|field| field.contains("\\\""))
+                .count()
+        };
         if is_other_sound
             && usual_width(&other).1 >= usual_width(&rows).1
             && (!is_sound || astray(&other) < astray(&rows))
@@ -211,7 +290,11 @@ pub fn layout(file: &File, start: &[u8], options: &Options) -> PolarsResult<Opti
         }
     }
     let asked_header = options.flag("header")?;
-    let titles = if skipped.is_some() || asked_header == Some(false) { 0 } else { title_rows(&rows) };
+    let titles = if skipped.is_some() || asked_header == Some(false) {
+        0
+    } else {
+        title_rows(&rows)
+    };
     let Some(top) = rows.get(titles) else {
         let unread = Layout {
             dialect,
@@ -226,13 +309,22 @@ pub fn layout(file: &File, start: &[u8], options: &Options) -> PolarsResult<Opti
     };
     let lines_to = |offset: u64| super::line_of(file, offset).map(|line| line - 1);
     if titles > 0 {
-        guesses.push(format!("{} line(s) above the header (skipRows)", lines_to(top.offset)?));
+        guesses.push(format!(
+            "{} line(s) above the header (skipRows)",
+            lines_to(top.offset)?
+        ));
     }
     let has_header = asked_header.unwrap_or_else(|| !top.looks_like_data(rows.get(titles + 1)));
     if !has_header && asked_header.is_none() {
         guesses.push("no header (header)".into());
     }
-    let name = |field: &String| if has_header { field.trim().into() } else { String::new() };
+    let name = |field: &String| {
+        if has_header {
+            field.trim().into()
+        } else {
+            String::new()
+        }
+    };
     let start = if has_header { top.end } else { top.offset };
     Ok(Some(Layout {
         dialect,

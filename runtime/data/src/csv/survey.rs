@@ -30,7 +30,12 @@ pub struct Column {
 }
 
 impl Column {
-    pub const UNSEEN: Self = Self { readings: Readings::MAX, met: 0, values: 0, turn: None };
+    pub const UNSEEN: Self = Self {
+        readings: Readings::MAX,
+        met: 0,
+        values: 0,
+        turn: None,
+    };
 
     pub fn append(&mut self, later: &Self) {
         if self.readings & TYPED != 0 {
@@ -48,7 +53,10 @@ impl Column {
     /// Of a plain column of timestamps.
     pub fn pattern(&self) -> String {
         let mark = if self.met & T_MARK != 0 { 'T' } else { ' ' };
-        format!("%Y-%m-%d{mark}%H:%M:%S{}", if self.met & SUBSECOND != 0 { "%.f" } else { "" })
+        format!(
+            "%Y-%m-%d{mark}%H:%M:%S{}",
+            if self.met & SUBSECOND != 0 { "%.f" } else { "" }
+        )
     }
 }
 
@@ -73,7 +81,12 @@ impl Rules<'_> {
     /// A row may stop short of the header's unnamed end, or go on past it with empty fields.
     pub fn is_ragged(&self, record: &Record) -> bool {
         let names = &self.layout.names;
-        let needed = || names.iter().rposition(|name| !name.is_empty()).map_or(names.len(), |last| last + 1);
+        let needed = || {
+            names
+                .iter()
+                .rposition(|name| !name.is_empty())
+                .map_or(names.len(), |last| last + 1)
+        };
         record.len() != names.len() && (record.len() < needed() || record.extent() > names.len())
     }
 
@@ -84,10 +97,22 @@ impl Rules<'_> {
 
     /// Each stretch guesses that a row starts after its first line break. A wrong guess shows, and is done again.
     pub fn survey(&self, file: &File) -> Result<Survey, Fault> {
-        let length = file.metadata().map_err(|why| Fault(0, Problem::Io(why)))?.len();
-        let bounds: Vec<_> = (self.layout.start..length).step_by(STRETCH_BYTES as usize).collect();
+        let length = file
+            .metadata()
+            .map_err(|why| Fault(0, Problem::Io(why)))?
+            .len();
+        let bounds: Vec<_> = (self.layout.start..length)
+            .step_by(STRETCH_BYTES as usize)
+            .collect();
         let guess = |bound: u64| {
-            let mut lines = Records::new(file, Dialect { quote: 0, ..self.layout.dialect }, bound - 1);
+            let mut lines = Records::new(
+                file,
+                Dialect {
+                    quote: 0,
+                    ..self.layout.dialect
+                },
+                bound - 1,
+            );
             lines.read().map(drop).map(|()| lines.offset()).ok()
         };
         let mut whole = self.empty(self.layout.start);
@@ -95,17 +120,38 @@ impl Rules<'_> {
         for batch in bounds.chunks(4 * rayon::current_num_threads()) {
             let known = whole.end;
             let attempt = |bound: &u64| {
-                self.stretch(file, if *bound == batch[0] { known } else { guess(*bound)? }, bound + STRETCH_BYTES).ok()
+                self.stretch(
+                    file,
+                    if *bound == batch[0] {
+                        known
+                    } else {
+                        guess(*bound)?
+                    },
+                    bound + STRETCH_BYTES,
+                )
+                .ok()
             };
-            for (guessed, bound) in batch.par_iter().map(attempt).collect::<Vec<_>>().into_iter().zip(batch) {
+            for (guessed, bound) in batch
+                .par_iter()
+                .map(attempt)
+                .collect::<Vec<_>>()
+                .into_iter()
+                .zip(batch)
+            {
                 let next = match guessed {
                     Some(stretch) if stretch.start == whole.end => stretch,
                     _ => self.stretch(file, whole.end, bound + STRETCH_BYTES)?,
                 };
-                whole.columns.iter_mut().zip(&next.columns).for_each(|(column, later)| column.append(later));
+                whole
+                    .columns
+                    .iter_mut()
+                    .zip(&next.columns)
+                    .for_each(|(column, later)| column.append(later));
                 (whole.end, whole.is_odd) = (next.end, whole.is_odd || next.is_odd);
-                (whole.ragged_rows, whole.first_ragged) =
-                    (whole.ragged_rows + next.ragged_rows, whole.first_ragged.or(next.first_ragged));
+                (whole.ragged_rows, whole.first_ragged) = (
+                    whole.ragged_rows + next.ragged_rows,
+                    whole.first_ragged.or(next.first_ragged),
+                );
             }
         }
         Ok(whole)
@@ -124,7 +170,10 @@ impl Rules<'_> {
 
     /// The rows that start from `start` and before `end`.
     fn stretch(&self, file: &File, start: u64, end: u64) -> Result<Survey, Fault> {
-        let (mut records, mut survey) = (Records::new(file, self.layout.dialect, start), self.empty(start));
+        let (mut records, mut survey) = (
+            Records::new(file, self.layout.dialect, start),
+            self.empty(start),
+        );
         while records.offset() < end
             && let Some(record) = records.read()?
         {
@@ -134,17 +183,24 @@ impl Rules<'_> {
             let is_blank = record.extent() == 0;
             survey.is_odd |= is_blank || record.is_odd || record.len() != survey.columns.len();
             if !is_blank && self.is_ragged(&record) {
-                if self.ragged == Ragged::Refuse || self.ragged == Ragged::Pad && record.len() > survey.columns.len() {
+                if self.ragged == Ragged::Refuse
+                    || self.ragged == Ragged::Pad && record.len() > survey.columns.len()
+                {
                     return Err(Fault(record.offset, Problem::Ragged(record.len())));
                 }
-                (survey.ragged_rows, survey.first_ragged) =
-                    (survey.ragged_rows + 1, survey.first_ragged.or(Some(record.offset)));
+                (survey.ragged_rows, survey.first_ragged) = (
+                    survey.ragged_rows + 1,
+                    survey.first_ragged.or(Some(record.offset)),
+                );
                 if self.ragged == Ragged::Drop {
                     continue;
                 }
             }
-            for (place, column) in
-                survey.columns.iter_mut().enumerate().filter(|(_, column)| column.readings & TYPED != 0)
+            for (place, column) in survey
+                .columns
+                .iter_mut()
+                .enumerate()
+                .filter(|(_, column)| column.readings & TYPED != 0)
             {
                 let field = record.raw(place);
                 if self.is_null(field) {
@@ -153,13 +209,21 @@ impl Rules<'_> {
                 }
                 let found = value::readings(field, column.readings);
                 if found & column.readings & TYPED != 0 {
-                    (column.readings, column.met, column.values) =
-                        (column.readings & found, column.met | found, column.values + 1);
+                    (column.readings, column.met, column.values) = (
+                        column.readings & found,
+                        column.met | found,
+                        column.values + 1,
+                    );
                 } else if self.is_null(field.trim_ascii()) {
                     survey.is_odd = true;
                 } else {
-                    (column.readings, column.turn) =
-                        (0, Some((record.offset, String::from_utf8_lossy(field).chars().take(40).collect())));
+                    (column.readings, column.turn) = (
+                        0,
+                        Some((
+                            record.offset,
+                            String::from_utf8_lossy(field).chars().take(40).collect(),
+                        )),
+                    );
                 }
             }
         }

@@ -75,15 +75,28 @@ pub fn readings(field: &[u8], wanted: Readings) -> Readings {
 #[inline]
 fn plain_number(field: &[u8]) -> Option<Readings> {
     let digits = field.strip_prefix(b"-").unwrap_or(field);
-    let whole = digits.iter().position(|byte| !byte.is_ascii_digit()).unwrap_or(digits.len());
+    let whole = digits
+        .iter()
+        .position(|byte| !byte.is_ascii_digit())
+        .unwrap_or(digits.len());
     if whole == 0 || whole > 15 || whole > 1 && digits[0] == b'0' {
         return None;
     }
     match &digits[whole..] {
         [] => Some(INTEGER),
-        [b'.', fraction @ ..] if !fraction.is_empty() && fraction.iter().all(u8::is_ascii_digit) => {
+        [b'.', fraction @ ..]
+            if !fraction.is_empty() && fraction.iter().all(u8::is_ascii_digit) =>
+        {
             let may_be_thousands = fraction.len() == 3 && whole <= 3 && digits[0] != b'0';
-            Some(POINT | PLAIN | if may_be_thousands { COMMA | WHOLE_BY_COMMA } else { 0 })
+            Some(
+                POINT
+                    | PLAIN
+                    | if may_be_thousands {
+                        COMMA | WHOLE_BY_COMMA
+                    } else {
+                        0
+                    },
+            )
         }
         _ => None,
     }
@@ -92,18 +105,30 @@ fn plain_number(field: &[u8]) -> Option<Readings> {
 #[inline]
 fn plain_moment(field: &[u8]) -> Option<Readings> {
     let number = |digits: &[u8]| {
-        digits.iter().try_fold(0, |so_far, byte| byte.is_ascii_digit().then(|| so_far * 10 + u32::from(byte - b'0')))
+        digits.iter().try_fold(0, |so_far, byte| {
+            byte.is_ascii_digit()
+                .then(|| so_far * 10 + u32::from(byte - b'0'))
+        })
     };
-    let (&[y1, y2, y3, y4, b'-', m1, m2, b'-', d1, d2], clock) = field.split_first_chunk()? else { return None };
-    NaiveDate::from_ymd_opt(number(&[y1, y2, y3, y4])? as i32, number(&[m1, m2])?, number(&[d1, d2])?)?;
+    let (&[y1, y2, y3, y4, b'-', m1, m2, b'-', d1, d2], clock) = field.split_first_chunk()? else {
+        return None;
+    };
+    NaiveDate::from_ymd_opt(
+        number(&[y1, y2, y3, y4])? as i32,
+        number(&[m1, m2])?,
+        number(&[d1, d2])?,
+    )?;
     let date = DATE | PLAIN | EITHER_WAY | FULL_YEAR | LOCAL;
-    let Some((&[mark @ (b' ' | b'T'), h1, h2, b':', m1, m2, b':', s1, s2], fraction)) = clock.split_first_chunk()
+    let Some((&[mark @ (b' ' | b'T'), h1, h2, b':', m1, m2, b':', s1, s2], fraction)) =
+        clock.split_first_chunk()
     else {
         return clock.is_empty().then_some(date | DAY_ONLY);
     };
     let subsecond = match fraction {
         [] => 0,
-        [b'.', digits @ ..] if (1..=9).contains(&digits.len()) => number(digits).map(|_| SUBSECOND)?,
+        [b'.', digits @ ..] if (1..=9).contains(&digits.len()) => {
+            number(digits).map(|_| SUBSECOND)?
+        }
         _ => return None,
     };
     let is_sound = number(&[h1, h2])? < 24 && number(&[m1, m2])? < 60 && number(&[s1, s2])? < 60;
@@ -111,7 +136,9 @@ fn plain_moment(field: &[u8]) -> Option<Readings> {
 }
 
 fn other_readings(field: &[u8], wanted: Readings) -> Readings {
-    let Ok(text) = str::from_utf8(field) else { return 0 };
+    let Ok(text) = str::from_utf8(field) else {
+        return 0;
+    };
     if text.trim().len() < text.len() {
         return readings(text.trim().as_bytes(), wanted) & !PLAIN;
     }
@@ -121,24 +148,54 @@ fn other_readings(field: &[u8], wanted: Readings) -> Readings {
     let mut found = 0;
     if wanted & NUMBER != 0 {
         let numbers = [b'.', b','].map(|mark| number(text, mark));
-        for (number, (reading, whole)) in numbers.iter().zip([(POINT, WHOLE_BY_POINT), (COMMA, WHOLE_BY_COMMA)]) {
-            found |=
-                number.as_ref().map_or(0, |number| reading | if number.parse::<i64>().is_ok() { whole } else { 0 });
+        for (number, (reading, whole)) in numbers
+            .iter()
+            .zip([(POINT, WHOLE_BY_POINT), (COMMA, WHOLE_BY_COMMA)])
+        {
+            found |= number.as_ref().map_or(0, |number| {
+                reading
+                    | if number.parse::<i64>().is_ok() {
+                        whole
+                    } else {
+                        0
+                    }
+            });
         }
-        found |= if found != 0 && numbers[0] == numbers[1] { EITHER_WAY } else { 0 };
-        found |= if found & POINT != 0 && text.contains(',') { GROUPED } else { 0 };
-        found |= if numbers[0].as_deref() == Some(text) { PLAIN } else { 0 };
+        found |= if found != 0 && numbers[0] == numbers[1] {
+            EITHER_WAY
+        } else {
+            0
+        };
+        found |= if found & POINT != 0 && text.contains(',') {
+            GROUPED
+        } else {
+            0
+        };
+        found |= if numbers[0].as_deref() == Some(text) {
+            PLAIN
+        } else {
+            0
+        };
     }
-    if let Some(written) = (found == 0 && wanted & DATE != 0).then(|| Written::read(text)).flatten() {
+    if let Some(written) = (found == 0 && wanted & DATE != 0)
+        .then(|| Written::read(text))
+        .flatten()
+    {
         let dates = [DAY_FIRST, MONTH_FIRST, YEAR_FIRST].map(|order| (order, written.date(order)));
-        found = dates.iter().filter(|(_, date)| date.is_some()).fold(0, |found, (order, _)| found | order);
+        found = dates
+            .iter()
+            .filter(|(_, date)| date.is_some())
+            .fold(0, |found, (order, _)| found | order);
         let flags = [
             (EITHER_WAY, dates[0].1 == dates[1].1),
             (DAY_ONLY, written.time.is_none()),
             (FULL_YEAR, written.has_full_year()),
             (LOCAL, written.offset.is_none()),
         ];
-        found |= flags.iter().filter(|(_, holds)| *holds).fold(0, |found, (flag, _)| found | flag);
+        found |= flags
+            .iter()
+            .filter(|(_, holds)| *holds)
+            .fold(0, |found, (flag, _)| found | flag);
     }
     found
 }
@@ -150,24 +207,32 @@ fn number(text: &str, mark: u8) -> Option<String> {
     if matches!(text, "NaN" | "inf" | "-inf" | "Infinity" | "-Infinity") {
         return Some(text.replace("Infinity", "inf"));
     }
-    let negative = text
-        .strip_prefix(['-', '−'])
-        .or_else(|| text.strip_prefix('(')?.strip_suffix(')').filter(|inner| inner.contains(['.', ','])));
+    let negative = text.strip_prefix(['-', '−']).or_else(|| {
+        text.strip_prefix('(')?
+            .strip_suffix(')')
+            .filter(|inner| inner.contains(['.', ',']))
+    });
     let (sign, unsigned) = negative.map_or(("", text), |rest| ("-", rest));
     let (digits, exponent) = unsigned.split_at(unsigned.find(['e', 'E']).unwrap_or(unsigned.len()));
-    let (whole, fraction) =
-        digits.split_once(char::from(mark)).map_or((digits, None), |(whole, fraction)| (whole, Some(fraction)));
+    let (whole, fraction) = digits
+        .split_once(char::from(mark))
+        .map_or((digits, None), |(whole, fraction)| (whole, Some(fraction)));
     let grouping = whole.chars().find(|c| !c.is_ascii_digit());
     let groups: Vec<_> = whole.split(grouping.unwrap_or(',')).collect();
     // Lakhs and crores go in twos, but the last group is always of three.
-    let is_grouped = matches!(grouping, Some('.' | ',' | ' ' | '\'' | '’' | '\u{a0}' | '\u{202f}'))
-        && (1..=3).contains(&groups[0].len())
+    let is_grouped = matches!(
+        grouping,
+        Some('.' | ',' | ' ' | '\'' | '’' | '\u{a0}' | '\u{202f}')
+    ) && (1..=3).contains(&groups[0].len())
         && groups[groups.len() - 1].len() == 3
-        && groups[1..].iter().all(|group| group.len() == 3 || group.len() == 2 && grouping == Some(','));
+        && groups[1..]
+            .iter()
+            .all(|group| group.len() == 3 || group.len() == 2 && grouping == Some(','));
     let whole = groups.concat();
     let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
     // `12E3` is more often a code than a number.
-    let has_sound_exponent = exponent.is_empty() || fraction.is_some() || exponent.contains(['+', '-']);
+    let has_sound_exponent =
+        exponent.is_empty() || fraction.is_some() || exponent.contains(['+', '-']);
     let is_sound = (grouping.is_none() || is_grouped)
         && is_digits(&whole)
         && fraction.is_none_or(|digits| is_digits(digits) && !digits.is_empty());
@@ -199,28 +264,64 @@ struct Written<'a> {
 
 impl<'a> Written<'a> {
     fn read(text: &'a str) -> Option<Self> {
-        let clock_start =
-            text.find(':').map(|colon| text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len());
-        let (date, clock) = text.split_at(clock_start.filter(|_| text.len() <= 48).unwrap_or(text.len()));
-        let date = if clock.is_empty() { date } else { date.strip_suffix(['T', ' '])? };
-        let parts: Vec<_> = date.split(['-', '/', '.', ' ', ',']).filter(|part| !part.is_empty()).take(4).collect();
+        let clock_start = text.find(':').map(|colon| {
+            text[..colon]
+                .trim_end_matches(|c: char| c.is_ascii_digit())
+                .len()
+        });
+        let (date, clock) = text.split_at(
+            clock_start
+                .filter(|_| text.len() <= 48)
+                .unwrap_or(text.len()),
+        );
+        let date = if clock.is_empty() {
+            date
+        } else {
+            date.strip_suffix(['T', ' '])?
+        };
+        let parts: Vec<_> = date
+            .split(['-', '/', '.', ' ', ','])
+            .filter(|part| !part.is_empty())
+            .take(4)
+            .collect();
         let parts: [&str; 3] = parts.try_into().ok()?;
-        let has_name = parts.iter().any(|part| part.starts_with(char::is_alphabetic));
-        let marks: Vec<_> = date.trim_end_matches(',').matches(|c: char| !c.is_alphanumeric()).collect();
+        let has_name = parts
+            .iter()
+            .any(|part| part.starts_with(char::is_alphabetic));
+        let marks: Vec<_> = date
+            .trim_end_matches(',')
+            .matches(|c: char| !c.is_alphanumeric())
+            .collect();
         // `1.2.3` is a version, `1 2 3` a list, and `12-10-11` as likely a code as a date.
         let is_sound = has_name
             || matches!(marks[..], [a, b] if a == b && (a == "/" || a != " " && a != "," && parts.iter().any(|part| part.len() == 4) || a == "." && parts.iter().all(|part| part.len() == 2)));
-        let mut written = Self { parts, is_dotted: marks.first() == Some(&"."), time: None, offset: None };
+        let mut written = Self {
+            parts,
+            is_dotted: marks.first() == Some(&"."),
+            time: None,
+            offset: None,
+        };
         if !clock.is_empty() {
-            let (clock, zone) =
-                clock.split_at(clock.find(['Z', '+', '-']).or_else(|| clock.find("UTC")).unwrap_or(clock.len()));
+            let (clock, zone) = clock.split_at(
+                clock
+                    .find(['Z', '+', '-'])
+                    .or_else(|| clock.find("UTC"))
+                    .unwrap_or(clock.len()),
+            );
             let mut times = ["%H:%M:%S%.f", "%H:%M", "%I:%M:%S%.f %p", "%I:%M %p"].into_iter();
-            written.time = Some(times.find_map(|format| NaiveTime::parse_from_str(clock.trim_end(), format).ok())?);
+            written.time = Some(
+                times
+                    .find_map(|format| NaiveTime::parse_from_str(clock.trim_end(), format).ok())?,
+            );
             written.offset = match zone {
                 "" => None,
                 "Z" | "UTC" => Some(TimeDelta::zero()),
                 _ => Some(TimeDelta::seconds(
-                    format!("{zone:0<5}").parse::<chrono::FixedOffset>().ok()?.local_minus_utc().into(),
+                    format!("{zone:0<5}")
+                        .parse::<chrono::FixedOffset>()
+                        .ok()?
+                        .local_minus_utc()
+                        .into(),
                 )),
             };
         }
@@ -228,7 +329,9 @@ impl<'a> Written<'a> {
     }
 
     fn has_full_year(&self) -> bool {
-        self.parts.iter().any(|part| part.len() == 4 && part.starts_with(|c: char| c.is_ascii_digit()))
+        self.parts
+            .iter()
+            .any(|part| part.len() == 4 && part.starts_with(|c: char| c.is_ascii_digit()))
     }
 
     /// Where the text itself settles the order, every order gives the same date.
@@ -249,13 +352,26 @@ impl<'a> Written<'a> {
             MONTH_FIRST => (c, a, b),
             _ => return None,
         };
-        let short = |part: &str| part.parse::<u32>().ok().filter(|_| part.len() <= 2 && !part.starts_with('+'));
-        let year = match (year.len(), year.parse::<u16>().ok().filter(|_| !year.starts_with('+'))?) {
+        let short = |part: &str| {
+            part.parse::<u32>()
+                .ok()
+                .filter(|_| part.len() <= 2 && !part.starts_with('+'))
+        };
+        let year = match (
+            year.len(),
+            year.parse::<u16>()
+                .ok()
+                .filter(|_| !year.starts_with('+'))?,
+        ) {
             (4, year) => year,
             (2, year) => year + if year < 69 { 2000 } else { 1900 },
             _ => return None,
         };
-        NaiveDate::from_ymd_opt(year.into(), named(month).or_else(|| short(month))?, short(day)?)
+        NaiveDate::from_ymd_opt(
+            year.into(),
+            named(month).or_else(|| short(month))?,
+            short(day)?,
+        )
     }
 }
 
@@ -264,16 +380,30 @@ pub const WRITTEN_MOMENT: &str = "%Y-%m-%d %H:%M:%S.%6f";
 
 /// Writes a field as polars reads it. `reading` is one of those that [`readings`] gave for it, and may have `DAY_ONLY`.
 pub fn write_plain(text: &str, reading: Readings, out: &mut dyn Write) -> std::io::Result<()> {
-    let (text, changed) = (text.trim(), || std::io::Error::other("it changed while it was read"));
+    let (text, changed) = (text.trim(), || {
+        std::io::Error::other("it changed while it was read")
+    });
     if reading & NUMBER != 0 {
-        return out
-            .write_all(number(text, if reading & POINT != 0 { b'.' } else { b',' }).ok_or_else(changed)?.as_bytes());
+        return out.write_all(
+            number(text, if reading & POINT != 0 { b'.' } else { b',' })
+                .ok_or_else(changed)?
+                .as_bytes(),
+        );
     }
     let Some(written) = Written::read(text).filter(|_| reading & DATE != 0) else {
         return out.write_all(text.as_bytes());
     };
-    let moment =
-        NaiveDateTime::new(written.date(reading & DATE).ok_or_else(changed)?, written.time.unwrap_or_default())
-            - written.offset.unwrap_or_default();
-    write!(out, "{}", moment.format(if reading & DAY_ONLY != 0 { "%F" } else { WRITTEN_MOMENT }))
+    let moment = NaiveDateTime::new(
+        written.date(reading & DATE).ok_or_else(changed)?,
+        written.time.unwrap_or_default(),
+    ) - written.offset.unwrap_or_default();
+    write!(
+        out,
+        "{}",
+        moment.format(if reading & DAY_ONLY != 0 {
+            "%F"
+        } else {
+            WRITTEN_MOMENT
+        })
+    )
 }

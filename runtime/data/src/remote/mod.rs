@@ -46,13 +46,23 @@ impl Remote {
     }
 
     pub(crate) fn below(&self, folder: &str) -> Self {
-        Self { url: format!("{}/{folder}", self.url.trim_end_matches('/')), ..self.clone() }
+        Self {
+            url: format!("{}/{folder}", self.url.trim_end_matches('/')),
+            ..self.clone()
+        }
     }
 
     /// The store's own URL, and the path within it.
     fn split(&self) -> (&str, &str) {
-        let bucket_end = self.url.match_indices('/').nth(2).map_or(self.url.len(), |(slash, _)| slash);
-        (&self.url[..bucket_end], self.url[bucket_end..].trim_start_matches('/'))
+        let bucket_end = self
+            .url
+            .match_indices('/')
+            .nth(2)
+            .map_or(self.url.len(), |(slash, _)| slash);
+        (
+            &self.url[..bucket_end],
+            self.url[bucket_end..].trim_start_matches('/'),
+        )
     }
 
     fn failed(&self, why: impl std::fmt::Display) -> PolarsError {
@@ -60,9 +70,17 @@ impl Remote {
     }
 
     fn store(&self) -> PolarsResult<Arc<dyn ObjectStore>> {
-        let url = if self.is_web() { self.url.clone() } else { format!("{}/", self.split().0) };
-        let (_, store) = wait(build_object_store(PlRefPath::new(url.as_str()), Some(&self.options), false))
-            .map_err(|why| self.failed(why))?;
+        let url = if self.is_web() {
+            self.url.clone()
+        } else {
+            format!("{}/", self.split().0)
+        };
+        let (_, store) = wait(build_object_store(
+            PlRefPath::new(url.as_str()),
+            Some(&self.options),
+            false,
+        ))
+        .map_err(|why| self.failed(why))?;
         Ok(wait(store.to_dyn_object_store()).into_owned())
     }
 
@@ -79,11 +97,16 @@ impl Remote {
 
     fn list_once(&self) -> PolarsResult<Listing> {
         let (bucket, path) = self.split();
-        let one_file = || Listing { root: printable(&self.url), files: vec![printable(&self.url)] };
+        let one_file = || Listing {
+            root: printable(&self.url),
+            files: vec![printable(&self.url)],
+        };
         if self.is_web() {
             return Ok(one_file());
         }
-        let (store, key) = (self.store()?, |path: &str| Key::parse(path).map_err(|why| self.failed(why)));
+        let (store, key) = (self.store()?, |path: &str| {
+            Key::parse(path).map_err(|why| self.failed(why))
+        });
         // A folder may have an empty blob of its own name.
         if !is_glob(path) && !path.is_empty() && !path.ends_with('/') {
             match wait(store.head(&key(path)?)) {
@@ -92,15 +115,32 @@ impl Remote {
                 Err(why) => return Err(self.failed(why)),
             }
         }
-        let folder = if is_glob(path) { before_glob(path) } else { path }.trim_end_matches('/');
+        let folder = if is_glob(path) {
+            before_glob(path)
+        } else {
+            path
+        }
+        .trim_end_matches('/');
         let pattern = is_glob(path)
             .then(|| glob::Pattern::new(path.trim_end_matches('/')))
             .transpose()
             .map_err(|why| self.failed(why))?;
-        let by_folder = glob::MatchOptions { require_literal_separator: true, ..glob::MatchOptions::new() };
-        let (mut objects, mut files, seen) = (store.list(Some(&key(folder)?)), Vec::new(), AtomicU64::new(0));
+        let by_folder = glob::MatchOptions {
+            require_literal_separator: true,
+            ..glob::MatchOptions::new()
+        };
+        let (mut objects, mut files, seen) = (
+            store.list(Some(&key(folder)?)),
+            Vec::new(),
+            AtomicU64::new(0),
+        );
         progress::during(
-            || format!("Listing {bucket}/{folder}: {} files", seen.load(Ordering::Relaxed)),
+            || {
+                format!(
+                    "Listing {bucket}/{folder}: {} files",
+                    seen.load(Ordering::Relaxed)
+                )
+            },
             || {
                 while let Some(object) = wait(objects.try_next()).map_err(|why| self.failed(why))? {
                     polars_ensure!(seen.fetch_add(1, Ordering::Relaxed) < MAX_FILES as u64, ComputeError: "a folder may hold {MAX_FILES} files");
@@ -108,12 +148,15 @@ impl Remote {
                     let mut below = name[folder.len()..].split('/');
                     below.clone().try_for_each(refuse_delta)?;
                     // A pattern may name a file, or a folder above it.
-                    let mut ancestors = name.match_indices('/').map(|(slash, _)| &name[..slash]).chain([name]);
+                    let mut ancestors = name
+                        .match_indices('/')
+                        .map(|(slash, _)| &name[..slash])
+                        .chain([name]);
                     if object.size > 0
                         && !below.any(is_hidden)
-                        && pattern
-                            .as_ref()
-                            .is_none_or(|pattern| ancestors.any(|name| pattern.matches_with(name, by_folder)))
+                        && pattern.as_ref().is_none_or(|pattern| {
+                            ancestors.any(|name| pattern.matches_with(name, by_folder))
+                        })
                     {
                         files.push(format!("{bucket}/{name}"));
                     }
@@ -122,7 +165,10 @@ impl Remote {
             },
         )?;
         files.sort();
-        Ok(Listing { root: format!("{bucket}/{folder}"), files })
+        Ok(Listing {
+            root: format!("{bucket}/{folder}"),
+            files,
+        })
     }
 
     /// A local copy of one of the listed files, which is fetched again only when the file has changed.
@@ -146,7 +192,11 @@ impl Remote {
             is_undated.then(uuid::Uuid::new_v4),
         );
         let line = || {
-            format!("Downloading {file}: {} of {} MB", received.load(Ordering::Relaxed) / 1_000_000, size / 1_000_000)
+            format!(
+                "Downloading {file}: {} of {} MB",
+                received.load(Ordering::Relaxed) / 1_000_000,
+                size / 1_000_000
+            )
         };
         progress::during(line, || {
             staging::copy(identity, |out| {

@@ -7,8 +7,13 @@ use polars::prelude::*;
 
 /// Anything shorter would be found in ordinary words.
 const LEAST_SECRET_BYTES: usize = 6;
-const HADOOP_KEYS: &[&str] =
-    &["fs.s3a.access.key", "fs.s3a.secret.key", "fs.s3a.session.token", "fs.s3a.endpoint", "fs.s3a.endpoint.region"];
+const HADOOP_KEYS: &[&str] = &[
+    "fs.s3a.access.key",
+    "fs.s3a.secret.key",
+    "fs.s3a.session.token",
+    "fs.s3a.endpoint",
+    "fs.s3a.endpoint.region",
+];
 
 static SETTINGS: Mutex<BTreeMap<String, String>> = Mutex::new(BTreeMap::new());
 static SECRETS: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
@@ -22,7 +27,9 @@ pub fn set(key: &str, value: &str) -> bool {
     let key = key.to_ascii_lowercase();
     let key = key.strip_prefix("spark.hadoop.").unwrap_or(&key);
     let is_known = HADOOP_KEYS.contains(&key)
-        || ["fs.azure.sas.", "fs.azure.account.key."].iter().any(|start| key.starts_with(start));
+        || ["fs.azure.sas.", "fs.azure.account.key."]
+            .iter()
+            .any(|start| key.starts_with(start));
     if is_known {
         locked(&SETTINGS).insert(key.into(), value.into());
     }
@@ -36,10 +43,14 @@ pub fn settings() -> BTreeMap<String, String> {
 /// The value of the first key that starts with one of `starts`, or that is one if it does not end in a dot.
 pub(super) fn setting(starts: &[String]) -> Option<String> {
     let settings = locked(&SETTINGS);
-    let is_meant = |key: &str, start: &str| key == start || start.ends_with('.') && key.starts_with(start);
-    starts
-        .iter()
-        .find_map(|start| settings.iter().find(|(key, _)| is_meant(key, start)).map(|(_, value)| value.clone()))
+    let is_meant =
+        |key: &str, start: &str| key == start || start.ends_with('.') && key.starts_with(start);
+    starts.iter().find_map(|start| {
+        settings
+            .iter()
+            .find(|(key, _)| is_meant(key, start))
+            .map(|(_, value)| value.clone())
+    })
 }
 
 pub fn remember(secret: &str) {
@@ -48,23 +59,37 @@ pub fn remember(secret: &str) {
 
 /// Without any credential that has been used, and without the query of any URL, in which one may be spelt otherwise.
 pub fn hide_secrets(text: &str) -> String {
-    let text = locked(&SECRETS).iter().fold(text.to_owned(), |text, secret| text.replace(secret, "<hidden>"));
+    let text = locked(&SECRETS)
+        .iter()
+        .fold(text.to_owned(), |text, secret| {
+            text.replace(secret, "<hidden>")
+        });
     let bare = |word: &str| match word.split_once('?').filter(|(url, _)| url.contains("://")) {
         Some((url, query)) => {
             url.to_owned()
-                + &query[query.trim_end_matches(|c: char| c.is_whitespace() || "`'\")]:,".contains(c)).len()..]
+                + &query[query
+                    .trim_end_matches(|c: char| c.is_whitespace() || "`'\")]:,".contains(c))
+                    .len()..]
         }
         None => word.to_owned(),
     };
-    text.split_inclusive(char::is_whitespace).map(bare).collect()
+    text.split_inclusive(char::is_whitespace)
+        .map(bare)
+        .collect()
 }
 
 /// A store's error, with what to do about it. Its body is left out, since a store may echo what was signed.
 pub fn explain(why: &str) -> PolarsError {
-    let end = ["\n", "\u{feff}", "<?xml", "<Error", "; note: if you are using Python"]
-        .iter()
-        .filter_map(|mark| why.find(mark))
-        .min();
+    let end = [
+        "\n",
+        "\u{feff}",
+        "<?xml",
+        "<Error",
+        "; note: if you are using Python",
+    ]
+    .iter()
+    .filter_map(|mark| why.find(mark))
+    .min();
     let first_line = hide_secrets(&why[..end.unwrap_or(why.len())]);
     let has = |signs: &[&str]| signs.iter().any(|sign| why.contains(sign));
     let advice = match () {

@@ -20,7 +20,9 @@ pub fn wait<T>(work: impl Future<Output = T>) -> T {
     let mut work = pin!(work);
     loop {
         try_raise_polars_abort();
-        if let Ok(done) = ASYNC.block_in_place_on(async { tokio::time::timeout(POLL, work.as_mut()).await }) {
+        if let Ok(done) =
+            ASYNC.block_in_place_on(async { tokio::time::timeout(POLL, work.as_mut()).await })
+        {
             return done;
         }
     }
@@ -35,7 +37,11 @@ pub fn reading<T: Send + 'static>(
     std::thread::Builder::new()
         .stack_size(STACK_BYTES)
         .spawn(move || done.send(catch_unwind(AssertUnwindSafe(work))).is_ok())?;
-    let store = printable(url).splitn(4, '/').take(3).collect::<Vec<_>>().join("/");
+    let store = printable(url)
+        .splitn(4, '/')
+        .take(3)
+        .collect::<Vec<_>>()
+        .join("/");
     let outcome = || loop {
         if let Ok(outcome) = ended.recv_timeout(POLL) {
             return outcome;
@@ -45,7 +51,7 @@ pub fn reading<T: Send + 'static>(
             return Err(interrupt);
         }
     };
-    let outcome =
-        progress::during(|| format!("Reading from {store}"), outcome).unwrap_or_else(|panic| resume_unwind(panic));
+    let outcome = progress::during(|| format!("Reading from {store}"), outcome)
+        .unwrap_or_else(|panic| resume_unwind(panic));
     outcome.map_err(|why| super::explain(&format!("cannot read from {store}: {why}")))
 }

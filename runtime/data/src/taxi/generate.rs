@@ -9,11 +9,12 @@ use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 const TRIPS_A_MONTH: usize = 13_000;
-const DEMAND_BY_HOUR: [u32; 24] =
-    [35, 25, 18, 13, 10, 10, 22, 37, 45, 46, 45, 47, 49, 49, 51, 50, 46, 54, 63, 62, 57, 57, 55, 46];
+const DEMAND_BY_HOUR: [u32; 24] = [
+    35, 25, 18, 13, 10, 10, 22, 37, 45, 46, 45, 47, 49, 49, 51, 50, 46, 54, 63, 62, 57, 57, 55, 46,
+];
 const MPH_BY_HOUR: [f64; 24] = [
-    15., 16., 16., 17., 19., 21., 17., 13., 10., 10., 10., 10., 10., 10., 10., 10., 10., 10., 10., 11., 13., 13., 14.,
-    15.,
+    15., 16., 16., 17., 19., 21., 17., 13., 10., 10., 10., 10., 10., 10., 10., 10., 10., 10., 10.,
+    11., 13., 13., 14., 15.,
 ];
 const PARTY_SIZES: [u32; 7] = [5, 710, 145, 42, 20, 48, 30];
 const MIDTOWN: (f64, f64) = (-73.98, 40.752);
@@ -40,8 +41,8 @@ struct Trip {
 }
 
 pub fn month(year: i32, month: i32) -> PolarsResult<DataFrame> {
-    let first_day =
-        NaiveDate::from_ymd_opt(year, month as u32, 1).ok_or_else(|| polars_err!(ComputeError: "no such month"))?;
+    let first_day = NaiveDate::from_ymd_opt(year, month as u32, 1)
+        .ok_or_else(|| polars_err!(ComputeError: "no such month"))?;
     let days = (first_day + Months::new(1) - first_day).num_days();
     let mut random = Random::seed_from_u64((year * 100 + month) as u64);
     let mut trips: Vec<_> = (0..TRIPS_A_MONTH)
@@ -71,20 +72,33 @@ fn cents(dollars: f64) -> f64 {
 
 fn trip(day: NaiveDate, random: &mut Random) -> Trip {
     let hour = weighted(random, &DEMAND_BY_HOUR);
-    let pickup = day.and_time(NaiveTime::MIN) + TimeDelta::seconds(hour as i64 * 3600 + random.gen_range(0..3600));
+    let pickup = day.and_time(NaiveTime::MIN)
+        + TimeDelta::seconds(hour as i64 * 3600 + random.gen_range(0..3600));
     let is_weekend = day.weekday().number_from_monday() > 5;
     let to_airport = random.gen_bool(0.022);
-    let from = (MIDTOWN.0 + normal(random, 0.014), MIDTOWN.1 + normal(random, 0.024));
+    let from = (
+        MIDTOWN.0 + normal(random, 0.014),
+        MIDTOWN.1 + normal(random, 0.024),
+    );
     let to = if to_airport {
-        (AIRPORT.0 + normal(random, 0.003), AIRPORT.1 + normal(random, 0.002))
+        (
+            AIRPORT.0 + normal(random, 0.003),
+            AIRPORT.1 + normal(random, 0.002),
+        )
     } else {
-        let (reach, heading) =
-            ((0.28 + normal(random, 0.85)).exp().min(24.0), random.gen_range(0.0..std::f64::consts::TAU));
-        (from.0 + reach * heading.sin() / MILES_A_DEGREE.0, from.1 + reach * heading.cos() / MILES_A_DEGREE.1)
+        let (reach, heading) = (
+            (0.28 + normal(random, 0.85)).exp().min(24.0),
+            random.gen_range(0.0..std::f64::consts::TAU),
+        );
+        (
+            from.0 + reach * heading.sin() / MILES_A_DEGREE.0,
+            from.1 + reach * heading.cos() / MILES_A_DEGREE.1,
+        )
     };
     let straight = ((to.0 - from.0) * MILES_A_DEGREE.0).hypot((to.1 - from.1) * MILES_A_DEGREE.1);
     let miles = cents(straight * DETOUR * normal(random, 0.07).exp());
-    let mph = MPH_BY_HOUR[hour] * if is_weekend { 1.15 } else { 1.0 } * (miles / 2.0).max(0.3).powf(0.28);
+    let mph =
+        MPH_BY_HOUR[hour] * if is_weekend { 1.15 } else { 1.0 } * (miles / 2.0).max(0.3).powf(0.28);
     let minutes = 1.0 + 60.0 * miles / mph * normal(random, 0.28).exp();
     let waiting = (minutes - 2.4 * miles).max(0.0) * random.gen_range(0.55..0.85);
     let rate_code = if to_airport {
@@ -105,13 +119,38 @@ fn trip(day: NaiveDate, random: &mut Random) -> Trip {
         20.. | ..6 => 0.5,
         _ => 0.0,
     };
-    let tolls = if miles > 8.0 && random.gen_bool(0.6) { 5.76 } else { 0.0 };
+    let tolls = if miles > 8.0 && random.gen_bool(0.6) {
+        5.76
+    } else {
+        0.0
+    };
     let payment = ["1", "2", "3", "4"][weighted(random, &[660, 334, 4, 2])];
     // Tips in cash are not recorded.
-    let tip = if payment == "1" { card_tip(fare + extra + tolls + 0.8, random) } else { 0.0 };
+    let tip = if payment == "1" {
+        card_tip(fare + extra + tolls + 0.8, random)
+    } else {
+        0.0
+    };
     let vendor = ["1", "2"].choose(random).copied().unwrap_or("1");
-    let (seconds, passengers) = ((minutes * 60.0) as i64, weighted(random, &PARTY_SIZES) as i32);
-    Trip { vendor, pickup, seconds, passengers, miles, from, to, rate_code, payment, fare, extra, tolls, tip }
+    let (seconds, passengers) = (
+        (minutes * 60.0) as i64,
+        weighted(random, &PARTY_SIZES) as i32,
+    );
+    Trip {
+        vendor,
+        pickup,
+        seconds,
+        passengers,
+        miles,
+        from,
+        to,
+        rate_code,
+        payment,
+        fare,
+        extra,
+        tolls,
+        tip,
+    }
 }
 
 /// Most riders press one of the screen's buttons, and some type an amount.
@@ -140,11 +179,19 @@ fn frame(trips: &[Trip], has_coordinates: bool) -> PolarsResult<DataFrame> {
     fn each<T>(trips: &[Trip], field: impl Fn(&Trip) -> T) -> Vec<T> {
         trips.iter().map(field).collect()
     }
-    let coordinate =
-        |pick: fn(&Trip) -> f64| each(trips, |trip| has_coordinates.then(|| (pick(trip) * 1e6).round() / 1e6));
-    let zone_of =
-        |(lon, lat): (f64, f64)| (((lon * 80.0) as i64 * 17 + (lat * 80.0) as i64).rem_euclid(263) + 1).to_string();
-    let zone = |pick: fn(&Trip) -> (f64, f64)| each(trips, |trip| (!has_coordinates).then(|| zone_of(pick(trip))));
+    let coordinate = |pick: fn(&Trip) -> f64| {
+        each(trips, |trip| {
+            has_coordinates.then(|| (pick(trip) * 1e6).round() / 1e6)
+        })
+    };
+    let zone_of = |(lon, lat): (f64, f64)| {
+        (((lon * 80.0) as i64 * 17 + (lat * 80.0) as i64).rem_euclid(263) + 1).to_string()
+    };
+    let zone = |pick: fn(&Trip) -> (f64, f64)| {
+        each(trips, |trip| {
+            (!has_coordinates).then(|| zone_of(pick(trip)))
+        })
+    };
     df!(
         "vendorID" => each(trips, |trip| trip.vendor),
         "tpepPickupDateTime" => each(trips, |trip| trip.pickup),

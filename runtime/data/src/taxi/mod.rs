@@ -21,8 +21,12 @@ const MAX_YEARS: i32 = 100;
 
 /// The folder of a generated stand-in for the trips of 2015 and 2018. It is made on first use, in the user's cache.
 pub fn stand_in() -> PolarsResult<String> {
-    let cache = std::env::var_os("XDG_CACHE_HOME").filter(|folder| !folder.is_empty()).map(PathBuf::from);
-    let cache = cache.or_else(|| Some(std::env::home_dir()?.join(".cache"))).unwrap_or_else(std::env::temp_dir);
+    let cache = std::env::var_os("XDG_CACHE_HOME")
+        .filter(|folder| !folder.is_empty())
+        .map(PathBuf::from);
+    let cache = cache
+        .or_else(|| Some(std::env::home_dir()?.join(".cache")))
+        .unwrap_or_else(std::env::temp_dir);
     let folder = cache.join(STAND_IN_FOLDER);
     if !folder.exists() {
         make_stand_in(&folder)
@@ -37,7 +41,10 @@ fn make_stand_in(folder: &Path) -> PolarsResult<()> {
     let draft = tempfile::tempdir_in(parent)?;
     for year in [2015, 2018] {
         for month in 1..=12 {
-            let file = draft.path().join(partition(year, month)).join("part-00000.parquet");
+            let file = draft
+                .path()
+                .join(partition(year, month))
+                .join("part-00000.parquet");
             crate::export(generate::month(year, month)?.lazy(), &file)?;
         }
     }
@@ -62,15 +69,27 @@ pub fn trips(source: &str, first: &str, last: &str) -> PolarsResult<LazyFrame> {
         Location::Remote(root) => (remote_months(root, months)?, Some(&root.options)),
     };
     polars_ensure!(!listing.files.is_empty(), ComputeError: "`{}` has no puYear=/puMonth= folder from {first} to {last}", printable(source));
-    Ok(Scan { store, ..Scan::default() }
-        .of(&listing)?
-        .filter(col(PICKUP).gt_eq(lit(start)).and(col(PICKUP).lt_eq(lit(end)))))
+    Ok(Scan {
+        store,
+        ..Scan::default()
+    }
+    .of(&listing)?
+    .filter(
+        col(PICKUP)
+            .gt_eq(lit(start))
+            .and(col(PICKUP).lt_eq(lit(end))),
+    ))
 }
 
 fn moment(text: &str) -> PolarsResult<NaiveDateTime> {
     let with_time = |format| NaiveDateTime::parse_from_str(text, format).ok();
-    let midnight = text.parse::<NaiveDate>().ok().map(|date| date.and_time(NaiveTime::MIN));
-    let moment = midnight.or_else(|| with_time("%F %T")).or_else(|| with_time("%F %R"));
+    let midnight = text
+        .parse::<NaiveDate>()
+        .ok()
+        .map(|date| date.and_time(NaiveTime::MIN));
+    let moment = midnight
+        .or_else(|| with_time("%F %T"))
+        .or_else(|| with_time("%F %R"));
     moment.ok_or_else(|| polars_err!(ComputeError: "`{text}` is not a date such as 2018-05-01 or 2018-05-01 07:30:00"))
 }
 
@@ -87,12 +106,17 @@ fn local_months(root: &Path, months: RangeInclusive<i32>) -> PolarsResult<Listin
         return Err(missing(root));
     }
     let folders = years_and_months(months).map(|(year, month)| root.join(partition(year, month)));
-    let files = folders.filter(|folder| folder.is_dir()).map(|folder| data_files(&folder));
+    let files = folders
+        .filter(|folder| folder.is_dir())
+        .map(|folder| data_files(&folder));
     Listing::local(root, &files.collect::<PolarsResult<Vec<_>>>()?.concat())
 }
 
 fn remote_months(root: &Remote, months: RangeInclusive<i32>) -> PolarsResult<Listing> {
-    let mut all = Listing { root: String::new(), files: Vec::new() };
+    let mut all = Listing {
+        root: String::new(),
+        files: Vec::new(),
+    };
     for (year, month) in years_and_months(months) {
         let Listing { root, files } = root.below(&(partition(year, month) + "/")).list()?;
         all.root = root.trim_end_matches(&partition(year, month)).into();

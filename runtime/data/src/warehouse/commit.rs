@@ -38,7 +38,9 @@ impl Draft {
         let lock = File::open(holder.path())?;
         lock.lock()?;
         fs::create_dir(holder.path().join("table"))?;
-        Ok(Self { holder: (holder, lock) })
+        Ok(Self {
+            holder: (holder, lock),
+        })
     }
 
     pub fn table(&self) -> PathBuf {
@@ -65,14 +67,26 @@ impl Draft {
 }
 
 fn aside(table: &Path) -> PathBuf {
-    table.with_file_name(format!("{ASIDE}{}", table.file_name().unwrap_or_default().to_string_lossy()))
+    table.with_file_name(format!(
+        "{ASIDE}{}",
+        table.file_name().unwrap_or_default().to_string_lossy()
+    ))
 }
 
 /// Undoes, or finishes, any swap in `database` that was cut off.
 pub fn mend(database: &Path, _: &Lock) {
     for entry in database.read_dir().into_iter().flatten().flatten() {
-        if let Some(table) = entry.file_name().to_string_lossy().strip_prefix(ASIDE).map(|name| database.join(name)) {
-            let _ = if table.exists() { fs::remove_dir_all(entry.path()) } else { fs::rename(entry.path(), table) };
+        if let Some(table) = entry
+            .file_name()
+            .to_string_lossy()
+            .strip_prefix(ASIDE)
+            .map(|name| database.join(name))
+        {
+            let _ = if table.exists() {
+                fs::remove_dir_all(entry.path())
+            } else {
+                fs::rename(entry.path(), table)
+            };
         }
     }
 }
@@ -92,12 +106,23 @@ fn exchange(a: &Path, b: &Path) -> io::Result<()> {
     let (a, b) = (a?, b?);
     // SAFETY: both are C strings.
     #[cfg(target_os = "linux")]
-    let status =
-        unsafe { libc::renameat2(libc::AT_FDCWD, a.as_ptr(), libc::AT_FDCWD, b.as_ptr(), libc::RENAME_EXCHANGE) };
+    let status = unsafe {
+        libc::renameat2(
+            libc::AT_FDCWD,
+            a.as_ptr(),
+            libc::AT_FDCWD,
+            b.as_ptr(),
+            libc::RENAME_EXCHANGE,
+        )
+    };
     // SAFETY: both are C strings.
     #[cfg(target_os = "macos")]
     let status = unsafe { libc::renamex_np(a.as_ptr(), b.as_ptr(), libc::RENAME_SWAP) };
-    if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+    if status == 0 {
+        Ok(())
+    } else {
+        Err(io::Error::last_os_error())
+    }
 }
 
 #[cfg(test)]

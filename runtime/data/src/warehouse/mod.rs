@@ -56,7 +56,11 @@ struct Open<'a> {
 impl Open<'_> {
     fn database(&self, name: &str) -> PathBuf {
         let name = name.to_lowercase();
-        let folder = if name == DEFAULT_DATABASE { self.root.into() } else { self.root.join(name + ".db") };
+        let folder = if name == DEFAULT_DATABASE {
+            self.root.into()
+        } else {
+            self.root.join(name + ".db")
+        };
         commit::mend(&folder, &self.lock);
         folder
     }
@@ -73,25 +77,39 @@ impl Open<'_> {
 impl Warehouse {
     /// The folder is made when the first table is saved.
     pub fn at(folder: &Path) -> Self {
-        Self { folder: std::path::absolute(local_path(folder)).ok(), database: None }
+        Self {
+            folder: std::path::absolute(local_path(folder)).ok(),
+            database: None,
+        }
     }
 
     fn open(&self) -> PolarsResult<Option<Open<'_>>> {
-        let Some(root) = self.folder.as_deref().filter(|folder| folder.exists()) else { return Ok(None) };
+        let Some(root) = self.folder.as_deref().filter(|folder| folder.exists()) else {
+            return Ok(None);
+        };
         if let Ok(format) = fs::read_to_string(root.join(FORMAT_FILE)) {
             polars_ensure!(
                 format.trim().parse::<u32>().is_ok_and(|format| format <= FORMAT),
                 ComputeError: "the tables in `{}` have format {}, and this oxbook reads up to {FORMAT}. Update oxbook", root.display(), format.trim()
             );
         }
-        Ok(Some(Open { root, lock: Lock::on(root)? }))
+        Ok(Some(Open {
+            root,
+            lock: Lock::on(root)?,
+        }))
     }
 
     fn create(&self) -> PolarsResult<Open<'_>> {
-        if let Some(mark) = self.folder.as_ref().map(|root| root.join(FORMAT_FILE)).filter(|mark| !mark.exists()) {
+        if let Some(mark) = self
+            .folder
+            .as_ref()
+            .map(|root| root.join(FORMAT_FILE))
+            .filter(|mark| !mark.exists())
+        {
             write_file(&mark, format!("{FORMAT}\n").as_bytes())?;
         }
-        self.open()?.ok_or_else(|| polars_err!(ComputeError: "there is no warehouse here"))
+        self.open()?
+            .ok_or_else(|| polars_err!(ComputeError: "there is no warehouse here"))
     }
 
     pub fn current_database(&self) -> &str {
@@ -99,7 +117,12 @@ impl Warehouse {
     }
 
     pub fn databases(&self) -> PolarsResult<Vec<String>> {
-        let entries = self.open()?.and_then(|open| open.root.read_dir().ok()).into_iter().flatten().flatten();
+        let entries = self
+            .open()?
+            .and_then(|open| open.root.read_dir().ok())
+            .into_iter()
+            .flatten()
+            .flatten();
         let named = entries
             .filter(|entry| entry.path().is_dir())
             .filter_map(|entry| Some(entry.file_name().to_str()?.strip_suffix(".db")?.to_owned()));
@@ -115,7 +138,8 @@ impl Warehouse {
     }
 
     pub fn use_database(&mut self, name: &str) -> PolarsResult<()> {
-        self.check_database(name).map(|()| self.database = Some(name.to_lowercase()))
+        self.check_database(name)
+            .map(|()| self.database = Some(name.to_lowercase()))
     }
 
     /// Says whether it is new.
@@ -140,7 +164,9 @@ impl Warehouse {
     }
 
     pub fn names_in(&self, database: &str) -> PolarsResult<Vec<String>> {
-        let Some(open) = self.open()?.filter(|_| is_valid(database)) else { return Ok(Vec::new()) };
+        let Some(open) = self.open()?.filter(|_| is_valid(database)) else {
+            return Ok(Vec::new());
+        };
         let tables = open
             .database(database)
             .read_dir()
@@ -157,12 +183,18 @@ impl Warehouse {
     }
 
     fn split<'a>(&'a self, name: &'a str) -> (&'a str, &'a str) {
-        name.split_once('.').unwrap_or((self.current_database(), name))
+        name.split_once('.')
+            .unwrap_or((self.current_database(), name))
     }
 
     fn find(&self, name: &str) -> PolarsResult<Option<(Open<'_>, PathBuf, Definition)>> {
         let (database, table) = self.split(name);
-        let Some(open) = self.open()?.filter(|_| is_valid(database) && is_valid(table)) else { return Ok(None) };
+        let Some(open) = self
+            .open()?
+            .filter(|_| is_valid(database) && is_valid(table))
+        else {
+            return Ok(None);
+        };
         let folder = open.database(database).join(table.to_lowercase());
         Ok(Definition::of(&folder)?.map(|definition| (open, folder, definition)))
     }
@@ -172,34 +204,55 @@ impl Warehouse {
     }
 
     pub fn read(&self, name: &str) -> PolarsResult<Option<LazyFrame>> {
-        let Some((open, folder, definition)) = self.find(name)? else { return Ok(None) };
-        let Some(source) = definition.external else { return definition.scan(&folder).map(Some) };
+        let Some((open, folder, definition)) = self.find(name)? else {
+            return Ok(None);
+        };
+        let Some(source) = definition.external else {
+            return definition.scan(&folder).map(Some);
+        };
         drop(open);
         source.read().map(Some)
     }
 
     /// Says whether there was such a table. An external table's files are left.
     pub fn remove(&self, name: &str) -> PolarsResult<bool> {
-        self.find(name)?.map_or(Ok(false), |(open, folder, _)| open.remove(&folder).map(|()| true))
+        self.find(name)?.map_or(Ok(false), |(open, folder, _)| {
+            open.remove(&folder).map(|()| true)
+        })
     }
 
     /// The table is its old self until the new one is whole, so `rows` may read it.
-    pub fn save(&self, name: &str, mut rows: LazyFrame, partitioned_by: &[String], mode: SaveMode) -> PolarsResult<()> {
+    pub fn save(
+        &self,
+        name: &str,
+        mut rows: LazyFrame,
+        partitioned_by: &[String],
+        mode: SaveMode,
+    ) -> PolarsResult<()> {
         let schema = rows.collect_schema()?;
         let key = |key: &String| {
-            let found =
-                schema.iter_names().find(|name| crate::catalog::same_name(name, key)).map(PlSmallStr::to_string);
+            let found = schema
+                .iter_names()
+                .find(|name| crate::catalog::same_name(name, key))
+                .map(PlSmallStr::to_string);
             found.ok_or_else(|| polars_err!(ComputeError: "there is no column `{key}` to partition by.{}", suggestion(key, schema.iter_names().map(PlSmallStr::as_str))))
         };
-        let definition =
-            Definition { partitioned_by: partitioned_by.iter().map(key).collect::<PolarsResult<_>>()?, external: None };
+        let definition = Definition {
+            partitioned_by: partitioned_by
+                .iter()
+                .map(key)
+                .collect::<PolarsResult<_>>()?,
+            external: None,
+        };
         if mode == SaveMode::Append {
             let own_keys = self.find(name)?.map(|(.., own)| own.partitioned_by);
             if let Some(own) = own_keys {
                 polars_ensure!(partitioned_by.is_empty() || own == definition.partitioned_by, ComputeError: "the table `{name}` is partitioned by {own:?}");
             } else {
                 // Two kernels may both find no table, and then neither's rows may be lost.
-                self.write(name, SaveMode::Ignore, |draft| definition.fill(draft, rows.clone().limit(0)))?;
+                self.write(name, SaveMode::Ignore, |draft| {
+                    definition.fill(draft, rows.clone().limit(0))
+                })?;
             }
             return self.insert(name, rows, &[], false);
         }
@@ -208,11 +261,21 @@ impl Warehouse {
 
     /// Records where a table's files are, without taking them over.
     pub fn link(&self, name: &str, source: &Source, mode: SaveMode) -> PolarsResult<()> {
-        let definition = Definition { external: Some(source.storable()?), ..Definition::default() };
-        self.write(name, mode, |draft| source.read().and_then(|_| definition.write(&draft.table())))
+        let definition = Definition {
+            external: Some(source.storable()?),
+            ..Definition::default()
+        };
+        self.write(name, mode, |draft| {
+            source.read().and_then(|_| definition.write(&draft.table()))
+        })
     }
 
-    fn write(&self, name: &str, mode: SaveMode, fill: impl FnOnce(&Draft) -> PolarsResult<()>) -> PolarsResult<()> {
+    fn write(
+        &self,
+        name: &str,
+        mode: SaveMode,
+        fill: impl FnOnce(&Draft) -> PolarsResult<()>,
+    ) -> PolarsResult<()> {
         let (database, table) = self.split(name);
         check_name(table, "table")?;
         check_name(database, "database")?;
@@ -225,7 +288,12 @@ impl Warehouse {
             Ok((!is_table || mode == SaveMode::Overwrite).then_some(folder))
         };
         let open = self.create()?;
-        let Some(draft) = place(&open)?.map(|_| Draft::new(open.root, &open.lock)).transpose()? else { return Ok(()) };
+        let Some(draft) = place(&open)?
+            .map(|_| Draft::new(open.root, &open.lock))
+            .transpose()?
+        else {
+            return Ok(());
+        };
         drop(open);
         fill(&draft)?;
         // Another kernel may have taken the name meanwhile.
@@ -243,10 +311,16 @@ impl Warehouse {
         replaces: bool,
     ) -> PolarsResult<()> {
         let layout = || {
-            let (open, folder, definition) =
-                self.find(name)?.ok_or_else(|| polars_err!(ComputeError: "there is no table `{name}`"))?;
+            let (open, folder, definition) = self
+                .find(name)?
+                .ok_or_else(|| polars_err!(ComputeError: "there is no table `{name}`"))?;
             polars_ensure!(definition.external.is_none(), ComputeError: "`{name}` is an external table, whose files are only read");
-            Ok((definition.scan(&folder)?.collect_schema()?, definition, folder, open))
+            Ok((
+                definition.scan(&folder)?.collect_schema()?,
+                definition,
+                folder,
+                open,
+            ))
         };
         let (schema, definition, _, open) = layout()?;
         let draft = Draft::new(open.root, &open.lock)?;
@@ -256,12 +330,22 @@ impl Warehouse {
             polars_ensure!(definition.partitioned_by.iter().any(|own| own == key), ComputeError: "the table `{name}` is not partitioned by `{key}`");
             let value = table::key_value(key, text, schema.try_get(key)?)?;
             folders.push(table::key_folder(&value)?);
-            rows = rows.with_column(lit(Scalar::new(value.dtype().clone(), value.get(0)?.into_static())).alias(key));
+            rows = rows.with_column(
+                lit(Scalar::new(
+                    value.dtype().clone(),
+                    value.get(0)?.into_static(),
+                ))
+                .alias(key),
+            );
         }
         definition.fill(&draft, table::conform(rows, &schema)?)?;
         let (schema_now, now, folder, open) = layout()?;
         polars_ensure!(schema == schema_now && definition.partitioned_by == now.partitioned_by, ComputeError: "the table `{name}` was replaced meanwhile, so nothing was written. Try again");
-        let is_within = |file: &Path| folders.iter().all(|folder| file.iter().any(|own| own == folder.as_str()));
+        let is_within = |file: &Path| {
+            folders
+                .iter()
+                .all(|folder| file.iter().any(|own| own == folder.as_str()))
+        };
         table::share_files(&folder, &draft, |file| !(replaces && is_within(file)))?;
         Ok(draft.commit(&folder, &open.lock)?)
     }

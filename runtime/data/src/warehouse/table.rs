@@ -38,7 +38,10 @@ impl Definition {
     }
 
     pub fn write(&self, folder: &Path) -> PolarsResult<()> {
-        write_file(&folder.join(DEFINITION_FILE), &serde_json::to_vec_pretty(self).map_err(std::io::Error::from)?)
+        write_file(
+            &folder.join(DEFINITION_FILE),
+            &serde_json::to_vec_pretty(self).map_err(std::io::Error::from)?,
+        )
     }
 
     /// The rows of a table that is not external.
@@ -46,20 +49,32 @@ impl Definition {
         let files = data_files(folder)?;
         if self.partitioned_by.is_empty() {
             polars_ensure!(!files.is_empty(), ComputeError: "the table in `{}` has lost its files", folder.display());
-            return Scan { keys: Some(&Schema::default()), ..Scan::default() }.of(&Listing::local(folder, &files)?);
+            return Scan {
+                keys: Some(&Schema::default()),
+                ..Scan::default()
+            }
+            .of(&Listing::local(folder, &files)?);
         }
         let none = ParquetReader::new(fs::File::open(folder.join(SCHEMA_FILE))?).finish()?;
         if files.is_empty() {
             return Ok(none.lazy());
         }
         let keys = none.select(&self.partitioned_by)?.schema().clone();
-        Scan { keys: Some(&keys), ..Scan::default() }.of(&Listing::local(folder, &files)?)
+        Scan {
+            keys: Some(&keys),
+            ..Scan::default()
+        }
+        .of(&Listing::local(folder, &files)?)
     }
 
     /// Writes the rows into a draft. As in Spark, the partition keys become the last columns.
     pub fn fill(&self, draft: &Draft, mut rows: LazyFrame) -> PolarsResult<()> {
         let (schema, keys) = (rows.collect_schema()?, &self.partitioned_by);
-        let data: Vec<_> = schema.iter_names().filter(|name| !keys.iter().any(|key| key == *name)).cloned().collect();
+        let data: Vec<_> = schema
+            .iter_names()
+            .filter(|name| !keys.iter().any(|key| key == *name))
+            .cloned()
+            .collect();
         polars_ensure!(!data.is_empty(), ComputeError: "a table needs a column beside its partition keys");
         self.write(&draft.table())?;
         if keys.is_empty() {
@@ -70,23 +85,39 @@ impl Definition {
             polars_ensure!(dtype.is_signed_integer() || dtype.is_string() || dtype.is_date() || dtype.is_bool(), ComputeError: "`{key}` is {dtype}, and a partition key is an integer, text, a date or a boolean. Cast it");
             polars_ensure!(key.chars().all(|c| c.is_alphanumeric() || c == '_') && !key.starts_with('_'), ComputeError: "`{key}` cannot name a folder. Use letters, digits and `_`");
         }
-        let order = data.iter().cloned().chain(keys.iter().map(PlSmallStr::from)).map(Expr::Column).collect::<Vec<_>>();
+        let order = data
+            .iter()
+            .cloned()
+            .chain(keys.iter().map(PlSmallStr::from))
+            .map(Expr::Column)
+            .collect::<Vec<_>>();
         write_parquet(rows.select(order), &draft.spare("rows"))?;
-        let all = Scan::default().of(&Listing::local(&draft.spare("rows"), &[draft.spare("rows")])?)?;
+        let all = Scan::default().of(&Listing::local(
+            &draft.spare("rows"),
+            &[draft.spare("rows")],
+        )?)?;
         write_parquet(all.clone().limit(0), &draft.table().join(SCHEMA_FILE))?;
         let partitions = count_rows(
-            all.clone().select(keys.iter().map(col).collect::<Vec<_>>()).unique(None, UniqueKeepStrategy::Any),
+            all.clone()
+                .select(keys.iter().map(col).collect::<Vec<_>>())
+                .unique(None, UniqueKeepStrategy::Any),
         )?;
         polars_ensure!(partitions <= MAX_PARTITIONS, ComputeError: "one write may make {MAX_PARTITIONS} partitions, and this would make {partitions}. Choose a coarser key");
         let start = collect(all.clone().limit(1_000))?;
-        let batch = (BATCH_BYTES / (start.estimated_size() / start.height().max(1)).max(1)).max(1_000);
+        let batch =
+            (BATCH_BYTES / (start.estimated_size() / start.height().max(1)).max(1)).max(1_000);
         for first in (0..count_rows(all.clone())?).step_by(batch) {
-            for part in collect(all.clone().slice(first as i64, batch as IdxSize))?.partition_by_stable(keys, true)? {
+            for part in collect(all.clone().slice(first as i64, batch as IdxSize))?
+                .partition_by_stable(keys, true)?
+            {
                 let mut folder = draft.table();
                 for key in keys {
                     folder.push(key_folder(part.column(key)?)?);
                 }
-                write_parquet(part.select(data.iter().cloned())?.lazy(), &new_file(&folder))?;
+                write_parquet(
+                    part.select(data.iter().cloned())?.lazy(),
+                    &new_file(&folder),
+                )?;
             }
         }
         Ok(())
@@ -95,14 +126,19 @@ impl Definition {
 
 /// The folder for the first value of a partition key.
 pub fn key_folder(key: &Column) -> PolarsResult<String> {
-    Ok(partitions::folder(key.name(), key.head(Some(1)).cast(&DataType::String)?.str()?.get(0)))
+    Ok(partitions::folder(
+        key.name(),
+        key.head(Some(1)).cast(&DataType::String)?.str()?.get(0),
+    ))
 }
 
 pub fn key_value(key: &str, text: Option<&str>, dtype: &DataType) -> PolarsResult<Column> {
     let value = match text {
-        Some(text) if dtype.is_bool() => {
-            text.to_lowercase().parse().ok().map(|flag: bool| Column::new(key.into(), [flag]))
-        }
+        Some(text) if dtype.is_bool() => text
+            .to_lowercase()
+            .parse()
+            .ok()
+            .map(|flag: bool| Column::new(key.into(), [flag])),
         Some(text) => Column::new(key.into(), [text]).strict_cast(dtype).ok(),
         None => Some(Column::full_null(key.into(), 1, dtype)),
     };
@@ -145,16 +181,29 @@ pub fn conform(mut rows: LazyFrame, table: &Schema) -> PolarsResult<LazyFrame> {
         polars_bail!(ComputeError: "the table has no column `{extra}`.{}", crate::suggestion(extra, table.iter_names().map(PlSmallStr::as_str)));
     }
     let column = |(name, wanted): (&PlSmallStr, &DataType)| {
-        let Field { name: source, dtype } =
-            find(&own, name).ok_or_else(|| polars_err!(ComputeError: "the rows lack the table's column `{name}`"))?;
+        let Field {
+            name: source,
+            dtype,
+        } = find(&own, name).ok_or_else(
+            || polars_err!(ComputeError: "the rows lack the table's column `{name}`"),
+        )?;
         let family = |dtype: &DataType| {
-            (dtype.is_numeric(), dtype.is_date() || dtype.is_datetime(), std::mem::discriminant(dtype))
+            (
+                dtype.is_numeric(),
+                dtype.is_date() || dtype.is_datetime(),
+                std::mem::discriminant(dtype),
+            )
         };
         let (a, b) = (family(&dtype), family(wanted));
-        let is_allowed =
-            dtype.is_null() || a.0 && b.0 || a.1 && b.1 || a.2 == b.2 || wanted.is_string() && !dtype.is_nested();
+        let is_allowed = dtype.is_null()
+            || a.0 && b.0
+            || a.1 && b.1
+            || a.2 == b.2
+            || wanted.is_string() && !dtype.is_nested();
         polars_ensure!(is_allowed, ComputeError: "the table's `{name}` is {wanted}, and cannot safely take {dtype}. Cast it");
-        Ok(Expr::Column(source).strict_cast(wanted.clone()).alias(name.clone()))
+        Ok(Expr::Column(source)
+            .strict_cast(wanted.clone())
+            .alias(name.clone()))
     };
     Ok(rows.select(table.iter().map(column).collect::<PolarsResult<Vec<_>>>()?))
 }

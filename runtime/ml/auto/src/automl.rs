@@ -43,7 +43,11 @@ impl AutoMl {
 
     /// Predicts a class, with its probability.
     pub fn classification(label: &str) -> Self {
-        Self { classifies: true, metric: Metric::LogLoss, ..Self::regression(label) }
+        Self {
+            classifies: true,
+            metric: Metric::LogLoss,
+            ..Self::regression(label)
+        }
     }
 
     /// What trials are judged by. Unless set, it is R² for a regression and log loss for a classification.
@@ -55,31 +59,46 @@ impl AutoMl {
     /// The folds of the cross-validation. Unless set, there are 5, or 2 from 20,000 rows.
     #[must_use]
     pub fn folds(self, folds: usize) -> Self {
-        Self { folds: Some(folds), ..self }
+        Self {
+            folds: Some(folds),
+            ..self
+        }
     }
 
     /// For the whole search, with its final ensemble: 60 unless set.
     #[must_use]
     pub fn time_limit(self, seconds: u64) -> Self {
-        Self { time_limit: seconds, ..self }
+        Self {
+            time_limit: seconds,
+            ..self
+        }
     }
 
     /// A trial that reaches it is scored on the trees that it has. Unless set, it is a fifth of the time limit.
     #[must_use]
     pub fn trial_limit(self, seconds: u64) -> Self {
-        Self { trial_limit: Some(seconds), ..self }
+        Self {
+            trial_limit: Some(seconds),
+            ..self
+        }
     }
 
     /// Whether the search ends once 30 trials in a row bring no gain: true unless set.
     #[must_use]
     pub fn early_stopping(self, early_stopping: bool) -> Self {
-        Self { early_stopping, ..self }
+        Self {
+            early_stopping,
+            ..self
+        }
     }
 
     /// The most trials before the final ensemble: no limit unless set.
     #[must_use]
     pub fn max_trials(self, trials: usize) -> Self {
-        Self { max_trials: Some(trials), ..self }
+        Self {
+            max_trials: Some(trials),
+            ..self
+        }
     }
 
     /// Decides the folds and the settings that are tried: 0 unless set.
@@ -98,14 +117,19 @@ impl AutoMl {
     /// By name, to be recorded with a run.
     #[doc(hidden)]
     pub fn settings(&self) -> Vec<(String, String)> {
-        let or = |value: Option<usize>, unset: &str| value.map_or(unset.into(), |value| value.to_string());
+        let or = |value: Option<usize>, unset: &str| {
+            value.map_or(unset.into(), |value| value.to_string())
+        };
         let settings = [
             ("task", self.task().into()),
             ("label", self.label.clone()),
             ("metric", self.metric.name().into()),
             ("folds", or(self.folds, "automatic")),
             ("time_limit", self.time_limit.to_string()),
-            ("trial_limit", format!("{}", (self.trial_seconds() * 10.0).round() / 10.0)),
+            (
+                "trial_limit",
+                format!("{}", (self.trial_seconds() * 10.0).round() / 10.0),
+            ),
             ("early_stopping", self.early_stopping.to_string()),
             ("max_trials", or(self.max_trials, "unlimited")),
             ("seed", self.seed.to_string()),
@@ -114,20 +138,35 @@ impl AutoMl {
     }
 
     pub(crate) fn task(&self) -> &'static str {
-        if self.classifies { "classification" } else { "regression" }
+        if self.classifies {
+            "classification"
+        } else {
+            "regression"
+        }
     }
 
     pub(crate) fn folds_for(&self, rows: usize) -> usize {
-        self.folds.unwrap_or(if rows < MANY_ROWS { rows.clamp(2, 5) } else { 2 })
+        self.folds.unwrap_or(if rows < MANY_ROWS {
+            rows.clamp(2, 5)
+        } else {
+            2
+        })
     }
 
     pub(crate) fn trial_seconds(&self) -> f64 {
-        self.trial_limit.map_or(self.time_limit as f64 * TRIAL_SHARE, |seconds| seconds as f64)
+        self.trial_limit
+            .map_or(self.time_limit as f64 * TRIAL_SHARE, |seconds| {
+                seconds as f64
+            })
     }
 
     fn check(&self, rows: usize) -> PolarsResult<()> {
         let (metric, task, folds) = (self.metric, self.task(), self.folds_for(rows));
-        let suitable = if self.classifies { "LogLoss, Auc, Accuracy or F1" } else { "R2, Rmse or Mae" };
+        let suitable = if self.classifies {
+            "LogLoss, Auc, Accuracy or F1"
+        } else {
+            "R2, Rmse or Mae"
+        };
         polars_ensure!(metric.is_for_classes() == self.classifies, ComputeError: "the metric {metric:?} cannot judge a {task}. Use {suitable}");
         polars_ensure!((2..=MAX_FOLDS).contains(&folds), ComputeError: "`folds` must be from 2 to {MAX_FOLDS}, but is {folds}");
         polars_ensure!(self.time_limit > 0, ComputeError: "`time_limit` must be 1 second or more, but is 0");

@@ -44,22 +44,27 @@ impl Stage for Blend {
     fn apply(&self, frame: DataFrame) -> PolarsResult<DataFrame> {
         let table = inputs::read(
             &frame,
-            self.members.iter().flat_map(|member| member.features.iter().map(|feature| &feature.input)),
+            self.members
+                .iter()
+                .flat_map(|member| member.features.iter().map(|feature| &feature.input)),
         )?;
         let rows: Vec<usize> = (0..frame.height()).collect();
-        let mut outputs = Array2::zeros((rows.len(), self.classes.as_ref().map_or(1, Classes::count)));
+        let mut outputs =
+            Array2::zeros((rows.len(), self.classes.as_ref().map_or(1, Classes::count)));
         let unless_interrupted = || {
             check_interrupt();
             false
         };
-        for (rows, mut outputs) in
-            rows.chunks(BATCH_ROWS).zip(outputs.axis_chunks_iter_mut(ndarray::Axis(0), BATCH_ROWS))
+        for (rows, mut outputs) in rows
+            .chunks(BATCH_ROWS)
+            .zip(outputs.axis_chunks_iter_mut(ndarray::Axis(0), BATCH_ROWS))
         {
             for member in &self.members {
                 check_interrupt();
-                let predicted = member
-                    .predictor
-                    .predict(features::matrix(&member.features, &table, rows)?.view(), &unless_interrupted)?;
+                let predicted = member.predictor.predict(
+                    features::matrix(&member.features, &table, rows)?.view(),
+                    &unless_interrupted,
+                )?;
                 polars_ensure!(predicted.dim() == outputs.dim(), ComputeError: "the model is damaged: its members do not match its classes");
                 outputs.scaled_add(member.weight, &predicted);
             }
@@ -74,12 +79,18 @@ impl Stage for Blend {
     fn summary(&self) -> PolarsResult<Summary> {
         let mut by_column = PlIndexMap::<String, f64>::default();
         for member in &self.members {
-            for (feature, importance) in member.features.iter().zip(member.predictor.importances()) {
-                *by_column.entry(feature.input.column.clone()).or_default() += member.weight * importance;
+            for (feature, importance) in member.features.iter().zip(member.predictor.importances())
+            {
+                *by_column.entry(feature.input.column.clone()).or_default() +=
+                    member.weight * importance;
             }
         }
         let (columns, importances): (Vec<_>, Vec<_>) = by_column.into_iter().unzip();
         let table = importance_table(columns.into_iter().zip(shares(importances)))?;
-        Ok(Summary { title: self.title.clone(), table, warnings: self.warnings.clone() })
+        Ok(Summary {
+            title: self.title.clone(),
+            table,
+            warnings: self.warnings.clone(),
+        })
     }
 }

@@ -19,7 +19,12 @@ pub enum Family {
 }
 
 impl Family {
-    pub const ALL: [Self; 4] = [Self::Linear, Self::BoostedTrees, Self::RandomForest, Self::ExtraTrees];
+    pub const ALL: [Self; 4] = [
+        Self::Linear,
+        Self::BoostedTrees,
+        Self::RandomForest,
+        Self::ExtraTrees,
+    ];
 
     /// How many coordinates of a point it reads.
     pub fn dimensions(self) -> usize {
@@ -49,12 +54,30 @@ pub struct Candidate {
 
 /// Tried first: each family once, cheapest first, then slower and finer boosting, without and with a cap on errors.
 pub const OPENINGS: [Candidate; 6] = [
-    Candidate { family: Family::Linear, point: [0.5; 8] },
-    Candidate { family: Family::BoostedTrees, point: [0.9, 0.4, 0.5, 0.4, 1.0, 0.8, 0.6, 1.0] },
-    Candidate { family: Family::ExtraTrees, point: [0.7, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0] },
-    Candidate { family: Family::RandomForest, point: [0.4, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0] },
-    Candidate { family: Family::BoostedTrees, point: [0.55, 0.7, 0.3, 0.5, 0.8, 0.4, 1.0, 1.0] },
-    Candidate { family: Family::BoostedTrees, point: [0.55, 0.7, 0.3, 0.5, 0.8, 0.4, 1.0, 0.4] },
+    Candidate {
+        family: Family::Linear,
+        point: [0.5; 8],
+    },
+    Candidate {
+        family: Family::BoostedTrees,
+        point: [0.9, 0.4, 0.5, 0.4, 1.0, 0.8, 0.6, 1.0],
+    },
+    Candidate {
+        family: Family::ExtraTrees,
+        point: [0.7, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0],
+    },
+    Candidate {
+        family: Family::RandomForest,
+        point: [0.4, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0],
+    },
+    Candidate {
+        family: Family::BoostedTrees,
+        point: [0.55, 0.7, 0.3, 0.5, 0.8, 0.4, 1.0, 1.0],
+    },
+    Candidate {
+        family: Family::BoostedTrees,
+        point: [0.55, 0.7, 0.3, 0.5, 0.8, 0.4, 1.0, 0.4],
+    },
 ];
 
 /// To two significant digits, so that what is recorded is both short and exact.
@@ -73,7 +96,9 @@ fn by_ratio(at: f64, low: f64, high: f64) -> f64 {
 impl Candidate {
     pub fn learner(&self, shape: Shape, seed: u64) -> Learner {
         match self.family {
-            Family::Linear => Learner::Linear { regularization: by_ratio(self.point[0], 1e-6, 10.0) },
+            Family::Linear => Learner::Linear {
+                regularization: by_ratio(self.point[0], 1e-6, 10.0),
+            },
             Family::BoostedTrees => Learner::Boosting(self.boosting(shape, seed)),
             Family::RandomForest | Family::ExtraTrees => Learner::Forest(self.forest(shape, seed)),
         }
@@ -104,7 +129,10 @@ impl Candidate {
 
     fn forest(&self, shape: Shape, seed: u64) -> Forest {
         let [features, leaf, split, ..] = self.point;
-        let (affordable_leaves, rows) = (FOREST_BYTES / (32 + 8 * shape.outputs), shape.rows * shape.folds);
+        let (affordable_leaves, rows) = (
+            FOREST_BYTES / (32 + 8 * shape.outputs),
+            shape.rows * shape.folds,
+        );
         let trees = (affordable_leaves / rows).clamp(32, 150);
         // A leaf ends up with about two fifths of the rows that a split needs.
         let fewest_to_split = (5 * rows * trees / (2 * affordable_leaves)).max(2) as f64;

@@ -19,7 +19,10 @@ pub struct Clock {
 
 impl Clock {
     pub fn start() -> Self {
-        Self { start: Instant::now(), is_interrupted: AtomicBool::new(false) }
+        Self {
+            start: Instant::now(),
+            is_interrupted: AtomicBool::new(false),
+        }
     }
 
     pub fn now(&self) -> f64 {
@@ -31,7 +34,8 @@ impl Clock {
     }
 
     pub fn poll(&self, observer: &dyn Observer) -> bool {
-        self.is_interrupted.fetch_or(observer.should_stop(), Ordering::Relaxed);
+        self.is_interrupted
+            .fetch_or(observer.should_stop(), Ordering::Relaxed);
         self.is_interrupted()
     }
 
@@ -74,9 +78,15 @@ pub fn side_by_side<I: Sync, T: Send>(
     items: &[I],
     work: impl Fn(&I, usize) -> PolarsResult<T> + Sync,
 ) -> Vec<PolarsResult<T>> {
-    let (work, cores) = (&work, rayon::current_num_threads().div_ceil(items.len().max(1)));
+    let (work, cores) = (
+        &work,
+        rayon::current_num_threads().div_ceil(items.len().max(1)),
+    );
     thread::scope(|scope| {
-        let workers: Vec<_> = items.iter().map(|item| scope.spawn(move || work(item, cores))).collect();
+        let workers: Vec<_> = items
+            .iter()
+            .map(|item| scope.spawn(move || work(item, cores)))
+            .collect();
         workers.into_iter().map(join).collect()
     })
 }

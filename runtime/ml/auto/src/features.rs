@@ -29,31 +29,60 @@ pub struct Feature {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 enum Recipe {
-    Number { if_missing: f64 },
+    Number {
+        if_missing: f64,
+    },
     IsMissing,
     IsLevel(Option<String>),
-    ByLevel { known: Vec<(Option<String>, f64)>, otherwise: f64 },
+    ByLevel {
+        known: Vec<(Option<String>, f64)>,
+        otherwise: f64,
+    },
 }
 
 impl Feature {
     fn values(&self, table: &Table, rows: &[usize]) -> PolarsResult<Array1<f64>> {
-        let by_level =
-            |of_level: Vec<f64>, places: &[u32]| rows.iter().map(|row| of_level[places[*row] as usize]).collect();
+        let by_level = |of_level: Vec<f64>, places: &[u32]| {
+            rows.iter()
+                .map(|row| of_level[places[*row] as usize])
+                .collect()
+        };
         Ok(match (&self.recipe, table.get(&self.input)) {
-            (Recipe::Number { if_missing }, Some(Values::Numbers(numbers))) => {
-                rows.iter().map(|row| if numbers[*row].is_nan() { *if_missing } else { numbers[*row] }).collect()
-            }
-            (Recipe::IsMissing, Some(Values::Numbers(numbers))) => {
-                rows.iter().map(|row| f64::from(numbers[*row].is_nan())).collect()
-            }
-            (Recipe::IsLevel(wanted), Some(Values::Categories { levels, places })) => {
-                by_level(levels.iter().map(|level| f64::from(level == wanted)).collect(), places)
-            }
+            (Recipe::Number { if_missing }, Some(Values::Numbers(numbers))) => rows
+                .iter()
+                .map(|row| {
+                    if numbers[*row].is_nan() {
+                        *if_missing
+                    } else {
+                        numbers[*row]
+                    }
+                })
+                .collect(),
+            (Recipe::IsMissing, Some(Values::Numbers(numbers))) => rows
+                .iter()
+                .map(|row| f64::from(numbers[*row].is_nan()))
+                .collect(),
+            (Recipe::IsLevel(wanted), Some(Values::Categories { levels, places })) => by_level(
+                levels
+                    .iter()
+                    .map(|level| f64::from(level == wanted))
+                    .collect(),
+                places,
+            ),
             (Recipe::ByLevel { known, otherwise }, Some(Values::Categories { levels, places })) => {
-                let known: PlHashMap<_, _> = known.iter().map(|(level, value)| (level, value)).collect();
-                by_level(levels.iter().map(|level| **known.get(level).unwrap_or(&otherwise)).collect(), places)
+                let known: PlHashMap<_, _> =
+                    known.iter().map(|(level, value)| (level, value)).collect();
+                by_level(
+                    levels
+                        .iter()
+                        .map(|level| **known.get(level).unwrap_or(&otherwise))
+                        .collect(),
+                    places,
+                )
             }
-            _ => polars_bail!(ComputeError: "the model is damaged: it cannot read `{}`", self.input.column),
+            _ => {
+                polars_bail!(ComputeError: "the model is damaged: it cannot read `{}`", self.input.column)
+            }
         })
     }
 }
@@ -77,23 +106,36 @@ pub struct Featurised {
 
 /// `target` has the labels of `rows` only.
 pub fn fit(table: &Table, rows: &[usize], target: &Target, stop: Stop) -> PolarsResult<Featurised> {
-    let (mut features, mut cross_fitted, mut left_out) = (Vec::new(), Vec::new(), PlIndexMap::default());
+    let (mut features, mut cross_fitted, mut left_out) =
+        (Vec::new(), Vec::new(), PlIndexMap::default());
     for (input, values) in table {
         polars_ensure!(!stop(), ComputeError: "it was stopped while it prepared the features");
         if let Some(flaw) = screening::flaw(input, values, rows, target) {
             left_out.insert(input.column.clone(), flaw.to_owned());
             continue;
         }
-        let feature = |recipe| Feature { input: input.clone(), recipe };
+        let feature = |recipe| Feature {
+            input: input.clone(),
+            recipe,
+        };
         match values {
-            Values::Numbers(numbers) => features.extend(number_recipes(numbers, rows).into_iter().map(feature)),
+            Values::Numbers(numbers) => {
+                features.extend(number_recipes(numbers, rows).into_iter().map(feature))
+            }
             Values::Categories { levels, places } => {
-                let category = Category::new(levels, rows.iter().map(|row| places[*row] as usize).collect());
+                let category = Category::new(
+                    levels,
+                    rows.iter().map(|row| places[*row] as usize).collect(),
+                );
                 features.extend(category.indicators().map(feature));
                 if category.commonest.len() > MAX_INDICATORS {
-                    features.push(feature(category.by_level(|level| category.counts[level] / rows.len() as f64, 0.0)));
-                    for column in (usize::from(target.width() == 2)..target.width()).take(MAX_MEANS) {
-                        let (recipe, values) = category.label_means(|row| target.ideal(row, column));
+                    features.push(feature(
+                        category.by_level(|level| category.counts[level] / rows.len() as f64, 0.0),
+                    ));
+                    for column in (usize::from(target.width() == 2)..target.width()).take(MAX_MEANS)
+                    {
+                        let (recipe, values) =
+                            category.label_means(|row| target.ideal(row, column));
                         cross_fitted.push((features.len(), values));
                         features.push(feature(recipe));
                     }
@@ -101,14 +143,28 @@ pub fn fit(table: &Table, rows: &[usize], target: &Target, stop: Stop) -> Polars
             }
         }
     }
-    left_out.retain(|column, _| !features.iter().any(|feature| feature.input.column == *column));
+    left_out.retain(|column, _| {
+        !features
+            .iter()
+            .any(|feature| feature.input.column == *column)
+    });
     let mut matrix = matrix(&features, table, rows)?;
-    cross_fitted.into_iter().for_each(|(place, values)| matrix.column_mut(place).assign(&values));
-    Ok(Featurised { features, matrix, left_out: left_out.into_iter().collect() })
+    cross_fitted
+        .into_iter()
+        .for_each(|(place, values)| matrix.column_mut(place).assign(&values));
+    Ok(Featurised {
+        features,
+        matrix,
+        left_out: left_out.into_iter().collect(),
+    })
 }
 
 fn number_recipes(numbers: &[f64], rows: &[usize]) -> Vec<Recipe> {
-    let mut present: Vec<f64> = rows.iter().map(|row| numbers[*row]).filter(|value| !value.is_nan()).collect();
+    let mut present: Vec<f64> = rows
+        .iter()
+        .map(|row| numbers[*row])
+        .filter(|value| !value.is_nan())
+        .collect();
     let middle = present.len() / 2;
     let median = *present.select_nth_unstable_by(middle, f64::total_cmp).1;
     [Recipe::Number { if_missing: median }]
@@ -130,19 +186,37 @@ impl<'a> Category<'a> {
     fn new(levels: &'a [Option<String>], places: Vec<usize>) -> Self {
         let mut counts = vec![0.0; levels.len()];
         places.iter().for_each(|level| counts[*level] += 1.0);
-        let mut commonest: Vec<_> = (0..levels.len()).filter(|level| counts[*level] > 0.0).collect();
+        let mut commonest: Vec<_> = (0..levels.len())
+            .filter(|level| counts[*level] > 0.0)
+            .collect();
         commonest.sort_by_key(|level| (Reverse(counts[*level] as usize), &levels[*level]));
-        Self { levels, places, counts, commonest }
+        Self {
+            levels,
+            places,
+            counts,
+            commonest,
+        }
     }
 
     fn indicators(&self) -> impl Iterator<Item = Recipe> {
-        let count = if self.commonest.len() == 2 { 1 } else { MAX_INDICATORS };
-        self.commonest.iter().take(count).map(|level| Recipe::IsLevel(self.levels[*level].clone()))
+        let count = if self.commonest.len() == 2 {
+            1
+        } else {
+            MAX_INDICATORS
+        };
+        self.commonest
+            .iter()
+            .take(count)
+            .map(|level| Recipe::IsLevel(self.levels[*level].clone()))
     }
 
     fn by_level(&self, value: impl Fn(usize) -> f64, otherwise: f64) -> Recipe {
         Recipe::ByLevel {
-            known: self.commonest.iter().map(|level| (self.levels[*level].clone(), value(*level))).collect(),
+            known: self
+                .commonest
+                .iter()
+                .map(|level| (self.levels[*level].clone(), value(*level)))
+                .collect(),
             otherwise,
         }
     }
@@ -157,11 +231,20 @@ impl<'a> Category<'a> {
             *excess += label(row) - overall;
         }
         let mean = |level: usize, skipped: Option<usize>| {
-            let kept = (0..PARTS).filter(|part| Some(*part) != skipped).map(|part| tallies[level][part]);
-            let (count, excess) = kept.fold((PRIOR_ROWS, 0.0), |sum, part| (sum.0 + part.0, sum.1 + part.1));
+            let kept = (0..PARTS)
+                .filter(|part| Some(*part) != skipped)
+                .map(|part| tallies[level][part]);
+            let (count, excess) = kept.fold((PRIOR_ROWS, 0.0), |sum, part| {
+                (sum.0 + part.0, sum.1 + part.1)
+            });
             overall + excess / count
         };
-        let values = self.places.iter().enumerate().map(|(row, level)| mean(*level, Some(row % PARTS))).collect();
+        let values = self
+            .places
+            .iter()
+            .enumerate()
+            .map(|(row, level)| mean(*level, Some(row % PARTS)))
+            .collect();
         (self.by_level(|level| mean(level, None), overall), values)
     }
 }

@@ -30,15 +30,29 @@ impl Prepared {
         held_out: Option<(&Array2<f64>, &Target)>,
         stop: Stop,
     ) -> PolarsResult<Self> {
-        let Featurised { features, matrix, .. } = featurised;
+        let Featurised {
+            features, matrix, ..
+        } = featurised;
         polars_ensure!(!features.is_empty(), ComputeError: "no column is of use in one of the folds. Use more rows, or more folds");
         let ranked = Training::new(matrix.view(), target, stop)?;
-        let boosting = BoostingData::new(&ranked, held_out.map(|(matrix, target)| (matrix.view(), target)))?;
-        Ok(Self { features: Arc::new(features), matrix, ranked, boosting })
+        let boosting = BoostingData::new(
+            &ranked,
+            held_out.map(|(matrix, target)| (matrix.view(), target)),
+        )?;
+        Ok(Self {
+            features: Arc::new(features),
+            matrix,
+            ranked,
+            boosting,
+        })
     }
 
     pub fn member(&self, predictor: Predictor, weight: f64) -> Member {
-        Member { features: self.features.clone(), predictor: Arc::new(predictor), weight }
+        Member {
+            features: self.features.clone(),
+            predictor: Arc::new(predictor),
+            weight,
+        }
     }
 }
 
@@ -64,21 +78,40 @@ pub struct Folds(Vec<Fold>);
 
 impl Folds {
     /// Each fold gets its share of every class.
-    pub fn new(table: &Table, target: &Target, count: usize, random: &mut impl Rng, stop: Stop) -> PolarsResult<Self> {
+    pub fn new(
+        table: &Table,
+        target: &Target,
+        count: usize,
+        random: &mut impl Rng,
+        stop: Stop,
+    ) -> PolarsResult<Self> {
         let mut order: Vec<usize> = (0..target.rows()).collect();
         order.shuffle(random);
         if let Target::Class { places, .. } = target {
             order.sort_by_key(|row| places[*row]);
         }
         let mut fold_of = vec![0; order.len()];
-        order.into_iter().enumerate().for_each(|(turn, row)| fold_of[row] = turn % count);
+        order
+            .into_iter()
+            .enumerate()
+            .for_each(|(turn, row)| fold_of[row] = turn % count);
         let folds = side_by_side(&Vec::from_iter(0..count), |fold, _| {
-            let (held_out_rows, rows): (Vec<_>, Vec<_>) = (0..target.rows()).partition(|row| fold_of[*row] == *fold);
+            let (held_out_rows, rows): (Vec<_>, Vec<_>) =
+                (0..target.rows()).partition(|row| fold_of[*row] == *fold);
             let labels = target.select(&rows);
             let featurised = features::fit(table, &rows, &labels, stop)?;
             let held_out = features::matrix(&featurised.features, table, &held_out_rows)?;
-            let training = Prepared::new(featurised, labels, Some((&held_out, &target.select(&held_out_rows))), stop)?;
-            Ok(Fold { training, held_out_rows, held_out })
+            let training = Prepared::new(
+                featurised,
+                labels,
+                Some((&held_out, &target.select(&held_out_rows))),
+                stop,
+            )?;
+            Ok(Fold {
+                training,
+                held_out_rows,
+                held_out,
+            })
         });
         folds.into_iter().collect::<PolarsResult<_>>().map(Self)
     }
@@ -106,7 +139,8 @@ impl Folds {
             let predictor = learner.fit(&fold.training, cores, stop_growing)?;
             Ok((predictor.predict(fold.held_out.view(), give_up)?, predictor))
         });
-        let (mut held_out, mut members) = (Array2::zeros((target.rows(), target.width())), Vec::new());
+        let (mut held_out, mut members) =
+            (Array2::zeros((target.rows(), target.width())), Vec::new());
         for (fold, fitted) in self.0.iter().zip(fitted) {
             let (outputs, predictor) = fitted?;
             fold.held_out_rows
@@ -118,7 +152,17 @@ impl Folds {
         polars_ensure!(held_out.iter().all(|output| output.is_finite()), ComputeError: "some of its predictions are not finite");
         let verdict = metric.judge(target, &held_out);
         polars_ensure!(verdict.loss.is_finite(), ComputeError: "its {} is not finite", metric.name());
-        let rounds = members.iter().map(|member| member.predictor.rounds()).sum::<usize>().div_ceil(members.len());
-        Ok(Outcome { learner: learner.clone().with_rounds(rounds), rounds, held_out, verdict, members })
+        let rounds = members
+            .iter()
+            .map(|member| member.predictor.rounds())
+            .sum::<usize>()
+            .div_ceil(members.len());
+        Ok(Outcome {
+            learner: learner.clone().with_rounds(rounds),
+            rounds,
+            held_out,
+            verdict,
+            members,
+        })
     }
 }

@@ -31,7 +31,10 @@ pub enum Values {
     /// NaN stands for anything missing or infinite.
     Numbers(Vec<f64>),
     /// Each row's place in `levels`. NULL is a level like any other.
-    Categories { levels: Vec<Option<String>>, places: Vec<u32> },
+    Categories {
+        levels: Vec<Option<String>>,
+        places: Vec<u32>,
+    },
 }
 
 /// Inputs and their values.
@@ -51,14 +54,26 @@ pub fn offered_by(column: &Series) -> Vec<Input> {
         DataType::Duration(_) | DataType::Time => vec![Seconds],
         dtype if dtype.is_nested() && dtype.inner_dtype().is_none_or(columns::is_number) => {
             let parts = columns::parts(column).unwrap_or_default();
-            (0..parts.len()).filter(|place| columns::is_number(parts[*place].dtype())).map(Part).collect()
+            (0..parts.len())
+                .filter(|place| columns::is_number(parts[*place].dtype()))
+                .map(Part)
+                .collect()
         }
         _ => Vec::new(),
     };
-    readings.into_iter().map(|reading| Input { column: column.name().to_string(), reading }).collect()
+    readings
+        .into_iter()
+        .map(|reading| Input {
+            column: column.name().to_string(),
+            reading,
+        })
+        .collect()
 }
 
-pub fn read<'a>(frame: &DataFrame, inputs: impl IntoIterator<Item = &'a Input>) -> PolarsResult<Table> {
+pub fn read<'a>(
+    frame: &DataFrame,
+    inputs: impl IntoIterator<Item = &'a Input>,
+) -> PolarsResult<Table> {
     let (mut table, mut vectors) = (Table::default(), PlHashMap::<&str, Vec<Series>>::default());
     for input in inputs {
         if table.contains_key(input) {
@@ -67,10 +82,17 @@ pub fn read<'a>(frame: &DataFrame, inputs: impl IntoIterator<Item = &'a Input>) 
         let column = columns::find(frame, &input.column)?;
         let values = match input.reading {
             Reading::Category => categories(column),
-            _ if column.null_count() == column.len() => Ok(Values::Numbers(vec![f64::NAN; column.len()])),
+            _ if column.null_count() == column.len() => {
+                Ok(Values::Numbers(vec![f64::NAN; column.len()]))
+            }
             Reading::Part(place) => {
-                let parts = vectors.entry(&input.column).or_insert_with(|| columns::parts(column).unwrap_or_default());
-                parts.get(place).ok_or_else(|| changed(column)).and_then(|part| numbers(part, 1.0))
+                let parts = vectors
+                    .entry(&input.column)
+                    .or_insert_with(|| columns::parts(column).unwrap_or_default());
+                parts
+                    .get(place)
+                    .ok_or_else(|| changed(column))
+                    .and_then(|part| numbers(part, 1.0))
             }
             Reading::Number => numbers(column, 1.0),
             _ => temporal(column, &input.reading),
@@ -85,18 +107,41 @@ fn changed(column: &Series) -> PolarsError {
 }
 
 fn numbers(column: &Series, unit: f64) -> PolarsResult<Values> {
-    let tame =
-        |value: f64| if value.is_finite() { (value / unit).clamp(-MAX_MAGNITUDE, MAX_MAGNITUDE) } else { f64::NAN };
-    Ok(Values::Numbers(columns::numbers_or_nan(column)?.into_iter().map(tame).collect()))
+    let tame = |value: f64| {
+        if value.is_finite() {
+            (value / unit).clamp(-MAX_MAGNITUDE, MAX_MAGNITUDE)
+        } else {
+            f64::NAN
+        }
+    };
+    Ok(Values::Numbers(
+        columns::numbers_or_nan(column)?
+            .into_iter()
+            .map(tame)
+            .collect(),
+    ))
 }
 
 fn categories(column: &Series) -> PolarsResult<Values> {
     if !columns::is_text(column.dtype()) && column.null_count() < column.len() {
         return Err(changed(column));
     }
-    let (texts, mut levels) = (column.cast(&DataType::String)?, PlIndexSet::<Option<&str>>::default());
-    let places = texts.str()?.iter().map(|text| levels.insert_full(text).0 as u32).collect();
-    Ok(Values::Categories { levels: levels.into_iter().map(|level| level.map(Into::into)).collect(), places })
+    let (texts, mut levels) = (
+        column.cast(&DataType::String)?,
+        PlIndexSet::<Option<&str>>::default(),
+    );
+    let places = texts
+        .str()?
+        .iter()
+        .map(|text| levels.insert_full(text).0 as u32)
+        .collect();
+    Ok(Values::Categories {
+        levels: levels
+            .into_iter()
+            .map(|level| level.map(Into::into))
+            .collect(),
+        places,
+    })
 }
 
 fn temporal(column: &Series, reading: &Reading) -> PolarsResult<Values> {
@@ -107,7 +152,8 @@ fn temporal(column: &Series, reading: &Reading) -> PolarsResult<Values> {
     };
     let ticks = column.to_physical_repr();
     let field = match (reading, column.dtype()) {
-        (Reading::Seconds, DataType::Duration(unit)) | (Reading::Instant, DataType::Datetime(unit, _)) => {
+        (Reading::Seconds, DataType::Duration(unit))
+        | (Reading::Instant, DataType::Datetime(unit, _)) => {
             return numbers(&ticks, ticks_per_second(unit));
         }
         (Reading::Seconds, DataType::Time) => return numbers(&ticks, 1e9),

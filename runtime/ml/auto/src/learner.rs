@@ -18,18 +18,27 @@ pub enum Learner {
 impl Learner {
     pub fn fit(&self, rows: &Prepared, cores: usize, stop: Stop) -> PolarsResult<Predictor> {
         match self {
-            Self::Linear { regularization } => {
-                Linear::fit(rows.matrix.view(), &rows.ranked.target, *regularization, stop).map(Predictor::Linear)
-            }
+            Self::Linear { regularization } => Linear::fit(
+                rows.matrix.view(),
+                &rows.ranked.target,
+                *regularization,
+                stop,
+            )
+            .map(Predictor::Linear),
             Self::Forest(forest) => forest.fit(&rows.ranked, stop).map(Predictor::Trees),
-            Self::Boosting(boosting) => boosting.fit(&rows.ranked, &rows.boosting, cores, stop).map(Predictor::Trees),
+            Self::Boosting(boosting) => boosting
+                .fit(&rows.ranked, &rows.boosting, cores, stop)
+                .map(Predictor::Trees),
         }
     }
 
     pub fn with_rounds(self, rounds: usize) -> Self {
         match self {
             Self::Linear { .. } => self,
-            Self::Forest(forest) => Self::Forest(Forest { trees: rounds, ..forest }),
+            Self::Forest(forest) => Self::Forest(Forest {
+                trees: rounds,
+                ..forest
+            }),
             Self::Boosting(boosting) => Self::Boosting(Boosting { rounds, ..boosting }),
         }
     }
@@ -55,8 +64,12 @@ impl Learner {
                 ("error_cap", boosting.error_cap.unwrap_or(f64::INFINITY)),
             ],
         };
-        let limited = parameters.into_iter().filter(|(_, value)| value.is_finite());
-        limited.map(|(name, value)| (name.into(), value.to_string())).collect()
+        let limited = parameters
+            .into_iter()
+            .filter(|(_, value)| value.is_finite());
+        limited
+            .map(|(name, value)| (name.into(), value.to_string()))
+            .collect()
     }
 }
 

@@ -46,17 +46,27 @@ impl Metric {
 
     /// How far a score is from perfect.
     pub(crate) fn shortfall(self, score: f64) -> f64 {
-        if matches!(self, Self::Rmse | Self::Mae | Self::LogLoss) { score } else { 1.0 - score }
+        if matches!(self, Self::Rmse | Self::Mae | Self::LogLoss) {
+            score
+        } else {
+            1.0 - score
+        }
     }
 
     pub(crate) fn judge(self, target: &Target, outputs: &Array2<f64>) -> Verdict {
         let (score, tie_break) = match target {
-            Target::Quantity(actual) => (self.of_quantities(actual, &outputs.column(0).to_vec()), 0.0),
-            Target::Class { places, .. } => {
-                (self.of_classes(places, outputs), metrics::log_loss(places, outputs.view()))
+            Target::Quantity(actual) => {
+                (self.of_quantities(actual, &outputs.column(0).to_vec()), 0.0)
             }
+            Target::Class { places, .. } => (
+                self.of_classes(places, outputs),
+                metrics::log_loss(places, outputs.view()),
+            ),
         };
-        Verdict { score, loss: self.shortfall(score) + TIE_BREAK * tie_break }
+        Verdict {
+            score,
+            loss: self.shortfall(score) + TIE_BREAK * tie_break,
+        }
     }
 
     fn of_quantities(self, actual: &[f64], predicted: &[f64]) -> f64 {
@@ -68,15 +78,31 @@ impl Metric {
     }
 
     fn of_classes(self, actual: &[usize], probabilities: &Array2<f64>) -> f64 {
-        let likeliest =
-            |row: ArrayView1<f64>| (0..row.len()).rev().max_by(|a, b| row[*a].total_cmp(&row[*b])).unwrap_or(0);
-        let predicted = || probabilities.rows().into_iter().map(likeliest).collect::<Vec<_>>();
-        let rows_of = |places: &[usize], class| places.iter().filter(|place| **place == class).count() as f64;
+        let likeliest = |row: ArrayView1<f64>| {
+            (0..row.len())
+                .rev()
+                .max_by(|a, b| row[*a].total_cmp(&row[*b]))
+                .unwrap_or(0)
+        };
+        let predicted = || {
+            probabilities
+                .rows()
+                .into_iter()
+                .map(likeliest)
+                .collect::<Vec<_>>()
+        };
+        let rows_of =
+            |places: &[usize], class| places.iter().filter(|place| **place == class).count() as f64;
         let over_classes = |of_class: &dyn Fn(usize) -> f64| match probabilities.ncols() {
             2 => of_class(1),
             count => {
-                let present = (0..count).map(|class| (class, rows_of(actual, class))).filter(|(_, rows)| *rows > 0.0);
-                present.map(|(class, rows)| rows * of_class(class)).sum::<f64>() / actual.len() as f64
+                let present = (0..count)
+                    .map(|class| (class, rows_of(actual, class)))
+                    .filter(|(_, rows)| *rows > 0.0);
+                present
+                    .map(|(class, rows)| rows * of_class(class))
+                    .sum::<f64>()
+                    / actual.len() as f64
             }
         };
         match self {
@@ -85,13 +111,21 @@ impl Metric {
                 metrics::roc_auc(&is_positive, &probabilities.column(class).to_vec())
             }),
             Self::Accuracy => {
-                actual.iter().zip(predicted()).filter(|(actual, predicted)| *actual == predicted).count() as f64
+                actual
+                    .iter()
+                    .zip(predicted())
+                    .filter(|(actual, predicted)| *actual == predicted)
+                    .count() as f64
                     / actual.len() as f64
             }
             Self::F1 => {
                 let predicted = predicted();
                 over_classes(&|class| {
-                    let hits = actual.iter().zip(&predicted).filter(|pair| *pair == (&class, &class)).count() as f64;
+                    let hits = actual
+                        .iter()
+                        .zip(&predicted)
+                        .filter(|pair| *pair == (&class, &class))
+                        .count() as f64;
                     2.0 * hits / (rows_of(actual, class) + rows_of(&predicted, class))
                 })
             }

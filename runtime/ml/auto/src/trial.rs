@@ -40,7 +40,10 @@ pub struct LiveTable {
 
 impl LiveTable {
     pub fn open() -> Self {
-        Self { progress: progress::open(), trials: Vec::new() }
+        Self {
+            progress: progress::open(),
+            trials: Vec::new(),
+        }
     }
 }
 
@@ -54,12 +57,18 @@ pub fn trial_table(trials: &[Trial]) -> PolarsResult<DataFrame> {
         "best_so_far" => trials.iter().map(|trial| trial.best_so_far).collect::<Vec<_>>(),
         "error" => trials.iter().map(|trial| trial.error.as_deref()).collect::<Vec<_>>(),
     )?;
-    if trials.iter().any(|trial| trial.error.is_some()) { Ok(table) } else { table.drop("error") }
+    if trials.iter().any(|trial| trial.error.is_some()) {
+        Ok(table)
+    } else {
+        table.drop("error")
+    }
 }
 
 impl Observer for LiveTable {
     fn trial(&mut self, trial: &Trial) {
-        let Some(progress) = &mut self.progress else { return };
+        let Some(progress) = &mut self.progress else {
+            return;
+        };
         self.trials.push(trial.clone());
         if let Ok(table) = trial_table(&self.trials) {
             progress.show(table);
@@ -67,6 +76,8 @@ impl Observer for LiveTable {
     }
 
     fn should_stop(&self) -> bool {
-        self.progress.as_ref().is_some_and(|progress| progress.should_stop())
+        self.progress
+            .as_ref()
+            .is_some_and(|progress| progress.should_stop())
     }
 }

@@ -19,12 +19,16 @@ impl Observer for Log {
     }
 
     fn should_stop(&self) -> bool {
-        self.stop_after.is_some_and(|count| self.trials.len() >= count)
+        self.stop_after
+            .is_some_and(|count| self.trials.len() >= count)
     }
 }
 
 fn regression(trials: usize) -> AutoMl {
-    AutoMl::regression("y").folds(2).max_trials(trials).time_limit(NO_LIMIT)
+    AutoMl::regression("y")
+        .folds(2)
+        .max_trials(trials)
+        .time_limit(NO_LIMIT)
 }
 
 fn search(settings: &AutoMl, frame: &DataFrame) -> (Found, Vec<Trial>) {
@@ -36,20 +40,40 @@ fn search(settings: &AutoMl, frame: &DataFrame) -> (Found, Vec<Trial>) {
 fn uniform(rows: usize, seed: u64) -> Vec<f64> {
     let mix = |bits: u64, shift: u32, factor: u64| (bits ^ bits >> shift).wrapping_mul(factor);
     let bits = (1..=rows as u64).map(|row| (seed << 32 | row).wrapping_mul(0x9e37_79b9_7f4a_7c15));
-    bits.map(|bits| mix(mix(bits, 30, 0xbf58_476d_1ce4_e5b9), 27, 0x94d0_49bb_1331_11eb) as f64 / u64::MAX as f64)
-        .collect()
+    bits.map(|bits| {
+        mix(
+            mix(bits, 30, 0xbf58_476d_1ce4_e5b9),
+            27,
+            0x94d0_49bb_1331_11eb,
+        ) as f64
+            / u64::MAX as f64
+    })
+    .collect()
 }
 
 /// `y` depends on a curve, on whether a number is missing, on a category of many levels, and on a date's weekday.
 fn orders(rows: usize, seed: u64) -> DataFrame {
     let [size, rebate, shop, day] = [0, 1, 2, 3].map(|column| uniform(rows, 4 * seed + column));
-    let rebate: Vec<_> = rebate.into_iter().map(|value| (value < 0.7).then_some(value)).collect();
-    let shop: Vec<_> = shop.into_iter().map(|value| (value * 24.0) as u32).collect();
-    let day: Vec<_> = day.into_iter().map(|value| 18_000 + (value * 700.0) as i32).collect();
+    let rebate: Vec<_> = rebate
+        .into_iter()
+        .map(|value| (value < 0.7).then_some(value))
+        .collect();
+    let shop: Vec<_> = shop
+        .into_iter()
+        .map(|value| (value * 24.0) as u32)
+        .collect();
+    let day: Vec<_> = day
+        .into_iter()
+        .map(|value| 18_000 + (value * 700.0) as i32)
+        .collect();
     let is_weekend = |row: usize| matches!(day[row] % 7, 2 | 3);
     let y = (0..rows).map(|row| {
         2.0 * (6.0 * size[row]).sin()
-            + f64::from(3 * u32::from(rebate[row].is_none()) + shop[row] % 4 + 3 * u32::from(is_weekend(row)))
+            + f64::from(
+                3 * u32::from(rebate[row].is_none())
+                    + shop[row] % 4
+                    + 3 * u32::from(is_weekend(row)),
+            )
     });
     df!(
         "y" => y.collect::<Vec<_>>(),
@@ -90,29 +114,57 @@ fn it_learns_from_gaps_categories_and_dates_and_leaves_out_the_rest() {
     assert_eq!(found.model.warnings().unwrap(), [left_out]);
 
     let models: Vec<_> = trials.iter().map(|trial| trial.model.as_str()).collect();
-    assert_eq!(models[..4], ["Linear", "BoostedTrees", "ExtraTrees", "RandomForest"]);
+    assert_eq!(
+        models[..4],
+        ["Linear", "BoostedTrees", "ExtraTrees", "RandomForest"]
+    );
     assert!(trials.iter().map(|trial| trial.number).eq(1..=8));
     assert!(trials.is_sorted_by_key(|trial| trial.best_so_far));
-    assert_eq!((found.best, found.metric, models[7], trials[7].score), (8, "r2", "Ensemble", trials[7].best_so_far));
+    assert_eq!(
+        (found.best, found.metric, models[7], trials[7].score),
+        (8, "r2", "Ensemble", trials[7].best_so_far)
+    );
 }
 
 #[test]
 fn every_metric_finds_the_classes() {
     let with_classes = |mut frame: DataFrame, names: &[&str]| {
-        let classes: Vec<_> =
-            numbers(&frame, "size").iter().map(|size| names[(size * names.len() as f64) as usize]).collect();
+        let classes: Vec<_> = numbers(&frame, "size")
+            .iter()
+            .map(|size| names[(size * names.len() as f64) as usize])
+            .collect();
         frame.with_column(Column::new("y".into(), classes)).unwrap();
         frame
     };
     for names in [&["no", "yes"][..], &["low", "middle", "high"]] {
-        let (train, test) = (with_classes(orders(200, 0), names), with_classes(orders(100, 1), names));
+        let (train, test) = (
+            with_classes(orders(200, 0), names),
+            with_classes(orders(100, 1), names),
+        );
         for metric in [Metric::Auc, Metric::Accuracy, Metric::F1, Metric::LogLoss] {
-            let (found, trials) = search(&AutoMl::classification("y").metric(metric).folds(2).max_trials(3), &train);
+            let (found, trials) = search(
+                &AutoMl::classification("y")
+                    .metric(metric)
+                    .folds(2)
+                    .max_trials(3),
+                &train,
+            );
             let scored = found.model.transform(&test).unwrap();
-            assert!(scored["y"].equal(&scored["prediction"]).unwrap().sum().unwrap() >= 95);
+            assert!(
+                scored["y"]
+                    .equal(&scored["prediction"])
+                    .unwrap()
+                    .sum()
+                    .unwrap()
+                    >= 95
+            );
             let (linear, best) = (trials[0].score.unwrap(), trials[3].score.unwrap());
             assert!(
-                if metric == Metric::LogLoss { linear < 0.6 && best < 0.15 } else { linear > 0.75 && best > 0.95 },
+                if metric == Metric::LogLoss {
+                    linear < 0.6 && best < 0.15
+                } else {
+                    linear > 0.75 && best > 0.95
+                },
                 "{trials:?}"
             );
         }
@@ -122,7 +174,10 @@ fn every_metric_finds_the_classes() {
 #[test]
 fn a_label_of_noise_is_not_leaked_through_a_category() {
     let levels: Vec<_> = (0..600).map(|row| (row / 3).to_string()).collect();
-    let (_, trials) = search(&regression(4), &df!("y" => uniform(600, 0), "level" => levels).unwrap());
+    let (_, trials) = search(
+        &regression(4),
+        &df!("y" => uniform(600, 0), "level" => levels).unwrap(),
+    );
     assert!(trials[4].score.unwrap().abs() < 0.05, "{trials:?}");
 }
 
@@ -152,26 +207,59 @@ fn a_file_of_format_1_still_predicts() {
 
 #[test]
 fn an_interrupt_keeps_the_best_trial_so_far() {
-    let mut log = Log { stop_after: Some(2), ..Log::default() };
+    let mut log = Log {
+        stop_after: Some(2),
+        ..Log::default()
+    };
     let found = regression(100).search(&orders(600, 0), &mut log).unwrap();
     assert_eq!((log.trials.len(), found.best), (2, 2));
     assert!(r2(&found.model, &orders(100, 1)) > 0.8);
     assert!(found.model.warnings().unwrap()[1].contains("interrupted"));
 
-    let at_once = regression(100).search(&orders(600, 0), &mut Log { stop_after: Some(0), ..Log::default() });
-    assert!(at_once.unwrap_err().to_string().contains("before any trial finished"));
+    let at_once = regression(100).search(
+        &orders(600, 0),
+        &mut Log {
+            stop_after: Some(0),
+            ..Log::default()
+        },
+    );
+    assert!(
+        at_once
+            .unwrap_err()
+            .to_string()
+            .contains("before any trial finished")
+    );
 }
 
 #[test]
 fn a_failed_trial_is_recorded_and_the_search_goes_on() {
-    let too_many_for_linear = (0..801).map(|place| Column::new(format!("x{place}").into(), uniform(20, place)));
-    let frame =
-        DataFrame::new_infer_height(too_many_for_linear.chain([Column::new("y".into(), uniform(20, 0))]).collect())
-            .unwrap();
+    let too_many_for_linear =
+        (0..801).map(|place| Column::new(format!("x{place}").into(), uniform(20, place)));
+    let frame = DataFrame::new_infer_height(
+        too_many_for_linear
+            .chain([Column::new("y".into(), uniform(20, 0))])
+            .collect(),
+    )
+    .unwrap();
     let (found, trials) = search(&regression(2), &frame);
-    assert!(trials[0].error.as_ref().unwrap().contains("up to 800 features"));
-    assert_eq!((trials[0].score, trials[0].best_so_far, found.best), (None, None, 3));
-    assert!(regression(1).fit(&frame).unwrap_err().to_string().contains("every trial failed"));
+    assert!(
+        trials[0]
+            .error
+            .as_ref()
+            .unwrap()
+            .contains("up to 800 features")
+    );
+    assert_eq!(
+        (trials[0].score, trials[0].best_so_far, found.best),
+        (None, None, 3)
+    );
+    assert!(
+        regression(1)
+            .fit(&frame)
+            .unwrap_err()
+            .to_string()
+            .contains("every trial failed")
+    );
 }
 
 #[test]
@@ -204,10 +292,16 @@ fn bad_input_and_settings_are_named() {
     let frame = df!("y" => [1, 2, 3], "gap" => [Some(1.0), None, Some(f64::NAN)], "word" => ["a", "b", "a"], "one" => [1, 1, 1]).unwrap();
     for (settings, expected) in [
         (AutoMl::regression("z"), "no column `z`"),
-        (AutoMl::regression("gap"), "the label `gap` is NULL, NaN or infinite in 2 row(s)"),
+        (
+            AutoMl::regression("gap"),
+            "the label `gap` is NULL, NaN or infinite in 2 row(s)",
+        ),
         (AutoMl::regression("word"), "the label `word` holds str"),
         (AutoMl::classification("one"), "`one` has one class only"),
-        (regression(1).metric(Metric::Auc), "Auc cannot judge a regression"),
+        (
+            regression(1).metric(Metric::Auc),
+            "Auc cannot judge a regression",
+        ),
         (regression(1).folds(1), "`folds` must be from 2"),
         (regression(1).folds(4), "4 folds need 4 rows"),
         (regression(1).time_limit(0), "`time_limit` must be"),
@@ -217,8 +311,14 @@ fn bad_input_and_settings_are_named() {
         let error = settings.fit(&frame).unwrap_err().to_string();
         assert!(error.contains(expected), "{error}");
     }
-    let error = regression(1).fit(&frame.select(["y", "one"]).unwrap()).unwrap_err().to_string();
-    assert!(error.contains("no column to learn from. Left out: `one`"), "{error}");
+    let error = regression(1)
+        .fit(&frame.select(["y", "one"]).unwrap())
+        .unwrap_err()
+        .to_string();
+    assert!(
+        error.contains("no column to learn from. Left out: `one`"),
+        "{error}"
+    );
 }
 
 proptest! {

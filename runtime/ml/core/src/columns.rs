@@ -29,7 +29,12 @@ pub fn is_text(dtype: &DataType) -> bool {
 pub fn numbers_or_nan(column: &Series) -> PolarsResult<Vec<f64>> {
     let (name, dtype) = (column.name(), column.dtype());
     polars_ensure!(is_number(dtype), ComputeError: "`{name}` must hold numbers, but holds {dtype}");
-    Ok(column.cast(&DataType::Float64)?.f64()?.iter().map(|value| value.unwrap_or(f64::NAN)).collect())
+    Ok(column
+        .cast(&DataType::Float64)?
+        .f64()?
+        .iter()
+        .map(|value| value.unwrap_or(f64::NAN))
+        .collect())
 }
 
 /// A column of numbers or booleans, none of which may be missing.
@@ -54,17 +59,29 @@ pub fn texts(column: &Series) -> PolarsResult<StringChunked> {
 /// The distinct values, commonest first and then in order, as Spark indexes them.
 pub fn levels(values: &StringChunked) -> Vec<String> {
     let mut counts = PlHashMap::<&str, usize>::default();
-    values.iter().flatten().for_each(|value| *counts.entry(value).or_default() += 1);
+    values
+        .iter()
+        .flatten()
+        .for_each(|value| *counts.entry(value).or_default() += 1);
     let mut levels: Vec<_> = counts.into_iter().collect();
     levels.sort_by_key(|(level, count)| (std::cmp::Reverse(*count), *level));
-    levels.into_iter().map(|(level, _)| level.to_owned()).collect()
+    levels
+        .into_iter()
+        .map(|(level, _)| level.to_owned())
+        .collect()
 }
 
 /// The parts of a vector, each named `column_part`. A list or array must have one length throughout.
 pub fn parts(column: &Series) -> PolarsResult<Vec<Series>> {
-    let named = |part: Series, name: &dyn std::fmt::Display| part.with_name(format!("{}_{name}", column.name()).into());
+    let named = |part: Series, name: &dyn std::fmt::Display| {
+        part.with_name(format!("{}_{name}", column.name()).into())
+    };
     if let Ok(vector) = column.struct_() {
-        return Ok(vector.fields_as_series().into_iter().map(|part| named(part.clone(), part.name())).collect());
+        return Ok(vector
+            .fields_as_series()
+            .into_iter()
+            .map(|part| named(part.clone(), part.name()))
+            .collect());
     }
     let lists = column.cast(&DataType::List(Box::new(DataType::Float64)))?;
     let lengths = lists.list()?.lst_lengths();
@@ -75,8 +92,11 @@ pub fn parts(column: &Series) -> PolarsResult<Vec<Series>> {
 
 /// A vector column, with a part for each column of `values`.
 pub fn vector(name: &str, part_names: &[String], values: ArrayView2<f64>) -> PolarsResult<Column> {
-    let parts: Vec<_> =
-        part_names.iter().zip(values.columns()).map(|(name, part)| Series::new(name.into(), part.to_vec())).collect();
+    let parts: Vec<_> = part_names
+        .iter()
+        .zip(values.columns())
+        .map(|(name, part)| Series::new(name.into(), part.to_vec()))
+        .collect();
     Ok(StructChunked::from_series(name.into(), values.nrows(), parts.iter())?.into_column())
 }
 

@@ -39,32 +39,57 @@ impl Design {
     /// Learns the levels of the text columns. As in Spark, the rarest level is left out, except in an interaction and, when
     /// there is no intercept, in the first text column.
     pub fn fit(formula: &str, frame: &DataFrame) -> PolarsResult<Self> {
-        let Terms { label, terms, has_intercept } = Terms::parse(formula, frame)?;
+        let Terms {
+            label,
+            terms,
+            has_intercept,
+        } = Terms::parse(formula, frame)?;
         let mut stands_in_for_intercept = !has_intercept;
         let mut factor = |name: &String, is_alone: bool| {
             let column = columns::find(frame, name)?;
             let encoding = match column.dtype() {
                 dtype if columns::is_number(dtype) => Encoding::Number,
                 dtype if dtype.is_nested() => Encoding::Vector {
-                    parts: columns::parts(column)?.iter().map(|part| part.name().to_string()).collect(),
+                    parts: columns::parts(column)?
+                        .iter()
+                        .map(|part| part.name().to_string())
+                        .collect(),
                 },
                 dtype if columns::is_text(dtype) => {
                     let levels = columns::levels(&columns::texts(column)?);
                     let keeps_all = !is_alone || std::mem::take(&mut stands_in_for_intercept);
-                    Encoding::Levels { used: levels.len().saturating_sub((!keeps_all).into()), levels }
+                    Encoding::Levels {
+                        used: levels.len().saturating_sub((!keeps_all).into()),
+                        levels,
+                    }
                 }
                 dtype => {
                     polars_bail!(ComputeError: "`{name}` holds {dtype}, which cannot be a feature. Derive numbers from it, or leave it out with `- {name}`")
                 }
             };
-            Ok(Factor { column: name.clone(), encoding })
+            Ok(Factor {
+                column: name.clone(),
+                encoding,
+            })
         };
-        let terms = terms.iter().map(|term| term.iter().map(|name| factor(name, term.len() == 1)).collect());
-        let design = Self { label, has_intercept, terms: terms.collect::<PolarsResult<_>>()? };
+        let terms = terms.iter().map(|term| {
+            term.iter()
+                .map(|name| factor(name, term.len() == 1))
+                .collect()
+        });
+        let design = Self {
+            label,
+            has_intercept,
+            terms: terms.collect::<PolarsResult<_>>()?,
+        };
         let width = design
             .terms
             .iter()
-            .map(|term| term.iter().map(|factor| factor.names().len() as f64).product::<f64>())
+            .map(|term| {
+                term.iter()
+                    .map(|factor| factor.names().len() as f64)
+                    .product::<f64>()
+            })
             .sum::<f64>();
         if let Some(widest) = design
             .terms
@@ -81,9 +106,9 @@ impl Design {
 
     /// The label's name, for a model that needs one.
     pub fn label(&self) -> PolarsResult<&str> {
-        self.label
-            .as_deref()
-            .ok_or_else(|| polars_err!(ComputeError: "the formula names no label. Write it as `label ~ a + b`"))
+        self.label.as_deref().ok_or_else(
+            || polars_err!(ComputeError: "the formula names no label. Write it as `label ~ a + b`"),
+        )
     }
 
     pub fn has_intercept(&self) -> bool {
@@ -93,7 +118,9 @@ impl Design {
     /// Such as `fare`, `weekday_Monday` and `fare:weekday_Monday`.
     pub fn names(&self) -> Vec<String> {
         let of_term = |term: &Vec<Factor>| {
-            term.iter().map(Factor::names).reduce(|left, right| products(&left, &right, |a, b| format!("{a}:{b}")))
+            term.iter()
+                .map(Factor::names)
+                .reduce(|left, right| products(&left, &right, |a, b| format!("{a}:{b}")))
         };
         self.terms.iter().filter_map(of_term).flatten().collect()
     }
@@ -105,10 +132,16 @@ impl Design {
         let mut targets = matrix.columns_mut().into_iter();
         for term in &self.terms {
             crate::check_interrupt();
-            let factors = term.iter().map(|factor| factor.values(frame)).collect::<PolarsResult<Vec<_>>>()?;
-            let multiply = |a: &Vec<f64>, b: &Vec<f64>| a.iter().zip(b).map(|(a, b)| a * b).collect();
-            let features =
-                factors.into_iter().reduce(|left, right| products(&left, &right, multiply)).unwrap_or_default();
+            let factors = term
+                .iter()
+                .map(|factor| factor.values(frame))
+                .collect::<PolarsResult<Vec<_>>>()?;
+            let multiply =
+                |a: &Vec<f64>, b: &Vec<f64>| a.iter().zip(b).map(|(a, b)| a * b).collect();
+            let features = factors
+                .into_iter()
+                .reduce(|left, right| products(&left, &right, multiply))
+                .unwrap_or_default();
             for (values, mut target) in features.into_iter().zip(&mut targets) {
                 target.assign(&ndarray::Array1::from(values));
             }
@@ -118,7 +151,9 @@ impl Design {
 }
 
 fn products<T>(left: &[T], right: &[T], combine: impl Fn(&T, &T) -> T) -> Vec<T> {
-    left.iter().flat_map(|a| right.iter().map(|b| combine(a, b))).collect()
+    left.iter()
+        .flat_map(|a| right.iter().map(|b| combine(a, b)))
+        .collect()
 }
 
 impl Factor {
@@ -126,32 +161,48 @@ impl Factor {
         match &self.encoding {
             Encoding::Number => vec![self.column.clone()],
             Encoding::Vector { parts } => parts.clone(),
-            Encoding::Levels { levels, used } => {
-                levels.iter().take(*used).map(|level| format!("{}_{level}", self.column)).collect()
-            }
+            Encoding::Levels { levels, used } => levels
+                .iter()
+                .take(*used)
+                .map(|level| format!("{}_{level}", self.column))
+                .collect(),
         }
     }
 
     fn values(&self, frame: &DataFrame) -> PolarsResult<Vec<Vec<f64>>> {
-        let column = columns::find(frame, &self.column)?.clone().with_name(self.column.as_str().into());
+        let column = columns::find(frame, &self.column)?
+            .clone()
+            .with_name(self.column.as_str().into());
         match &self.encoding {
             _ if frame.height() == 0 => Ok(vec![Vec::new(); self.names().len()]),
             Encoding::Number => Ok(vec![columns::numbers(&column)?]),
             Encoding::Vector { parts } => {
-                let found = if column.dtype().is_nested() { columns::parts(&column)? } else { Vec::new() };
-                let is_same = found.iter().map(|part| part.name().as_str()).eq(parts.iter().map(String::as_str));
+                let found = if column.dtype().is_nested() {
+                    columns::parts(&column)?
+                } else {
+                    Vec::new()
+                };
+                let is_same = found
+                    .iter()
+                    .map(|part| part.name().as_str())
+                    .eq(parts.iter().map(String::as_str));
                 polars_ensure!(is_same, ComputeError: "`{}` does not have the parts that it had in training", self.column);
                 found.iter().map(columns::numbers).collect()
             }
             Encoding::Levels { levels, used } => {
-                let places: PlHashMap<&str, usize> = levels.iter().map(String::as_str).zip(0..).collect();
-                let (texts, mut indicators, mut unseen) =
-                    (columns::texts(&column)?, vec![vec![0.0; frame.height()]; *used], Vec::new());
+                let places: PlHashMap<&str, usize> =
+                    levels.iter().map(String::as_str).zip(0..).collect();
+                let (texts, mut indicators, mut unseen) = (
+                    columns::texts(&column)?,
+                    vec![vec![0.0; frame.height()]; *used],
+                    Vec::new(),
+                );
                 for (row, text) in texts.iter().flatten().enumerate() {
                     match places.get(text) {
-                        Some(place) => {
-                            indicators.get_mut(*place).into_iter().for_each(|indicator| indicator[row] = 1.0)
-                        }
+                        Some(place) => indicators
+                            .get_mut(*place)
+                            .into_iter()
+                            .for_each(|indicator| indicator[row] = 1.0),
                         None => unseen.push(text),
                     }
                 }

@@ -18,16 +18,22 @@ const MAX_UNPACKED_BYTES: u64 = 4 << 30;
 pub type Loader = (&'static str, fn(&[u8]) -> PolarsResult<Arc<dyn Stage>>);
 
 pub fn encode(state: &impl Serialize) -> PolarsResult<Vec<u8>> {
-    rmp_serde::to_vec_named(state).map_err(|why| polars_err!(ComputeError: "cannot store the model: {why}"))
+    rmp_serde::to_vec_named(state)
+        .map_err(|why| polars_err!(ComputeError: "cannot store the model: {why}"))
 }
 
 /// The function in a [`Loader`], for a stage that [`encode`] wrote.
 pub fn decode<T: Stage + DeserializeOwned + 'static>(state: &[u8]) -> PolarsResult<Arc<dyn Stage>> {
-    Ok(Arc::new(rmp_serde::from_slice::<T>(state).map_err(|why| polars_err!(ComputeError: "it is damaged: {why}"))?))
+    Ok(Arc::new(rmp_serde::from_slice::<T>(state).map_err(
+        |why| polars_err!(ComputeError: "it is damaged: {why}"),
+    )?))
 }
 
 pub fn write(model: &Model) -> PolarsResult<Vec<u8>> {
-    let mut packer = zstd::Encoder::new(format!("{MAGIC}{VERSION}\n").into_bytes(), zstd::DEFAULT_COMPRESSION_LEVEL)?;
+    let mut packer = zstd::Encoder::new(
+        format!("{MAGIC}{VERSION}\n").into_bytes(),
+        zstd::DEFAULT_COMPRESSION_LEVEL,
+    )?;
     packer.include_checksum(true)?;
     for stage in model.stages() {
         for part in [stage.kind().as_bytes(), &stage.encode()?] {
@@ -42,7 +48,10 @@ pub fn write(model: &Model) -> PolarsResult<Vec<u8>> {
 pub fn read(file: &[u8], loaders: &[Loader]) -> PolarsResult<Model> {
     let header = file.strip_prefix(MAGIC.as_bytes()).and_then(|rest| {
         let (version, packed) = rest.split_at(rest.iter().position(|byte| *byte == b'\n')?);
-        Some((str::from_utf8(version).ok()?.parse::<u32>().ok()?, &packed[1..]))
+        Some((
+            str::from_utf8(version).ok()?.parse::<u32>().ok()?,
+            &packed[1..],
+        ))
     });
     let Some((version, packed)) = header else {
         polars_bail!(ComputeError: "it is not an oxbook model, or it is cut off")
@@ -50,10 +59,15 @@ pub fn read(file: &[u8], loaders: &[Loader]) -> PolarsResult<Model> {
     polars_ensure!(version <= VERSION, ComputeError: "it has format {version}, and this oxbook reads up to {VERSION}. Update oxbook");
     let damaged = || polars_err!(ComputeError: "it is cut off or damaged");
     let mut unpacked = Vec::new();
-    zstd::Decoder::new(packed)?.take(MAX_UNPACKED_BYTES).read_to_end(&mut unpacked).map_err(|_| damaged())?;
+    zstd::Decoder::new(packed)?
+        .take(MAX_UNPACKED_BYTES)
+        .read_to_end(&mut unpacked)
+        .map_err(|_| damaged())?;
     let (mut rest, mut stages) = (&unpacked[..], Vec::new());
     while !rest.is_empty() || stages.is_empty() {
-        let (kind, state) = next_part(&mut rest).zip(next_part(&mut rest)).ok_or_else(damaged)?;
+        let (kind, state) = next_part(&mut rest)
+            .zip(next_part(&mut rest))
+            .ok_or_else(damaged)?;
         let Some((_, load)) = loaders.iter().find(|(known, _)| known.as_bytes() == kind) else {
             polars_bail!(ComputeError: "it holds a `{}`, which this oxbook does not know. Update oxbook", String::from_utf8_lossy(kind));
         };

@@ -21,9 +21,21 @@ pub struct Terms {
 impl Terms {
     /// The label and the `~` may be left out.
     pub fn parse(formula: &str, frame: &DataFrame) -> PolarsResult<Self> {
-        let mut reader = Reader { formula, rest: formula, frame, label: None, has_intercept: true, depth: 0 };
-        let is_outside_quotes = |(at, _): &(usize, &str)| formula[..*at].matches('`').count().is_multiple_of(2);
-        if formula.match_indices('~').any(|tilde| is_outside_quotes(&tilde)) && !reader.take('~') {
+        let mut reader = Reader {
+            formula,
+            rest: formula,
+            frame,
+            label: None,
+            has_intercept: true,
+            depth: 0,
+        };
+        let is_outside_quotes =
+            |(at, _): &(usize, &str)| formula[..*at].matches('`').count().is_multiple_of(2);
+        if formula
+            .match_indices('~')
+            .any(|tilde| is_outside_quotes(&tilde))
+            && !reader.take('~')
+        {
             reader.label = Some(reader.column()?);
             reader.expect('~')?;
         }
@@ -32,11 +44,18 @@ impl Terms {
             return Err(reader.unexpected("`+`, `-`, `:` or `*`"));
         }
         polars_ensure!(!terms.is_empty(), ComputeError: "the formula `{formula}` leaves no features");
-        if let Some(label) = reader.label.as_ref().filter(|label| terms.iter().flatten().any(|column| column == *label))
+        if let Some(label) = reader
+            .label
+            .as_ref()
+            .filter(|label| terms.iter().flatten().any(|column| column == *label))
         {
             polars_bail!(ComputeError: "`{label}` is the label, so it cannot also be a feature");
         }
-        Ok(Self { label: reader.label, terms, has_intercept: reader.has_intercept })
+        Ok(Self {
+            label: reader.label,
+            terms,
+            has_intercept: reader.has_intercept,
+        })
     }
 }
 
@@ -64,8 +83,17 @@ fn union(mut terms: Vec<Term>, more: impl IntoIterator<Item = Term>) -> PolarsRe
 }
 
 fn interact(left: &[Term], right: &[Term]) -> PolarsResult<Vec<Term>> {
-    let product = |a: &Term, b: &Term| a.iter().chain(b.iter().filter(|column| !a.contains(column))).cloned().collect();
-    union(Vec::new(), left.iter().flat_map(|a| right.iter().map(move |b| product(a, b))))
+    let product = |a: &Term, b: &Term| {
+        a.iter()
+            .chain(b.iter().filter(|column| !a.contains(column)))
+            .cloned()
+            .collect()
+    };
+    union(
+        Vec::new(),
+        left.iter()
+            .flat_map(|a| right.iter().map(move |b| product(a, b))),
+    )
 }
 
 fn cross(left: Vec<Term>, right: Vec<Term>) -> PolarsResult<Vec<Term>> {
@@ -75,21 +103,35 @@ fn cross(left: Vec<Term>, right: Vec<Term>) -> PolarsResult<Vec<Term>> {
 
 impl Reader<'_> {
     fn take(&mut self, symbol: char) -> bool {
-        self.rest.trim_start().strip_prefix(symbol).inspect(|rest| self.rest = rest).is_some()
+        self.rest
+            .trim_start()
+            .strip_prefix(symbol)
+            .inspect(|rest| self.rest = rest)
+            .is_some()
     }
 
     fn expect(&mut self, symbol: char) -> PolarsResult<()> {
-        if self.take(symbol) { Ok(()) } else { Err(self.unexpected(&format!("`{symbol}`"))) }
+        if self.take(symbol) {
+            Ok(())
+        } else {
+            Err(self.unexpected(&format!("`{symbol}`")))
+        }
     }
 
     fn unexpected(&self, wanted: &str) -> PolarsError {
-        let found = if self.rest.trim().is_empty() { "its end".into() } else { format!("`{}`", self.rest.trim()) };
+        let found = if self.rest.trim().is_empty() {
+            "its end".into()
+        } else {
+            format!("`{}`", self.rest.trim())
+        };
         polars_err!(ComputeError: "the formula `{}` needs {wanted} before {found}", self.formula)
     }
 
     fn word(&self) -> &str {
         let rest = self.rest.trim_start();
-        &rest[..rest.find(|c: char| !c.is_alphanumeric() && c != '_' && c != '.').unwrap_or(rest.len())]
+        &rest[..rest
+            .find(|c: char| !c.is_alphanumeric() && c != '_' && c != '.')
+            .unwrap_or(rest.len())]
     }
 
     fn skip_word(&mut self) {
@@ -98,7 +140,10 @@ impl Reader<'_> {
 
     fn column(&mut self) -> PolarsResult<String> {
         let name = if self.take('`') {
-            let (name, rest) = self.rest.split_once('`').ok_or_else(|| self.unexpected("a closing backtick"))?;
+            let (name, rest) = self
+                .rest
+                .split_once('`')
+                .ok_or_else(|| self.unexpected("a closing backtick"))?;
             self.rest = rest;
             name.to_owned()
         } else {
@@ -151,7 +196,10 @@ impl Reader<'_> {
         if !self.take('^') {
             return Ok(base);
         }
-        let degree = self.word().parse::<std::num::NonZeroU8>().map_err(|_| self.unexpected("a degree"))?;
+        let degree = self
+            .word()
+            .parse::<std::num::NonZeroU8>()
+            .map_err(|_| self.unexpected("a degree"))?;
         self.skip_word();
         (1..degree.get()).try_fold(base.clone(), |terms, _| cross(terms, base.clone()))
     }

@@ -38,11 +38,20 @@ impl Classes {
         columns::texts(label)?;
         let classes = match label.dtype() {
             DataType::Boolean => Self::Boolean,
-            dtype if dtype.is_integer() => Self::Integer(distinct(DataType::Int64)?.i64()?.iter().flatten().collect()),
+            dtype if dtype.is_integer() => {
+                Self::Integer(distinct(DataType::Int64)?.i64()?.iter().flatten().collect())
+            }
             dtype if columns::is_number(dtype) => columns::numbers(label)
                 .and_then(|_| columns::numbers(&distinct(DataType::Float64)?))
                 .map(Self::Float)?,
-            _ => Self::Text(distinct(DataType::String)?.str()?.iter().flatten().map(Into::into).collect()),
+            _ => Self::Text(
+                distinct(DataType::String)?
+                    .str()?
+                    .iter()
+                    .flatten()
+                    .map(Into::into)
+                    .collect(),
+            ),
         };
         match label.n_unique()? {
             ..2 => {
@@ -66,7 +75,10 @@ impl Classes {
     }
 
     pub fn names(&self) -> Vec<String> {
-        self.values().iter().map(|value| value.str_value().into_owned()).collect()
+        self.values()
+            .iter()
+            .map(|value| value.str_value().into_owned())
+            .collect()
     }
 
     pub fn count(&self) -> usize {
@@ -78,21 +90,35 @@ impl Classes {
         let known = columns::texts(&values)?;
         let places: PlHashMap<&str, usize> = known.iter().flatten().zip(0..).collect();
         let texts = columns::texts(&label.cast(values.dtype())?)?;
-        Ok(texts.iter().flatten().map(|text| places.get(text).copied().unwrap_or_default()).collect())
+        Ok(texts
+            .iter()
+            .flatten()
+            .map(|text| places.get(text).copied().unwrap_or_default())
+            .collect())
     }
 
     /// Adds `probability` and `prediction`, given a column of probabilities for each class.
     ///
     /// With two classes, `probability` is that of the greater. With more, it is a vector with a part for each class.
-    pub fn with_predictions(&self, frame: DataFrame, probabilities: ArrayView2<f64>) -> PolarsResult<DataFrame> {
+    pub fn with_predictions(
+        &self,
+        frame: DataFrame,
+        probabilities: ArrayView2<f64>,
+    ) -> PolarsResult<DataFrame> {
         let probability = match probabilities.ncols() {
             2 => Column::new("probability".into(), probabilities.column(1).to_vec()),
             _ => columns::vector("probability", &self.names(), probabilities)?,
         };
         let likeliest = |row: ndarray::ArrayView1<f64>| {
-            (0..row.len()).rev().max_by(|a, b| row[*a].total_cmp(&row[*b])).unwrap_or(0) as IdxSize
+            (0..row.len())
+                .rev()
+                .max_by(|a, b| row[*a].total_cmp(&row[*b]))
+                .unwrap_or(0) as IdxSize
         };
         let places: Vec<_> = probabilities.rows().into_iter().map(likeliest).collect();
-        columns::with(columns::with(frame, probability)?, self.values().take_slice(&places)?.into())
+        columns::with(
+            columns::with(frame, probability)?,
+            self.values().take_slice(&places)?.into(),
+        )
     }
 }

@@ -50,7 +50,10 @@ fn training_rows(frame: &dyn AsFrame) -> PolarsResult<DataFrame> {
 }
 
 fn announce(model: Model) -> PolarsResult<Model> {
-    model.warnings()?.iter().for_each(|warning| crate::warn(warning));
+    model
+        .warnings()?
+        .iter()
+        .for_each(|warning| crate::warn(warning));
     Ok(model)
 }
 
@@ -78,17 +81,30 @@ impl Model {
 
     /// The frame's rows, in order, with each stage's columns added. A learner adds `prediction`.
     pub fn transform(&self, frame: &dyn AsFrame) -> PolarsResult<DataFrame> {
-        self.stages.iter().try_fold(frame.as_rows()?, |frame, stage| stage.apply(frame))
+        self.stages
+            .iter()
+            .try_fold(frame.as_rows()?, |frame, stage| stage.apply(frame))
     }
 
     /// The last stage's coefficients, importances, centres or the like, by name.
     pub fn summary(&self) -> PolarsResult<DataFrame> {
-        Ok(self.stages.last().map(|stage| stage.summary()).transpose()?.unwrap_or_default().table)
+        Ok(self
+            .stages
+            .last()
+            .map(|stage| stage.summary())
+            .transpose()?
+            .unwrap_or_default()
+            .table)
     }
 
     /// What went less than well in the fit.
     pub fn warnings(&self) -> PolarsResult<Vec<String>> {
-        Ok(self.stages.iter().map(|stage| Ok(stage.summary()?.warnings)).collect::<PolarsResult<Vec<_>>>()?.concat())
+        Ok(self
+            .stages
+            .iter()
+            .map(|stage| Ok(stage.summary()?.warnings))
+            .collect::<PolarsResult<Vec<_>>>()?
+            .concat())
     }
 
     /// Writes one file. A failure leaves any earlier file as it was.
@@ -102,7 +118,12 @@ impl fmt::Debug for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let summaries = self.stages.iter().filter_map(|stage| stage.summary().ok());
         let lines = summaries.flat_map(|summary| {
-            [summary.title].into_iter().chain(summary.warnings.into_iter().map(|warning| format!("Warning: {warning}")))
+            [summary.title].into_iter().chain(
+                summary
+                    .warnings
+                    .into_iter()
+                    .map(|warning| format!("Warning: {warning}")),
+            )
         });
         f.write_str(&lines.collect::<Vec<_>>().join("\n"))
     }

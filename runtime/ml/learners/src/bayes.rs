@@ -5,7 +5,9 @@
 use std::f64::consts::TAU;
 
 use ndarray::{Array1, Array2, Axis, aview1};
-use oxbook_ml_core::{Classes, Design, Estimator, Model, Stage, Summary, Terms, check_interrupt, columns, file};
+use oxbook_ml_core::{
+    Classes, Design, Estimator, Model, Stage, Summary, Terms, check_interrupt, columns, file,
+};
 use polars::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -38,17 +40,27 @@ enum Event {
 impl NaiveBayes {
     /// For continuous features.
     pub fn gaussian(formula: &str) -> Self {
-        Self { formula: formula.into(), event: None, smoothing: 1.0 }
+        Self {
+            formula: formula.into(),
+            event: None,
+            smoothing: 1.0,
+        }
     }
 
     /// For counts: features that are not negative, or one column from a [`crate::CountVectorizer`].
     pub fn multinomial(formula: &str) -> Self {
-        Self { event: Some(Event::Count), ..Self::gaussian(formula) }
+        Self {
+            event: Some(Event::Count),
+            ..Self::gaussian(formula)
+        }
     }
 
     /// For features that are 0 or 1, or the presence of the terms in one column from a [`crate::CountVectorizer`].
     pub fn bernoulli(formula: &str) -> Self {
-        Self { event: Some(Event::Presence), ..Self::gaussian(formula) }
+        Self {
+            event: Some(Event::Presence),
+            ..Self::gaussian(formula)
+        }
     }
 
     /// Is added to every count. 1 unless set. A Gaussian model has no counts, and ignores it.
@@ -62,7 +74,10 @@ impl NaiveBayes {
             if counts::is_counts(column.dtype()) {
                 let is_alone = terms.concat().len() == 1;
                 polars_ensure!(is_alone && self.event.is_some(), ComputeError: "`{name}` holds term counts, so it must be the only feature, of a multinomial or Bernoulli model");
-                return Ok(Features::Terms { column: name.clone(), vocabulary: counts::vocabulary(column)? });
+                return Ok(Features::Terms {
+                    column: name.clone(),
+                    vocabulary: counts::vocabulary(column)?,
+                });
             }
         }
         Design::fit(&self.formula, frame).map(Features::Design)
@@ -85,7 +100,8 @@ impl Estimator for NaiveBayes {
             Some(event) => {
                 let mut totals = columns::zeros(sizes.len(), features.names().len())?;
                 for (bag, class) in features.sparse(frame, event)?.into_iter().zip(places) {
-                    bag.into_iter().for_each(|(feature, value)| totals[[class, feature]] += value);
+                    bag.into_iter()
+                        .for_each(|(feature, value)| totals[[class, feature]] += value);
                 }
                 Likelihood::Discrete {
                     event,
@@ -94,19 +110,36 @@ impl Estimator for NaiveBayes {
                 }
             }
         };
-        Ok(Model::of(Fitted { label, classes, sizes, features, likelihood }))
+        Ok(Model::of(Fitted {
+            label,
+            classes,
+            sizes,
+            features,
+            likelihood,
+        }))
     }
 }
 
-fn fit_gaussians(points: &Array2<f64>, places: &[usize], class_count: usize) -> PolarsResult<Likelihood> {
-    let floor =
-        VARIANCE_FLOOR * points.var_axis(Axis(0), 0.0).fold(0.0, |largest: f64, variance| largest.max(*variance));
+fn fit_gaussians(
+    points: &Array2<f64>,
+    places: &[usize],
+    class_count: usize,
+) -> PolarsResult<Likelihood> {
+    let floor = VARIANCE_FLOOR
+        * points
+            .var_axis(Axis(0), 0.0)
+            .fold(0.0, |largest: f64, variance| largest.max(*variance));
     polars_ensure!(floor > 0.0, ComputeError: "every feature is constant, so none tells the classes apart");
     let of_class = |class| {
         check_interrupt();
-        let rows: Vec<_> = (0..places.len()).filter(|row| places[*row] == class).collect();
+        let rows: Vec<_> = (0..places.len())
+            .filter(|row| places[*row] == class)
+            .collect();
         let members = points.select(Axis(0), &rows);
-        ((members.sum_axis(Axis(0)) / rows.len() as f64).to_vec(), (members.var_axis(Axis(0), 0.0) + floor).to_vec())
+        (
+            (members.sum_axis(Axis(0)) / rows.len() as f64).to_vec(),
+            (members.var_axis(Axis(0), 0.0) + floor).to_vec(),
+        )
     };
     let (means, variances) = (0..class_count).map(of_class).unzip();
     Ok(Likelihood::Gaussian { means, variances })
@@ -115,7 +148,10 @@ fn fit_gaussians(points: &Array2<f64>, places: &[usize], class_count: usize) -> 
 #[derive(Serialize, Deserialize)]
 enum Features {
     Design(Design),
-    Terms { column: String, vocabulary: Vec<String> },
+    Terms {
+        column: String,
+        vocabulary: Vec<String>,
+    },
 }
 
 impl Features {
@@ -139,22 +175,39 @@ impl Features {
         if let Self::Terms { column, vocabulary } = self {
             let mut bags = counts::bags(columns::find(frame, column)?, vocabulary)?;
             if event == Event::Presence {
-                bags.iter_mut().flatten().for_each(|(_, count)| *count = 1.0);
+                bags.iter_mut()
+                    .flatten()
+                    .for_each(|(_, count)| *count = 1.0);
             }
             return Ok(bags);
         }
         let values = self.dense(frame)?;
         let (is_allowed, rule): (fn(f64) -> bool, _) = match event {
-            Event::Count => (|value| value >= 0.0, "a multinomial model's features cannot be negative"),
-            Event::Presence => (|value| value == 0.0 || value == 1.0, "a Bernoulli model's features must be 0 or 1"),
+            Event::Count => (
+                |value| value >= 0.0,
+                "a multinomial model's features cannot be negative",
+            ),
+            Event::Presence => (
+                |value| value == 0.0 || value == 1.0,
+                "a Bernoulli model's features must be 0 or 1",
+            ),
         };
-        if let Some(((_, place), value)) = values.indexed_iter().find(|(_, value)| !is_allowed(**value)) {
+        if let Some(((_, place), value)) = values
+            .indexed_iter()
+            .find(|(_, value)| !is_allowed(**value))
+        {
             polars_bail!(ComputeError: "`{}` holds {value}, but {rule}. For measurements, use NaiveBayes::gaussian", self.names()[place]);
         }
         Ok(values
             .rows()
             .into_iter()
-            .map(|row| row.iter().copied().enumerate().filter(|(_, value)| *value > 0.0).collect())
+            .map(|row| {
+                row.iter()
+                    .copied()
+                    .enumerate()
+                    .filter(|(_, value)| *value > 0.0)
+                    .collect()
+            })
             .collect())
     }
 }
@@ -162,8 +215,15 @@ impl Features {
 /// Each matrix has a row for each class.
 #[derive(Serialize, Deserialize)]
 enum Likelihood {
-    Gaussian { means: Rows, variances: Rows },
-    Discrete { event: Event, totals: Rows, smoothing: f64 },
+    Gaussian {
+        means: Rows,
+        variances: Rows,
+    },
+    Discrete {
+        event: Event,
+        totals: Rows,
+        smoothing: f64,
+    },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -180,7 +240,11 @@ impl Event {
     /// The probability of each feature in a class of `size` rows.
     fn probabilities(self, totals: &[f64], size: f64, smoothing: f64) -> Array1<f64> {
         let smoothed = &aview1(totals) + smoothing;
-        let trials = if self == Self::Count { smoothed.sum() } else { size + 2.0 * smoothing };
+        let trials = if self == Self::Count {
+            smoothed.sum()
+        } else {
+            size + 2.0 * smoothing
+        };
         smoothed / trials
     }
 
@@ -199,14 +263,21 @@ impl Event {
 
 impl Fitted {
     fn priors(&self) -> Array1<f64> {
-        let smoothing = if let Likelihood::Discrete { smoothing, .. } = self.likelihood { smoothing } else { 0.0 };
+        let smoothing = if let Likelihood::Discrete { smoothing, .. } = self.likelihood {
+            smoothing
+        } else {
+            0.0
+        };
         let smoothed = &aview1(&self.sizes) + smoothing;
         &smoothed / smoothed.sum()
     }
 
     fn log_likelihoods(&self, frame: &DataFrame) -> PolarsResult<Array2<f64>> {
         let mut scores = columns::zeros(frame.height(), self.sizes.len())?;
-        let of_classes = scores.columns_mut().into_iter().inspect(|_| check_interrupt());
+        let of_classes = scores
+            .columns_mut()
+            .into_iter()
+            .inspect(|_| check_interrupt());
         match &self.likelihood {
             Likelihood::Gaussian { means, variances } => {
                 let points = self.features.dense(frame)?;
@@ -222,12 +293,20 @@ impl Fitted {
                     }
                 }
             }
-            Likelihood::Discrete { event, totals, smoothing } => {
+            Likelihood::Discrete {
+                event,
+                totals,
+                smoothing,
+            } => {
                 let bags = self.features.sparse(frame, *event)?;
                 for ((mut scores, totals), size) in of_classes.zip(totals).zip(&self.sizes) {
                     let (base, weights) = event.log_weights(totals, *size, *smoothing);
                     for (score, bag) in scores.iter_mut().zip(&bags) {
-                        *score = base + bag.iter().map(|(feature, value)| value * weights[*feature]).sum::<f64>();
+                        *score = base
+                            + bag
+                                .iter()
+                                .map(|(feature, value)| value * weights[*feature])
+                                .sum::<f64>();
                     }
                 }
             }
@@ -252,22 +331,49 @@ impl Stage for Fitted {
     }
 
     fn summary(&self) -> PolarsResult<Summary> {
-        let (classes, names) =
-            (df!("class" => self.classes.names(), "prior" => self.priors().to_vec())?, self.features.names());
+        let (classes, names) = (
+            df!("class" => self.classes.names(), "prior" => self.priors().to_vec())?,
+            self.features.names(),
+        );
         let (family, table) = match &self.likelihood {
-            Likelihood::Gaussian { means, variances } => {
-                ("Gaussian", matrix::table_by_feature(classes, &names, &[("mean", means), ("variance", variances)])?)
-            }
-            Likelihood::Discrete { event, totals, smoothing } => {
-                let of_class =
-                    |(totals, size): (&Vec<f64>, &f64)| event.probabilities(totals, *size, *smoothing).to_vec();
+            Likelihood::Gaussian { means, variances } => (
+                "Gaussian",
+                matrix::table_by_feature(
+                    classes,
+                    &names,
+                    &[("mean", means), ("variance", variances)],
+                )?,
+            ),
+            Likelihood::Discrete {
+                event,
+                totals,
+                smoothing,
+            } => {
+                let of_class = |(totals, size): (&Vec<f64>, &f64)| {
+                    event.probabilities(totals, *size, *smoothing).to_vec()
+                };
                 let probabilities = totals.iter().zip(&self.sizes).map(of_class).collect();
-                let family = if *event == Event::Count { "Multinomial" } else { "Bernoulli" };
-                (family, matrix::table_by_feature(classes, &names, &[("probability", &probabilities)])?)
+                let family = if *event == Event::Count {
+                    "Multinomial"
+                } else {
+                    "Bernoulli"
+                };
+                (
+                    family,
+                    matrix::table_by_feature(classes, &names, &[("probability", &probabilities)])?,
+                )
             }
         };
-        let title =
-            format!("{family} naive Bayes of `{}`: {} classes, {} features", self.label, self.sizes.len(), names.len());
-        Ok(Summary { title, table, warnings: Vec::new() })
+        let title = format!(
+            "{family} naive Bayes of `{}`: {} classes, {} features",
+            self.label,
+            self.sizes.len(),
+            names.len()
+        );
+        Ok(Summary {
+            title,
+            table,
+            warnings: Vec::new(),
+        })
     }
 }

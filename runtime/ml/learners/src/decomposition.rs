@@ -26,12 +26,20 @@ pub struct Pca {
 impl Pca {
     /// `formula` names the features, as in `"a + b"` or `"."`.
     pub fn new(formula: &str, components: usize) -> Self {
-        Self { formula: formula.into(), components, output: "pca".into(), is_centred: false }
+        Self {
+            formula: formula.into(),
+            components,
+            output: "pca".into(),
+            is_centred: false,
+        }
     }
 
     /// Names the column that the model adds.
     pub fn output(self, name: &str) -> Self {
-        Self { output: name.into(), ..self }
+        Self {
+            output: name.into(),
+            ..self
+        }
     }
 
     /// Whether the training mean is subtracted before projecting, as in scikit-learn. As in Spark, it is not unless set.
@@ -53,7 +61,9 @@ impl Estimator for Pca {
             output: self.output.clone(),
             origin: self.is_centred.then_some(mean),
             loadings: matrix::to_rows(&loadings),
-            strengths: Strengths::ExplainedVariance(squares.iter().map(|square| square / total).collect()),
+            strengths: Strengths::ExplainedVariance(
+                squares.iter().map(|square| square / total).collect(),
+            ),
         }))
     }
 }
@@ -69,12 +79,19 @@ pub struct Svd {
 impl Svd {
     /// `formula` names the features, as in `"a + b"` or `"."`.
     pub fn new(formula: &str, components: usize) -> Self {
-        Self { formula: formula.into(), components, output: "svd".into() }
+        Self {
+            formula: formula.into(),
+            components,
+            output: "svd".into(),
+        }
     }
 
     /// Names the column that the model adds.
     pub fn output(self, name: &str) -> Self {
-        Self { output: name.into(), ..self }
+        Self {
+            output: name.into(),
+            ..self
+        }
     }
 }
 
@@ -92,7 +109,11 @@ impl Estimator for Svd {
     }
 }
 
-fn read(formula: &str, components: usize, frame: &DataFrame) -> PolarsResult<(Design, Array2<f64>)> {
+fn read(
+    formula: &str,
+    components: usize,
+    frame: &DataFrame,
+) -> PolarsResult<(Design, Array2<f64>)> {
     let design = Design::fit(formula, frame)?;
     matrix::check_width(&design, "a decomposition", MAX_FEATURES)?;
     let width = design.names().len();
@@ -111,8 +132,13 @@ fn centre(points: &mut Array2<f64>) -> Vec<f64> {
 }
 
 fn gram(points: &Array2<f64>) -> Array2<f64> {
-    let batches = points.axis_chunks_iter(Axis(0), ROWS_BETWEEN_INTERRUPTS).inspect(|_| check_interrupt());
-    batches.fold(Array2::zeros((points.ncols(), points.ncols())), |sum, batch| sum + batch.t().dot(&batch))
+    let batches = points
+        .axis_chunks_iter(Axis(0), ROWS_BETWEEN_INTERRUPTS)
+        .inspect(|_| check_interrupt());
+    batches.fold(
+        Array2::zeros((points.ncols(), points.ncols())),
+        |sum, batch| sum + batch.t().dot(&batch),
+    )
 }
 
 #[derive(Serialize, Deserialize)]
@@ -160,17 +186,29 @@ impl Stage for Projection {
                 ),
                 Column::new("explained_variance".into(), shares),
             ),
-            Strengths::SingularValues(values) => {
-                (format!("SVD: {count} components"), Column::new("singular_value".into(), values))
-            }
+            Strengths::SingularValues(values) => (
+                format!("SVD: {count} components"),
+                Column::new("singular_value".into(), values),
+            ),
         };
-        let components = DataFrame::new(count, vec![matrix::numbering("component", count), strengths])?;
+        let components = DataFrame::new(
+            count,
+            vec![matrix::numbering("component", count), strengths],
+        )?;
         Ok(Summary {
             title: format!(
                 "{title}; projections are {}",
-                if self.origin.is_some() { "centred" } else { "not centred" }
+                if self.origin.is_some() {
+                    "centred"
+                } else {
+                    "not centred"
+                }
             ),
-            table: matrix::table_by_feature(components, &self.design.names(), &[("loading", &self.loadings)])?,
+            table: matrix::table_by_feature(
+                components,
+                &self.design.names(),
+                &[("loading", &self.loadings)],
+            )?,
             warnings: Vec::new(),
         })
     }

@@ -12,8 +12,9 @@ const MAX_SWEEPS: usize = 30;
 
 /// The `count` largest eigenvalues, and their vectors as rows. The largest part of each vector is positive.
 pub fn largest(symmetric: &Array2<f64>, count: usize) -> PolarsResult<(Vec<f64>, Array2<f64>)> {
-    let (_, mut vectors) =
-        symmetric.eigh().map_err(|why| polars_err!(ComputeError: "the decomposition failed: {why}"))?;
+    let (_, mut vectors) = symmetric
+        .eigh()
+        .map_err(|why| polars_err!(ComputeError: "the decomposition failed: {why}"))?;
     let values = polish(symmetric, &mut vectors);
     let mut order: Vec<_> = (0..values.len()).collect();
     order.sort_by(|a, b| values[*b].total_cmp(&values[*a]));
@@ -23,7 +24,10 @@ pub fn largest(symmetric: &Array2<f64>, count: usize) -> PolarsResult<(Vec<f64>,
         let sign = vector[matrix::place_of_largest(vector.mapv(f64::abs).view())].signum();
         vector *= sign;
     }
-    Ok((order.iter().map(|place| values[*place].max(0.0)).collect(), vectors))
+    Ok((
+        order.iter().map(|place| values[*place].max(0.0)).collect(),
+        vectors,
+    ))
 }
 
 /// Corrects the vectors by Jacobi rotations, and gives their eigenvalues. linfa's last rotation in each block suffers
@@ -37,9 +41,14 @@ fn polish(symmetric: &Array2<f64>, vectors: &mut Array2<f64>) -> Vec<f64> {
         for second in 1..rotated.nrows() {
             check_interrupt();
             for first in 0..second {
-                let (upper, lower, coupling) =
-                    (rotated[[first, first]], rotated[[second, second]], rotated[[first, second]]);
-                let is_noise = [upper, lower, coupling].iter().all(|value| value.abs() <= noise);
+                let (upper, lower, coupling) = (
+                    rotated[[first, first]],
+                    rotated[[second, second]],
+                    rotated[[first, second]],
+                );
+                let is_noise = [upper, lower, coupling]
+                    .iter()
+                    .all(|value| value.abs() <= noise);
                 if is_noise || coupling.abs() <= 1e-13 * upper.abs().sqrt() * lower.abs().sqrt() {
                     continue;
                 }
@@ -61,5 +70,7 @@ fn polish(symmetric: &Array2<f64>, vectors: &mut Array2<f64>) -> Vec<f64> {
 fn rotate_columns(mut matrix: ArrayViewMut2<f64>, first: usize, second: usize, angle: f64) {
     let (sine, cosine) = angle.sin_cos();
     let (left, right) = matrix.multi_slice_mut((s![.., first], s![.., second]));
-    Zip::from(left).and(right).for_each(|a, b| (*a, *b) = (cosine * *a - sine * *b, sine * *a + cosine * *b));
+    Zip::from(left)
+        .and(right)
+        .for_each(|a, b| (*a, *b) = (cosine * *a - sine * *b, sine * *a + cosine * *b));
 }

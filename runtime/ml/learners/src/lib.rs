@@ -26,5 +26,8 @@ pub const LOADERS: &[Loader] = &[
     (mixture::KIND, decode::<mixture::Mixture>),
     (text::lda::KIND, decode::<text::lda::Topics>),
     (text::tokenizer::KIND, decode::<text::tokenizer::Splitter>),
-    (text::vectorizer::KIND, decode::<text::vectorizer::Vocabulary>),
+    (
+        text::vectorizer::KIND,
+        decode::<text::vectorizer::Vocabulary>,
+    ),
 ];

@@ -22,8 +22,9 @@ pub fn from_rows(rows: &Rows, width: usize) -> PolarsResult<Array2<f64>> {
 /// The design's matrix, whose values are safe to square.
 pub fn features(design: &Design, frame: &DataFrame) -> PolarsResult<Array2<f64>> {
     let matrix = design.matrix(frame)?;
-    if let Some(((_, place), value)) =
-        matrix.indexed_iter().find(|(_, value)| !(..=MAX_MAGNITUDE).contains(&value.abs()))
+    if let Some(((_, place), value)) = matrix
+        .indexed_iter()
+        .find(|(_, value)| !(..=MAX_MAGNITUDE).contains(&value.abs()))
     {
         polars_bail!(ComputeError: "`{}` holds {value:e}, and a feature may reach {MAX_MAGNITUDE:e}. Scale it down", design.names()[place]);
     }
@@ -53,7 +54,10 @@ pub fn normalise_logs(scores: &mut Array2<f64>) -> PolarsResult<f64> {
 
 /// The first place of the largest value.
 pub fn place_of_largest(values: ArrayView1<f64>) -> usize {
-    (0..values.len()).rev().max_by(|a, b| values[*a].total_cmp(&values[*b])).unwrap_or(0)
+    (0..values.len())
+        .rev()
+        .max_by(|a, b| values[*a].total_cmp(&values[*b]))
+        .unwrap_or(0)
 }
 
 /// A vector column whose parts are named `0`, `1` and so on.
@@ -68,10 +72,20 @@ pub fn numbering(name: &str, count: usize) -> Column {
 }
 
 /// A summary with a row for each group and feature. `groups` has a row for each group, as has each of `values`.
-pub fn table_by_feature(groups: DataFrame, features: &[String], values: &[(&str, &Rows)]) -> PolarsResult<DataFrame> {
-    let repeats = (0..groups.height() as IdxSize).flat_map(|group| std::iter::repeat_n(group, features.len()));
+pub fn table_by_feature(
+    groups: DataFrame,
+    features: &[String],
+    values: &[(&str, &Rows)],
+) -> PolarsResult<DataFrame> {
+    let repeats = (0..groups.height() as IdxSize)
+        .flat_map(|group| std::iter::repeat_n(group, features.len()));
     let mut table = groups.take(&IdxCa::from_vec("".into(), repeats.collect()))?;
-    let names: Vec<_> = features.iter().map(String::as_str).cycle().take(table.height()).collect();
+    let names: Vec<_> = features
+        .iter()
+        .map(String::as_str)
+        .cycle()
+        .take(table.height())
+        .collect();
     table.with_column(Column::new("feature".into(), names))?;
     for (name, rows) in values {
         table.with_column(Column::new((*name).into(), rows.concat()))?;

@@ -32,7 +32,15 @@ pub struct GaussianMixture {
 impl GaussianMixture {
     /// `formula` names the features, as in `"a + b"` or `"."`.
     pub fn new(formula: &str, clusters: usize) -> Self {
-        Self { formula: formula.into(), clusters, stopping: Stopping { max_iterations: 100, tolerance: 0.01 }, seed: 0 }
+        Self {
+            formula: formula.into(),
+            clusters,
+            stopping: Stopping {
+                max_iterations: 100,
+                tolerance: 0.01,
+            },
+            seed: 0,
+        }
     }
 
     /// 100 unless set.
@@ -53,7 +61,9 @@ impl GaussianMixture {
     }
 
     fn first_memberships(&self, points: &Array2<f64>) -> PolarsResult<Array2<f64>> {
-        let (centres, _) = KMeans::new(&self.formula, self.clusters).seed(self.seed).centres(points)?;
+        let (centres, _) = KMeans::new(&self.formula, self.clusters)
+            .seed(self.seed)
+            .centres(points)?;
         let mut memberships = columns::zeros(points.nrows(), centres.nrows())?;
         for (row, (cluster, _)) in kmeans::nearest(points, &centres).into_iter().enumerate() {
             memberships[[row, cluster]] = 1.0;
@@ -68,21 +78,38 @@ impl Estimator for GaussianMixture {
         let design = Design::fit(&self.formula, frame)?;
         matrix::check_width(&design, "a Gaussian mixture", MAX_FEATURES)?;
         let points = matrix::features(&design, frame)?;
-        let ridge = points.var_axis(Axis(0), 0.0).mapv(|variance| RIDGE * if variance > 0.0 { variance } else { 1.0 });
+        let ridge = points
+            .var_axis(Axis(0), 0.0)
+            .mapv(|variance| RIDGE * if variance > 0.0 { variance } else { 1.0 });
         let mut memberships = self.first_memberships(&points)?;
-        let (mut clusters, mut log_likelihood, mut has_converged) = (Vec::new(), f64::NEG_INFINITY, false);
+        let (mut clusters, mut log_likelihood, mut has_converged) =
+            (Vec::new(), f64::NEG_INFINITY, false);
         for _ in 0..self.stopping.max_iterations {
-            clusters = memberships.columns().into_iter().map(|shares| Gaussian::fit(&points, shares, &ridge)).collect();
+            clusters = memberships
+                .columns()
+                .into_iter()
+                .map(|shares| Gaussian::fit(&points, shares, &ridge))
+                .collect();
             memberships = log_densities(&clusters, &points)?;
-            let previous = std::mem::replace(&mut log_likelihood, matrix::normalise_logs(&mut memberships)?);
+            let previous = std::mem::replace(
+                &mut log_likelihood,
+                matrix::normalise_logs(&mut memberships)?,
+            );
             has_converged = (log_likelihood - previous).abs() <= self.stopping.tolerance;
             if has_converged {
                 break;
             }
         }
-        let mut warnings = self.stopping.warnings("The Gaussian mixture", has_converged);
+        let mut warnings = self
+            .stopping
+            .warnings("The Gaussian mixture", has_converged);
         warnings.extend(kmeans::shortfall(clusters.len(), self.clusters));
-        Ok(Model::of(Mixture { design, clusters, log_likelihood, warnings }))
+        Ok(Model::of(Mixture {
+            design,
+            clusters,
+            log_likelihood,
+            warnings,
+        }))
     }
 }
 
@@ -117,15 +144,28 @@ impl Gaussian {
         check_interrupt();
         let width = points.ncols();
         let singular = |_| polars_err!(ComputeError: "a cluster's covariance is singular. Scale the features, or ask for fewer clusters");
-        let root = matrix::from_rows(&self.covariance, width)?.cholesky().map_err(singular)?;
-        let whitening = root.solve_triangular_into(Array2::eye(width), UPLO::Lower).map_err(singular)?;
-        let at_mean = self.weight.ln() - root.diag().mapv(f64::ln).sum() - 0.5 * width as f64 * TAU.ln();
+        let root = matrix::from_rows(&self.covariance, width)?
+            .cholesky()
+            .map_err(singular)?;
+        let whitening = root
+            .solve_triangular_into(Array2::eye(width), UPLO::Lower)
+            .map_err(singular)?;
+        let at_mean =
+            self.weight.ln() - root.diag().mapv(f64::ln).sum() - 0.5 * width as f64 * TAU.ln();
         let whitened = (points - &aview1(&self.mean)).dot(&whitening.t());
-        Ok(whitened.rows().into_iter().map(|row| at_mean - 0.5 * row.dot(&row)).collect())
+        Ok(whitened
+            .rows()
+            .into_iter()
+            .map(|row| at_mean - 0.5 * row.dot(&row))
+            .collect())
     }
 
     fn variances(&self) -> Vec<f64> {
-        self.covariance.iter().enumerate().filter_map(|(place, row)| row.get(place).copied()).collect()
+        self.covariance
+            .iter()
+            .enumerate()
+            .filter_map(|(place, row)| row.get(place).copied())
+            .collect()
     }
 }
 
@@ -155,10 +195,14 @@ impl Stage for Mixture {
     }
 
     fn apply(&self, frame: DataFrame) -> PolarsResult<DataFrame> {
-        let mut memberships = log_densities(&self.clusters, &matrix::features(&self.design, &frame)?)?;
+        let mut memberships =
+            log_densities(&self.clusters, &matrix::features(&self.design, &frame)?)?;
         matrix::normalise_logs(&mut memberships)?;
-        let likeliest: Vec<_> =
-            memberships.rows().into_iter().map(|row| matrix::place_of_largest(row) as i32).collect();
+        let likeliest: Vec<_> = memberships
+            .rows()
+            .into_iter()
+            .map(|row| matrix::place_of_largest(row) as i32)
+            .collect();
         let frame = columns::with(frame, matrix::numbered_vector("probability", &memberships)?)?;
         columns::with(frame, Column::new("prediction".into(), likeliest))
     }
@@ -166,12 +210,23 @@ impl Stage for Mixture {
     fn summary(&self) -> PolarsResult<Summary> {
         let count = self.clusters.len();
         let weights: Vec<_> = self.clusters.iter().map(|cluster| cluster.weight).collect();
-        let (means, variances): (Rows, Rows) =
-            self.clusters.iter().map(|cluster| (cluster.mean.clone(), cluster.variances())).unzip();
-        let clusters =
-            DataFrame::new(count, vec![matrix::numbering("cluster", count), Column::new("weight".into(), weights)])?;
+        let (means, variances): (Rows, Rows) = self
+            .clusters
+            .iter()
+            .map(|cluster| (cluster.mean.clone(), cluster.variances()))
+            .unzip();
+        let clusters = DataFrame::new(
+            count,
+            vec![
+                matrix::numbering("cluster", count),
+                Column::new("weight".into(), weights),
+            ],
+        )?;
         Ok(Summary {
-            title: format!("Gaussian mixture: {count} clusters, log-likelihood {:.4}", self.log_likelihood),
+            title: format!(
+                "Gaussian mixture: {count} clusters, log-likelihood {:.4}",
+                self.log_likelihood
+            ),
             table: matrix::table_by_feature(
                 clusters,
                 &self.design.names(),

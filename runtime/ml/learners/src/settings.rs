@@ -23,7 +23,9 @@ impl Stopping {
             return Vec::new();
         }
         let limit = self.max_iterations;
-        vec![format!("{learner} did not converge in {limit} iteration(s). Raise `max_iterations` or `tolerance`.")]
+        vec![format!(
+            "{learner} did not converge in {limit} iteration(s). Raise `max_iterations` or `tolerance`."
+        )]
     }
 }
 

@@ -6,7 +6,8 @@ use linfa_elasticnet::ElasticNet;
 use linfa_linalg::qr::QRInto;
 use ndarray::{Array1, Array2, ArrayView2, Axis, concatenate, s};
 use oxbook_ml_core::{
-    Design, Estimator, Model, Stage, Summary, check_interrupt, file, metrics, numeric_label, with_prediction,
+    Design, Estimator, Model, Stage, Summary, check_interrupt, file, metrics, numeric_label,
+    with_prediction,
 };
 use polars::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -31,44 +32,74 @@ pub struct LinearRegression {
 
 impl LinearRegression {
     pub fn new(formula: &str) -> Self {
-        Self { formula: formula.into(), regularization: 0.0, l1_ratio: 0.0, max_iterations: 10_000 }
+        Self {
+            formula: formula.into(),
+            regularization: 0.0,
+            l1_ratio: 0.0,
+            max_iterations: 10_000,
+        }
     }
 
     /// Spark's `regParam`.
     pub fn regularization(self, strength: f64) -> Self {
-        Self { regularization: strength, ..self }
+        Self {
+            regularization: strength,
+            ..self
+        }
     }
 
     /// Spark's `elasticNetParam`: 0 for ridge, 1 for lasso, or a mix.
     pub fn l1_ratio(self, share: f64) -> Self {
-        Self { l1_ratio: share, ..self }
+        Self {
+            l1_ratio: share,
+            ..self
+        }
     }
 
     pub fn max_iterations(self, count: u32) -> Self {
-        Self { max_iterations: count, ..self }
+        Self {
+            max_iterations: count,
+            ..self
+        }
     }
 
     /// `compact` holds the features and then the label, and its squared errors sum to the mean squared error.
-    fn solve(&self, compact: &Array2<f64>, label_scale: f64, warnings: &mut Vec<String>) -> PolarsResult<Array1<f64>> {
+    fn solve(
+        &self,
+        compact: &Array2<f64>,
+        label_scale: f64,
+        warnings: &mut Vec<String>,
+    ) -> PolarsResult<Array1<f64>> {
         let width = compact.ncols() - 1;
         let (features, label) = (compact.slice(s![.., ..width]), compact.column(width));
         // Spark standardises the label too, which in its own units divides just the squared penalty.
-        let (l1, mut l2) =
-            (self.regularization * self.l1_ratio, self.regularization * (1.0 - self.l1_ratio) / label_scale);
+        let (l1, mut l2) = (
+            self.regularization * self.l1_ratio,
+            self.regularization * (1.0 - self.l1_ratio) / label_scale,
+        );
         if l1 > 0.0 {
             let rows = compact.nrows() as f64;
-            let settings =
-                ElasticNet::params().with_intercept(false).penalty((l1 + l2) / rows).l1_ratio(l1 / (l1 + l2));
+            let settings = ElasticNet::params()
+                .with_intercept(false)
+                .penalty((l1 + l2) / rows)
+                .l1_ratio(l1 / (l1 + l2));
             let fitted = settings
                 .tolerance(1e-10)
                 .max_iterations(self.max_iterations)
                 .fit(&Dataset::new(features.to_owned(), label.to_owned()));
             let fitted = fitted.map_err(failed)?;
-            warnings
-                .extend((fitted.n_steps() >= self.max_iterations).then(|| not_converged(self.max_iterations as usize)));
+            warnings.extend(
+                (fitted.n_steps() >= self.max_iterations)
+                    .then(|| not_converged(self.max_iterations as usize)),
+            );
             return Ok(fitted.hyperplane().mapv(|coefficient| coefficient + 0.0));
         }
-        if l2 < TIE_BREAKING_RIDGE && features.diag().iter().any(|independent| independent.abs() < 1e-7) {
+        if l2 < TIE_BREAKING_RIDGE
+            && features
+                .diag()
+                .iter()
+                .any(|independent| independent.abs() < 1e-7)
+        {
             l2 = TIE_BREAKING_RIDGE;
             warnings.push(
                 "some features are combinations of others, so their coefficients are one choice among many.".into(),
@@ -79,7 +110,12 @@ impl LinearRegression {
             concatenate![Axis(0), features, Array2::eye(width) * l2.sqrt()],
             concatenate![Axis(0), label, Array1::zeros(width)],
         );
-        Ok(linfa_linear::LinearRegression::new().with_intercept(false).fit(&padded).map_err(failed)?.params().clone())
+        Ok(linfa_linear::LinearRegression::new()
+            .with_intercept(false)
+            .fit(&padded)
+            .map_err(failed)?
+            .params()
+            .clone())
     }
 }
 
@@ -90,10 +126,16 @@ fn failed(why: impl std::fmt::Display) -> PolarsError {
 /// A square matrix with the same least-squares solutions as `rows`: the R of its QR decomposition, taken in blocks.
 fn compress(rows: ArrayView2<f64>) -> PolarsResult<Array2<f64>> {
     const BLOCK_ROWS: usize = 512;
-    rows.axis_chunks_iter(Axis(0), BLOCK_ROWS).try_fold(Array2::zeros((rows.ncols(), rows.ncols())), |so_far, block| {
-        check_interrupt();
-        Ok(concatenate![Axis(0), so_far, block].qr_into().map_err(failed)?.into_r())
-    })
+    rows.axis_chunks_iter(Axis(0), BLOCK_ROWS).try_fold(
+        Array2::zeros((rows.ncols(), rows.ncols())),
+        |so_far, block| {
+            check_interrupt();
+            Ok(concatenate![Axis(0), so_far, block]
+                .qr_into()
+                .map_err(failed)?
+                .into_r())
+        },
+    )
 }
 
 impl Estimator for LinearRegression {
@@ -106,16 +148,39 @@ impl Estimator for LinearRegression {
         let width = design.names().len();
         polars_ensure!(width <= MAX_FEATURES, ComputeError: "a linear regression may have {MAX_FEATURES} features, and the formula makes {width}");
         let standardised = Standardised::new(&design, frame, 0.0)?;
-        let centre = label.mean().filter(|_| design.has_intercept()).unwrap_or(0.0);
-        let all = concatenate![Axis(1), standardised.features, (&label - centre).insert_axis(Axis(1))];
+        let centre = label
+            .mean()
+            .filter(|_| design.has_intercept())
+            .unwrap_or(0.0);
+        let all = concatenate![
+            Axis(1),
+            standardised.features,
+            (&label - centre).insert_axis(Axis(1))
+        ];
         let compact = compress(all.view())? / (frame.height() as f64).sqrt();
         let mut warnings = Vec::new();
-        let coefficients =
-            self.solve(&compact, Some(label.std(0.0)).filter(|scale| *scale > 0.0).unwrap_or(1.0), &mut warnings)?;
-        let r2 = metrics::r2(&label.to_vec(), &(standardised.features.dot(&coefficients) + centre).to_vec());
-        let title =
-            format!("Linear regression of {} on {} rows: R² {r2:.4} in training", design.label()?, frame.height());
-        Ok(Model::of(Fitted { line: standardised.restore(centre, coefficients.view()), design, title, warnings }))
+        let coefficients = self.solve(
+            &compact,
+            Some(label.std(0.0))
+                .filter(|scale| *scale > 0.0)
+                .unwrap_or(1.0),
+            &mut warnings,
+        )?;
+        let r2 = metrics::r2(
+            &label.to_vec(),
+            &(standardised.features.dot(&coefficients) + centre).to_vec(),
+        );
+        let title = format!(
+            "Linear regression of {} on {} rows: R² {r2:.4} in training",
+            design.label()?,
+            frame.height()
+        );
+        Ok(Model::of(Fitted {
+            line: standardised.restore(centre, coefficients.view()),
+            design,
+            title,
+            warnings,
+        }))
     }
 }
 
@@ -142,7 +207,14 @@ impl Stage for Fitted {
     }
 
     fn summary(&self) -> PolarsResult<Summary> {
-        let table = DataFrame::new_infer_height(vec![feature_names(&self.design), self.line.column("coefficient")])?;
-        Ok(Summary { title: self.title.clone(), table, warnings: self.warnings.clone() })
+        let table = DataFrame::new_infer_height(vec![
+            feature_names(&self.design),
+            self.line.column("coefficient"),
+        ])?;
+        Ok(Summary {
+            title: self.title.clone(),
+            table,
+            warnings: self.warnings.clone(),
+        })
     }
 }

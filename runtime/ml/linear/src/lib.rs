@@ -9,5 +9,7 @@ pub use least_squares::LinearRegression;
 pub use logistic::LogisticRegression;
 use oxbook_ml_core::file::{Loader, decode};
 
-pub const LOADERS: &[Loader] =
-    &[(least_squares::KIND, decode::<least_squares::Fitted>), (logistic::KIND, decode::<logistic::Fitted>)];
+pub const LOADERS: &[Loader] = &[
+    (least_squares::KIND, decode::<least_squares::Fitted>),
+    (logistic::KIND, decode::<logistic::Fitted>),
+];

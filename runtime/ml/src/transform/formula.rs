@@ -28,8 +28,15 @@ impl Estimator for Formula {
             .and_then(|name| columns::find(frame, name))
             .ok()
             .filter(|label| columns::is_text(label.dtype()));
-        let label_levels = label.map(columns::texts).transpose()?.map(|texts| columns::levels(&texts));
-        Ok(Model::of(Fitted { formula: self.0.clone(), design, label_levels }))
+        let label_levels = label
+            .map(columns::texts)
+            .transpose()?
+            .map(|texts| columns::levels(&texts));
+        Ok(Model::of(Fitted {
+            formula: self.0.clone(),
+            design,
+            label_levels,
+        }))
     }
 }
 
@@ -42,9 +49,14 @@ pub struct Fitted {
 
 impl Fitted {
     fn label(&self, label: &Series) -> PolarsResult<Vec<f64>> {
-        let Some(levels) = &self.label_levels else { return columns::numbers(label) };
+        let Some(levels) = &self.label_levels else {
+            return columns::numbers(label);
+        };
         let index = |text: &str| {
-            let place = levels.iter().position(|level| level == text).map(|place| place as f64);
+            let place = levels
+                .iter()
+                .position(|level| level == text)
+                .map(|place| place as f64);
             place.ok_or_else(|| polars_err!(ComputeError: "the label `{}` holds {text:?}, which was not seen in training", label.name()))
         };
         columns::texts(label)?.iter().flatten().map(index).collect()
@@ -61,7 +73,11 @@ impl Stage for Fitted {
     }
 
     fn apply(&self, frame: DataFrame) -> PolarsResult<DataFrame> {
-        let features = columns::vector("features", &self.design.names(), self.design.matrix(&frame)?.view())?;
+        let features = columns::vector(
+            "features",
+            &self.design.names(),
+            self.design.matrix(&frame)?.view(),
+        )?;
         let label = self
             .design
             .label()
@@ -70,7 +86,10 @@ impl Stage for Fitted {
             .map(|label| self.label(label))
             .transpose()?;
         let label = label.map(|values| Column::new("label".into(), values));
-        [features].into_iter().chain(label).try_fold(frame, columns::with)
+        [features]
+            .into_iter()
+            .chain(label)
+            .try_fold(frame, columns::with)
     }
 
     fn summary(&self) -> PolarsResult<Summary> {

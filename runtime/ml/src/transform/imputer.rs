@@ -29,7 +29,11 @@ pub struct Imputer {
 impl Imputer {
     /// The output may have the input's name, and then replaces it.
     pub fn new(input: &str, output: &str) -> Self {
-        Self { input: input.into(), output: output.into(), strategy: ImputeWith::Mean }
+        Self {
+            input: input.into(),
+            output: output.into(),
+            strategy: ImputeWith::Mean,
+        }
     }
 
     pub fn strategy(self, strategy: ImputeWith) -> Self {
@@ -46,10 +50,18 @@ impl Estimator for Imputer {
         let value = match self.strategy {
             ImputeWith::Mean => known.iter().sum::<f64>() / known.len() as f64,
             ImputeWith::Median => known[(known.len() - 1) / 2],
-            ImputeWith::Mode => known.chunk_by(|a, b| a == b).rev().max_by_key(|run| run.len()).unwrap_or(&known)[0],
+            ImputeWith::Mode => known
+                .chunk_by(|a, b| a == b)
+                .rev()
+                .max_by_key(|run| run.len())
+                .unwrap_or(&known)[0],
         };
         polars_ensure!(value.is_finite(), ComputeError: "`{}` holds infinite values. Filter them out", self.input);
-        Ok(Model::of(Fitted { input: self.input.clone(), output: self.output.clone(), value }))
+        Ok(Model::of(Fitted {
+            input: self.input.clone(),
+            output: self.output.clone(),
+            value,
+        }))
     }
 }
 
@@ -71,13 +83,22 @@ impl Stage for Fitted {
 
     fn apply(&self, frame: DataFrame) -> PolarsResult<DataFrame> {
         let column = columns::find(&frame, &self.input)?;
-        let is_known: BooleanChunked = columns::numbers_or_nan(column)?.iter().map(|value| !value.is_nan()).collect();
-        let filled = column.zip_with(&is_known, &Series::new("".into(), [self.value]).cast(column.dtype())?)?;
+        let is_known: BooleanChunked = columns::numbers_or_nan(column)?
+            .iter()
+            .map(|value| !value.is_nan())
+            .collect();
+        let filled = column.zip_with(
+            &is_known,
+            &Series::new("".into(), [self.value]).cast(column.dtype())?,
+        )?;
         columns::with(frame, filled.with_name(self.output.as_str().into()).into())
     }
 
     fn summary(&self) -> PolarsResult<Summary> {
-        let title = format!("Imputer of {} into {}, with {}", self.input, self.output, self.value);
+        let title = format!(
+            "Imputer of {} into {}, with {}",
+            self.input, self.output, self.value
+        );
         Ok(Summary {
             title,
             table: df!("column" => [self.input.as_str()], "value" => [self.value])?,

@@ -17,23 +17,37 @@ pub struct StringIndexer {
 
 impl StringIndexer {
     pub fn new(input: &str, output: &str) -> Self {
-        Self { input: input.into(), output: output.into(), keeps_invalid: false }
+        Self {
+            input: input.into(),
+            output: output.into(),
+            keeps_invalid: false,
+        }
     }
 
     /// Gives NULL, and any value not seen in training, the index after the last. Otherwise they are errors.
     pub fn keep_invalid(self) -> Self {
-        Self { keeps_invalid: true, ..self }
+        Self {
+            keeps_invalid: true,
+            ..self
+        }
     }
 
     fn texts(&self, frame: &DataFrame) -> PolarsResult<StringChunked> {
         let column = columns::find(frame, &self.input)?;
-        if self.keeps_invalid { Ok(column.cast(&DataType::String)?.str()?.clone()) } else { columns::texts(column) }
+        if self.keeps_invalid {
+            Ok(column.cast(&DataType::String)?.str()?.clone())
+        } else {
+            columns::texts(column)
+        }
     }
 }
 
 impl Estimator for StringIndexer {
     fn learn(&self, frame: &DataFrame) -> PolarsResult<Model> {
-        Ok(Model::of(Fitted { settings: self.clone(), levels: columns::levels(&self.texts(frame)?) }))
+        Ok(Model::of(Fitted {
+            settings: self.clone(),
+            levels: columns::levels(&self.texts(frame)?),
+        }))
     }
 }
 
@@ -53,7 +67,8 @@ impl Stage for Fitted {
     }
 
     fn apply(&self, frame: DataFrame) -> PolarsResult<DataFrame> {
-        let places: PlHashMap<&str, i32> = self.levels.iter().map(String::as_str).zip(0..).collect();
+        let places: PlHashMap<&str, i32> =
+            self.levels.iter().map(String::as_str).zip(0..).collect();
         let index = |text: Option<&str>| match text.and_then(|text| places.get(text)) {
             Some(place) => Ok(*place),
             None if self.settings.keeps_invalid => Ok(self.levels.len() as i32),
@@ -62,8 +77,16 @@ impl Stage for Fitted {
                 self.settings.input, text.unwrap_or_default()
             ),
         };
-        let indices = self.settings.texts(&frame)?.iter().map(index).collect::<PolarsResult<Vec<_>>>()?;
-        columns::with(frame, Column::new(self.settings.output.as_str().into(), indices))
+        let indices = self
+            .settings
+            .texts(&frame)?
+            .iter()
+            .map(index)
+            .collect::<PolarsResult<Vec<_>>>()?;
+        columns::with(
+            frame,
+            Column::new(self.settings.output.as_str().into(), indices),
+        )
     }
 
     fn summary(&self) -> PolarsResult<Summary> {
@@ -74,6 +97,10 @@ impl Stage for Fitted {
             self.levels.len()
         );
         let table = df!("index" => (0..self.levels.len() as i32).collect::<Vec<_>>(), "value" => &self.levels)?;
-        Ok(Summary { title, table, ..Summary::default() })
+        Ok(Summary {
+            title,
+            table,
+            ..Summary::default()
+        })
     }
 }

@@ -22,17 +22,28 @@ pub struct OneHotEncoder {
 
 impl OneHotEncoder {
     pub fn new(input: &str, output: &str) -> Self {
-        Self { input: input.into(), output: output.into(), keeps_last: false, keeps_invalid: false }
+        Self {
+            input: input.into(),
+            output: output.into(),
+            keeps_last: false,
+            keeps_invalid: false,
+        }
     }
 
     /// Gives the last category an indicator too.
     pub fn keep_last(self) -> Self {
-        Self { keeps_last: true, ..self }
+        Self {
+            keeps_last: true,
+            ..self
+        }
     }
 
     /// Puts NULL, and any value not seen in training, in one more category at the end. Otherwise they are errors.
     pub fn keep_invalid(self) -> Self {
-        Self { keeps_invalid: true, ..self }
+        Self {
+            keeps_invalid: true,
+            ..self
+        }
     }
 
     /// Each row's category, by name.
@@ -40,12 +51,19 @@ impl OneHotEncoder {
         let mut column = columns::find(frame, &self.input)?.clone();
         if !columns::is_text(column.dtype()) {
             let values = columns::numbers_or_nan(&column)?;
-            if let Some(bad) = values.iter().find(|value| **value < 0.0 || value.fract() > 0.0) {
+            if let Some(bad) = values
+                .iter()
+                .find(|value| **value < 0.0 || value.fract() > 0.0)
+            {
                 polars_bail!(ComputeError: "`{}` holds {bad}, which is not an index from 0. Use a StringIndexer first", self.input);
             }
             column = column.cast(&DataType::Int64)?;
         }
-        if self.keeps_invalid { Ok(column.cast(&DataType::String)?.str()?.clone()) } else { columns::texts(&column) }
+        if self.keeps_invalid {
+            Ok(column.cast(&DataType::String)?.str()?.clone())
+        } else {
+            columns::texts(&column)
+        }
     }
 }
 
@@ -53,15 +71,26 @@ impl Estimator for OneHotEncoder {
     fn learn(&self, frame: &DataFrame) -> PolarsResult<Model> {
         let mut names = columns::levels(&self.categories(frame)?);
         if !columns::is_text(columns::find(frame, &self.input)?.dtype()) {
-            let highest = names.iter().filter_map(|index| index.parse::<usize>().ok()).max().unwrap_or(0);
-            names = (0..=highest.min(MAX_CATEGORIES)).map(|index| index.to_string()).collect();
+            let highest = names
+                .iter()
+                .filter_map(|index| index.parse::<usize>().ok())
+                .max()
+                .unwrap_or(0);
+            names = (0..=highest.min(MAX_CATEGORIES))
+                .map(|index| index.to_string())
+                .collect();
         }
         polars_ensure!(names.len() <= MAX_CATEGORIES, ComputeError: "`{}` has more than {MAX_CATEGORIES} categories", self.input);
         let known = names.len();
         names.extend(self.keeps_invalid.then(|| "__unknown".into()));
         let width = names.len().saturating_sub((!self.keeps_last).into());
         polars_ensure!(width > 0, ComputeError: "`{}` has one category, which leaves no indicator. Add .keep_last()", self.input);
-        Ok(Model::of(Fitted { settings: self.clone(), names, known, width }))
+        Ok(Model::of(Fitted {
+            settings: self.clone(),
+            names,
+            known,
+            width,
+        }))
     }
 }
 
@@ -84,7 +113,13 @@ impl Stage for Fitted {
     }
 
     fn apply(&self, frame: DataFrame) -> PolarsResult<DataFrame> {
-        let places: PlHashMap<&str, usize> = self.names.iter().take(self.known).map(String::as_str).zip(0..).collect();
+        let places: PlHashMap<&str, usize> = self
+            .names
+            .iter()
+            .take(self.known)
+            .map(String::as_str)
+            .zip(0..)
+            .collect();
         let mut indicators = columns::zeros(frame.height(), self.width)?;
         for (row, category) in self.settings.categories(&frame)?.iter().enumerate() {
             let place = category.and_then(|name| places.get(name).copied());
@@ -97,7 +132,10 @@ impl Stage for Fitted {
                 *indicator = 1.0;
             }
         }
-        columns::with(frame, columns::vector(&self.settings.output, &self.names, indicators.view())?)
+        columns::with(
+            frame,
+            columns::vector(&self.settings.output, &self.names, indicators.view())?,
+        )
     }
 
     fn summary(&self) -> PolarsResult<Summary> {
@@ -106,6 +144,10 @@ impl Stage for Fitted {
             self.settings.input, self.settings.output, self.width
         );
         let table = df!("category" => &self.names, "has_indicator" => (0..self.names.len()).map(|place| place < self.width).collect::<Vec<_>>())?;
-        Ok(Summary { title, table, ..Summary::default() })
+        Ok(Summary {
+            title,
+            table,
+            ..Summary::default()
+        })
     }
 }

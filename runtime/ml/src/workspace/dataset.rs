@@ -5,7 +5,10 @@ use std::io::Cursor;
 use polars::prelude::*;
 
 pub fn encode(frame: DataFrame) -> PolarsResult<Vec<u8>> {
-    let columns = frame.columns().iter().map(|column| Ok(column.cast(&in_microseconds(column.dtype()))?.rechunk()));
+    let columns = frame
+        .columns()
+        .iter()
+        .map(|column| Ok(column.cast(&in_microseconds(column.dtype()))?.rechunk()));
     let mut frame = DataFrame::new(frame.height(), columns.collect::<PolarsResult<_>>()?)?;
     let mut content = Vec::new();
     ParquetWriter::new(&mut content).finish(&mut frame)?;
@@ -23,7 +26,10 @@ fn in_microseconds(dtype: &DataType) -> DataType {
         DataType::List(item) => DataType::List(Box::new(in_microseconds(item))),
         DataType::Array(item, width) => DataType::Array(Box::new(in_microseconds(item)), *width),
         DataType::Struct(fields) => DataType::Struct(
-            fields.iter().map(|field| Field::new(field.name.clone(), in_microseconds(&field.dtype))).collect(),
+            fields
+                .iter()
+                .map(|field| Field::new(field.name.clone(), in_microseconds(&field.dtype)))
+                .collect(),
         ),
         other => other.clone(),
     }

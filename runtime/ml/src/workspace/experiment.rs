@@ -21,7 +21,11 @@ pub struct Experiment {
 impl Experiment {
     pub(super) fn new(store: &Store, name: &str) -> PolarsResult<Self> {
         store.check_experiment(name).map_err(failure)?;
-        Ok(Self { store: store.clone(), name: name.into(), tags: BTreeMap::new() })
+        Ok(Self {
+            store: store.clone(),
+            name: name.into(),
+            tags: BTreeMap::new(),
+        })
     }
 
     /// The same experiment, with a tag for each run that it starts.
@@ -54,7 +58,10 @@ impl Experiment {
             experiment: self.name.clone(),
             name: name.into(),
             started: store::now(),
-            entries: Entries { tags: self.tags.clone(), ..Entries::default() },
+            entries: Entries {
+                tags: self.tags.clone(),
+                ..Entries::default()
+            },
             ..store::Run::default()
         }
     }
@@ -68,6 +75,8 @@ impl Experiment {
 impl fmt::Debug for Experiment {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Experiment `{}` in {}", self.name, self.store)?;
-        self.tags.iter().try_for_each(|(key, value)| write!(f, ", {key} = {value}"))
+        self.tags
+            .iter()
+            .try_for_each(|(key, value)| write!(f, ", {key} = {value}"))
     }
 }

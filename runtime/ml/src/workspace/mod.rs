@@ -41,7 +41,9 @@ pub struct ModelVersion {
 impl Workspace {
     /// Opens or creates the folder `name` beside the notebook. With `MLFLOW_TRACKING_URI` set, opens that server instead.
     pub fn open(name: &str) -> PolarsResult<Self> {
-        Ok(Self { store: Store::open(&oxbook_data::local_path(name.as_ref())).map_err(failure)? })
+        Ok(Self {
+            store: Store::open(&oxbook_data::local_path(name.as_ref())).map_err(failure)?,
+        })
     }
 
     /// Stores the rows as the next version, unless the latest version holds exactly these.
@@ -49,8 +51,15 @@ impl Workspace {
         let frame = frame.as_rows()?;
         polars_ensure!(frame.width() > 0, ComputeError: "cannot store the data set `{name}`: the frame has no columns");
         let rows = frame.height();
-        let version = self.store.save_dataset(name, &dataset::encode(frame)?, rows as u64).map_err(failure)?;
-        Ok(DatasetVersion { name: name.into(), version, rows })
+        let version = self
+            .store
+            .save_dataset(name, &dataset::encode(frame)?, rows as u64)
+            .map_err(failure)?;
+        Ok(DatasetVersion {
+            name: name.into(),
+            version,
+            rows,
+        })
     }
 
     /// The latest version's rows.
@@ -65,7 +74,10 @@ impl Workspace {
 
     /// A row for each version: `name`, `version`, `rows`, `created`.
     pub fn datasets(&self) -> PolarsResult<DataFrame> {
-        tables::versions(Kind::Dataset, &self.store.versions(Kind::Dataset).map_err(failure)?)
+        tables::versions(
+            Kind::Dataset,
+            &self.store.versions(Kind::Dataset).map_err(failure)?,
+        )
     }
 
     /// A named group of runs, which comes to exist with the first of them.
@@ -85,9 +97,20 @@ impl Workspace {
     }
 
     /// Stores the model as the next version.
-    pub fn register_model(&self, name: &str, model: &Model, description: &str) -> PolarsResult<ModelVersion> {
-        let version = self.store.register_model(name, &file::write(model)?, description).map_err(failure)?;
-        Ok(ModelVersion { name: name.into(), version })
+    pub fn register_model(
+        &self,
+        name: &str,
+        model: &Model,
+        description: &str,
+    ) -> PolarsResult<ModelVersion> {
+        let version = self
+            .store
+            .register_model(name, &file::write(model)?, description)
+            .map_err(failure)?;
+        Ok(ModelVersion {
+            name: name.into(),
+            version,
+        })
     }
 
     /// The latest version.
@@ -102,15 +125,26 @@ impl Workspace {
 
     /// A row for each version: `name`, `version`, `description`, `created`.
     pub fn models(&self) -> PolarsResult<DataFrame> {
-        tables::versions(Kind::Model, &self.store.versions(Kind::Model).map_err(failure)?)
+        tables::versions(
+            Kind::Model,
+            &self.store.versions(Kind::Model).map_err(failure)?,
+        )
     }
 
     fn load_dataset(&self, name: &str, version: Option<u32>) -> PolarsResult<DataFrame> {
-        dataset::decode(self.store.load(Kind::Dataset, name, version).map_err(failure)?.1)
+        dataset::decode(
+            self.store
+                .load(Kind::Dataset, name, version)
+                .map_err(failure)?
+                .1,
+        )
     }
 
     fn load_model(&self, name: &str, version: Option<u32>) -> PolarsResult<Model> {
-        let (version, content) = self.store.load(Kind::Model, name, version).map_err(failure)?;
+        let (version, content) = self
+            .store
+            .load(Kind::Model, name, version)
+            .map_err(failure)?;
         crate::read_model(&content, &format!("{name}, version {}", version.number))
     }
 }

@@ -21,7 +21,12 @@ pub struct Run {
 
 impl Run {
     pub(super) fn new(store: &Store, id: String, name: String) -> Self {
-        Self { store: store.clone(), id, name, kept: Arc::default() }
+        Self {
+            store: store.clone(),
+            id,
+            name,
+            kept: Arc::default(),
+        }
     }
 
     /// Its `run_id` in a table of runs.
@@ -31,23 +36,34 @@ impl Run {
 
     /// A parameter is set once: a different value for it later is an error.
     pub fn log_parameter(&self, key: &str, value: impl ToString) -> PolarsResult<()> {
-        self.log(&Entries { parameters: [(key.into(), value.to_string())].into(), ..Entries::default() })
+        self.log(&Entries {
+            parameters: [(key.into(), value.to_string())].into(),
+            ..Entries::default()
+        })
     }
 
     /// A later value replaces an earlier one.
     pub fn log_metric(&self, key: &str, value: f64) -> PolarsResult<()> {
-        self.log(&Entries { metrics: [(key.into(), value)].into(), ..Entries::default() })
+        self.log(&Entries {
+            metrics: [(key.into(), value)].into(),
+            ..Entries::default()
+        })
     }
 
     /// A later value replaces an earlier one.
     pub fn set_tag(&self, key: &str, value: impl ToString) -> PolarsResult<()> {
-        self.log(&Entries { tags: [(key.into(), value.to_string())].into(), ..Entries::default() })
+        self.log(&Entries {
+            tags: [(key.into(), value.to_string())].into(),
+            ..Entries::default()
+        })
     }
 
     /// A later model replaces an earlier one.
     pub fn log_model(&self, model: &Model) -> PolarsResult<()> {
         self.keep(model);
-        self.store.set_model(&self.id, &file::write(model)?).map_err(failure)
+        self.store
+            .set_model(&self.id, &file::write(model)?)
+            .map_err(failure)
     }
 
     /// Marks it `finished`, and stops its clock. A run that is already over stays as it ended.

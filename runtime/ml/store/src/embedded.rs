@@ -31,9 +31,13 @@ pub struct Embedded {
 impl Embedded {
     pub fn open(folder: &Path) -> Result<Self> {
         let name = folder.display().to_string();
-        ensure!(!name.trim().is_empty(), "the workspace's name is empty. Give it one");
+        ensure!(
+            !name.trim().is_empty(),
+            "the workspace's name is empty. Give it one"
+        );
         let folder = fs::create_dir_all(folder).and_then(|()| std::path::absolute(folder));
-        let folder = folder.map_err(|why| error!("cannot make the folder `{name}` for the workspace: {why}"))?;
+        let folder = folder
+            .map_err(|why| error!("cannot make the folder `{name}` for the workspace: {why}"))?;
         let store = Self { folder, name };
         store.create_if_blank().map_err(|why| store.explain(&why))?;
         store.transact(Deferred, |_| Ok(()))?;
@@ -41,14 +45,18 @@ impl Embedded {
     }
 
     fn connect(&self, flags: OpenFlags) -> rusqlite::Result<Connection> {
-        let database =
-            Connection::open_with_flags(self.folder.join(DATABASE), flags | OpenFlags::SQLITE_OPEN_READ_WRITE)?;
+        let database = Connection::open_with_flags(
+            self.folder.join(DATABASE),
+            flags | OpenFlags::SQLITE_OPEN_READ_WRITE,
+        )?;
         database.busy_timeout(BUSY_TIMEOUT)?;
         Ok(database)
     }
 
     fn create_if_blank(&self) -> rusqlite::Result<()> {
-        let is_blank = |database: &Connection| Ok::<_, rusqlite::Error>(pragma(database, "schema_version")? == 0);
+        let is_blank = |database: &Connection| {
+            Ok::<_, rusqlite::Error>(pragma(database, "schema_version")? == 0)
+        };
         let mut database = self.connect(OpenFlags::SQLITE_OPEN_CREATE)?;
         if !is_blank(&database)? {
             return Ok(());
@@ -73,7 +81,10 @@ impl Embedded {
         let mut database = self.connect(OpenFlags::empty()).map_err(explain)?;
         let transaction = database.transaction_with_behavior(lock).map_err(explain)?;
         let is_ours = pragma(&transaction, "application_id").map_err(explain)? == APPLICATION_ID;
-        ensure!(is_ours, "`{name}` holds a {DATABASE} that is not an oxbook workspace. Choose another folder");
+        ensure!(
+            is_ours,
+            "`{name}` holds a {DATABASE} that is not an oxbook workspace. Choose another folder"
+        );
         let format = pragma(&transaction, "user_version").map_err(explain)?;
         ensure!(
             format <= FORMAT,
@@ -86,12 +97,16 @@ impl Embedded {
 
     fn explain(&self, why: &rusqlite::Error) -> Error {
         let cause = match why.sqlite_error_code() {
-            Some(ErrorCode::DatabaseBusy) => format!("another program has locked it for {BUSY_TIMEOUT:?}. Try again"),
+            Some(ErrorCode::DatabaseBusy) => {
+                format!("another program has locked it for {BUSY_TIMEOUT:?}. Try again")
+            }
             Some(ErrorCode::NotADatabase | ErrorCode::DatabaseCorrupt) => {
                 format!("its {DATABASE} is damaged. Restore it, or choose another folder")
             }
             Some(ErrorCode::CannotOpen) => {
-                format!("its {DATABASE} is gone, or out of reach. Check the folder, and open it again")
+                format!(
+                    "its {DATABASE} is gone, or out of reach. Check the folder, and open it again"
+                )
             }
             _ => why.to_string(),
         };
@@ -101,11 +116,14 @@ impl Embedded {
     fn write_file(&self, content: &Blob) -> Result<()> {
         // Writes nothing into a folder that is no longer a workspace of this format.
         self.transact(Deferred, |_| Ok(()))?;
-        content.write_into(&self.folder.join(FILES)).map_err(|why| error!("cannot write to `{}`: {why}", self.name))
+        content
+            .write_into(&self.folder.join(FILES))
+            .map_err(|why| error!("cannot write to `{}`: {why}", self.name))
     }
 
     fn read_file(&self, digest: &str) -> Result<Vec<u8>> {
-        fs::read(self.folder.join(FILES).join(digest)).map_err(|why| error!("`{}/{FILES}/{digest}`: {why}", self.name))
+        fs::read(self.folder.join(FILES).join(digest))
+            .map_err(|why| error!("`{}/{FILES}/{digest}`: {why}", self.name))
     }
 }
 
@@ -122,15 +140,32 @@ impl Backend for Embedded {
                 Some(latest) => latest.number.saturating_add(1),
                 None => 1,
             };
-            let Version { name, created, description, rows, digest, .. } = draft;
-            let row = params![stored(kind), name, number, created, description, rows, digest];
+            let Version {
+                name,
+                created,
+                description,
+                rows,
+                digest,
+                ..
+            } = draft;
+            let row = params![
+                stored(kind),
+                name,
+                number,
+                created,
+                description,
+                rows,
+                digest
+            ];
             database.execute("INSERT INTO versions VALUES (?, ?, ?, ?, ?, ?, ?)", row)?;
             Ok(number)
         })
     }
 
     fn version(&self, kind: Kind, name: &str, number: Option<u32>) -> Result<Option<Version>> {
-        self.transact(Deferred, |database| find_version(database, kind, name, number))
+        self.transact(Deferred, |database| {
+            find_version(database, kind, name, number)
+        })
     }
 
     fn versions(&self, kind: Kind) -> Result<Vec<Version>> {
@@ -149,7 +184,15 @@ impl Backend for Embedded {
     fn add_run(&self, draft: &Run) -> Result<String> {
         let id = uuid::Uuid::new_v4().simple().to_string();
         self.transact(Immediate, |database| {
-            let Run { experiment, name, parent, status, started, ended, .. } = draft;
+            let Run {
+                experiment,
+                name,
+                parent,
+                status,
+                started,
+                ended,
+                ..
+            } = draft;
             let row = params![id, experiment, name, parent, status.name(), started, ended];
             database.execute("INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, NULL)", row)?;
             write_entries(database, &id, &draft.entries)
@@ -163,13 +206,19 @@ impl Backend for Embedded {
 
     fn end_run(&self, id: &str, status: Status, ended: i64) -> Result<()> {
         let update = "UPDATE runs SET status = ?, ended = ? WHERE id = ?";
-        self.transact(Immediate, |database| database.execute(update, (status.name(), ended, id)).map(drop))
+        self.transact(Immediate, |database| {
+            database
+                .execute(update, (status.name(), ended, id))
+                .map(drop)
+        })
     }
 
     fn set_model(&self, id: &str, model: &Blob) -> Result<()> {
         self.write_file(model)?;
         let update = "UPDATE runs SET model_digest = ? WHERE id = ?";
-        self.transact(Immediate, |database| database.execute(update, (&model.digest, id)).map(drop))
+        self.transact(Immediate, |database| {
+            database.execute(update, (&model.digest, id)).map(drop)
+        })
     }
 
     fn model(&self, _: &str, digest: &str) -> Result<Vec<u8>> {
@@ -177,12 +226,18 @@ impl Backend for Embedded {
     }
 
     fn run(&self, id: &str) -> Result<Option<Run>> {
-        Ok(self.transact(Deferred, |database| read_runs(database, "SELECT * FROM runs WHERE id = ?", [id]))?.pop())
+        Ok(self
+            .transact(Deferred, |database| {
+                read_runs(database, "SELECT * FROM runs WHERE id = ?", [id])
+            })?
+            .pop())
     }
 
     fn runs(&self, experiment: Option<&str>) -> Result<Vec<Run>> {
         let query = "SELECT * FROM runs WHERE experiment = coalesce(?, experiment)";
-        self.transact(Deferred, |database| read_runs(database, query, [experiment]))
+        self.transact(Deferred, |database| {
+            read_runs(database, query, [experiment])
+        })
     }
 }
 
@@ -203,9 +258,10 @@ fn find_version(
     name: &str,
     number: Option<u32>,
 ) -> rusqlite::Result<Option<Version>> {
-    let query =
-        "SELECT * FROM versions WHERE kind = ? AND name = ? AND number = coalesce(?, number) ORDER BY number DESC";
-    database.query_row(query, (stored(kind), name, number), read_version).optional()
+    let query = "SELECT * FROM versions WHERE kind = ? AND name = ? AND number = coalesce(?, number) ORDER BY number DESC";
+    database
+        .query_row(query, (stored(kind), name, number), read_version)
+        .optional()
 }
 
 fn read_version(row: &Row) -> rusqlite::Result<Version> {
@@ -222,13 +278,19 @@ fn read_version(row: &Row) -> rusqlite::Result<Version> {
 fn write_entries(database: &Connection, id: &str, entries: &Entries) -> rusqlite::Result<()> {
     let mut insert = database.prepare("INSERT OR REPLACE INTO entries VALUES (?, ?, ?, ?)")?;
     for (kind, texts) in [("parameter", &entries.parameters), ("tag", &entries.tags)] {
-        texts.iter().try_for_each(|(key, value)| insert.execute((id, kind, key, value)).map(drop))?;
+        texts
+            .iter()
+            .try_for_each(|(key, value)| insert.execute((id, kind, key, value)).map(drop))?;
     }
-    entries.metrics.iter().try_for_each(|(key, value)| insert.execute((id, "metric", key, value)).map(drop))
+    entries
+        .metrics
+        .iter()
+        .try_for_each(|(key, value)| insert.execute((id, "metric", key, value)).map(drop))
 }
 
 fn read_entries(database: &Connection, id: &str) -> rusqlite::Result<Entries> {
-    let mut query = database.prepare_cached("SELECT kind, key, value FROM entries WHERE run = ?")?;
+    let mut query =
+        database.prepare_cached("SELECT kind, key, value FROM entries WHERE run = ?")?;
     let (mut rows, mut entries) = (query.query([id])?, Entries::default());
     while let Some(row) = rows.next()? {
         let key: String = row.get("key")?;
@@ -241,14 +303,21 @@ fn read_entries(database: &Connection, id: &str) -> rusqlite::Result<Entries> {
     Ok(entries)
 }
 
-fn read_runs(database: &Connection, query: &str, values: impl Params) -> rusqlite::Result<Vec<Run>> {
+fn read_runs(
+    database: &Connection,
+    query: &str,
+    values: impl Params,
+) -> rusqlite::Result<Vec<Run>> {
     let read = |row: &Row| {
         let (id, status): (String, String) = (row.get("id")?, row.get("status")?);
         Ok(Run {
             experiment: row.get("experiment")?,
             name: row.get("name")?,
             parent: row.get("parent")?,
-            status: Status::ALL.into_iter().find(|known| known.name() == status).unwrap_or_default(),
+            status: Status::ALL
+                .into_iter()
+                .find(|known| known.name() == status)
+                .unwrap_or_default(),
             started: row.get("started")?,
             ended: row.get("ended")?,
             model: row.get("model_digest")?,

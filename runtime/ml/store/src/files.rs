@@ -14,7 +14,10 @@ pub struct Blob<'a> {
 
 impl<'a> Blob<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
-        Self { bytes, digest: hex::encode(Sha256::digest(bytes)) }
+        Self {
+            bytes,
+            digest: hex::encode(Sha256::digest(bytes)),
+        }
     }
 
     /// The file is whole and on the disk before it has its name.

@@ -7,7 +7,12 @@ use std::time::UNIX_EPOCH;
 /// Never the same twice in one process, because runs, and MLflow's values of a metric, are ordered by it.
 pub fn now() -> i64 {
     static NEXT: AtomicI64 = AtomicI64::new(0);
-    NEXT.fetch_max(UNIX_EPOCH.elapsed().map_or(0, |since| since.as_millis() as i64), Ordering::Relaxed);
+    NEXT.fetch_max(
+        UNIX_EPOCH
+            .elapsed()
+            .map_or(0, |since| since.as_millis() as i64),
+        Ordering::Relaxed,
+    );
     NEXT.fetch_add(1, Ordering::Relaxed)
 }
 
@@ -58,7 +63,12 @@ pub enum Status {
 }
 
 impl Status {
-    pub(crate) const ALL: [Self; 4] = [Self::Running, Self::Finished, Self::Failed, Self::Interrupted];
+    pub(crate) const ALL: [Self; 4] = [
+        Self::Running,
+        Self::Finished,
+        Self::Failed,
+        Self::Interrupted,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {

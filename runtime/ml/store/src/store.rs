@@ -35,20 +35,40 @@ impl Store {
 
     /// Gives the version's number. Content identical to the latest version's is that version.
     pub fn save_dataset(&self, name: &str, content: &[u8], rows: u64) -> Result<u32> {
-        self.add_version(Kind::Dataset, Version { name: name.into(), rows, ..Version::default() }, content)
+        self.add_version(
+            Kind::Dataset,
+            Version {
+                name: name.into(),
+                rows,
+                ..Version::default()
+            },
+            content,
+        )
     }
 
     /// Gives the new version's number.
     pub fn register_model(&self, name: &str, content: &[u8], description: &str) -> Result<u32> {
         rules::check_value("the description", description)?;
-        let draft = Version { name: name.into(), description: description.into(), ..Version::default() };
+        let draft = Version {
+            name: name.into(),
+            description: description.into(),
+            ..Version::default()
+        };
         self.add_version(Kind::Model, draft, content)
     }
 
     fn add_version(&self, kind: Kind, draft: Version, content: &[u8]) -> Result<u32> {
         rules::check_versioned(kind, &draft.name)?;
         let content = Blob::new(content);
-        self.0.add_version(kind, &Version { created: now(), digest: content.digest.clone(), ..draft }, &content)
+        self.0.add_version(
+            kind,
+            &Version {
+                created: now(),
+                digest: content.digest.clone(),
+                ..draft
+            },
+            &content,
+        )
     }
 
     /// The latest version and its content, unless given a number.
@@ -66,16 +86,29 @@ impl Store {
         const MAX_LISTED: usize = 10;
         let noun = kind.noun();
         if let Some((number, latest)) = number.zip(self.0.version(kind, name, None)?) {
-            return Ok(error!("the {noun} `{name}` has no version {number}. Its latest is {}", latest.number));
+            return Ok(error!(
+                "the {noun} `{name}` has no version {number}. Its latest is {}",
+                latest.number
+            ));
         }
-        let mut names: Vec<_> = self.versions(kind)?.iter().map(|version| format!("`{}`", version.name)).collect();
+        let mut names: Vec<_> = self
+            .versions(kind)?
+            .iter()
+            .map(|version| format!("`{}`", version.name))
+            .collect();
         names.dedup();
         let known = match names.len() {
             0 => "none yet".into(),
             1..=MAX_LISTED => names.join(", "),
-            count => format!("{} and {} more", names[..MAX_LISTED].join(", "), count - MAX_LISTED),
+            count => format!(
+                "{} and {} more",
+                names[..MAX_LISTED].join(", "),
+                count - MAX_LISTED
+            ),
         };
-        Ok(error!("the workspace has no {noun} `{name}`. It has {known}"))
+        Ok(error!(
+            "the workspace has no {noun} `{name}`. It has {known}"
+        ))
     }
 
     /// By name, then number.
@@ -103,14 +136,21 @@ impl Store {
         let logged = self.run(id)?.entries.parameters;
         for (key, value) in &entries.parameters {
             let earlier = logged.get(key).unwrap_or(value);
-            ensure!(earlier == value, "the parameter `{key}` is already `{earlier}`. Start another run for `{value}`");
+            ensure!(
+                earlier == value,
+                "the parameter `{key}` is already `{earlier}`. Start another run for `{value}`"
+            );
         }
         self.0.log(id, entries)
     }
 
     /// A run that is already over stays as it ended.
     pub fn end_run(&self, id: &str, status: Status) -> Result<()> {
-        if self.run(id)?.status == Status::Running { self.0.end_run(id, status, now()) } else { Ok(()) }
+        if self.run(id)?.status == Status::Running {
+            self.0.end_run(id, status, now())
+        } else {
+            Ok(())
+        }
     }
 
     /// Replaces any model that the run had.
@@ -120,14 +160,23 @@ impl Store {
 
     pub fn model(&self, id: &str) -> Result<Vec<u8>> {
         let Run { name, model, .. } = self.run(id)?;
-        let digest = model.ok_or_else(|| error!("the run `{name}` has no model. `log_model` gives it one"))?;
-        verified(&format!("the model of the run `{name}`"), &digest, || self.0.model(id, &digest))
+        let digest = model
+            .ok_or_else(|| error!("the run `{name}` has no model. `log_model` gives it one"))?;
+        verified(&format!("the model of the run `{name}`"), &digest, || {
+            self.0.model(id, &digest)
+        })
     }
 
     pub fn run(&self, id: &str) -> Result<Run> {
         let could_be_an_id = !id.is_empty() && id.bytes().all(|byte| byte.is_ascii_alphanumeric());
-        let run = if could_be_an_id { self.0.run(id)? } else { None };
-        run.ok_or_else(|| error!("the workspace has no run with the id `{id}`. `runs()` lists them, as `run_id`"))
+        let run = if could_be_an_id {
+            self.0.run(id)?
+        } else {
+            None
+        };
+        run.ok_or_else(|| {
+            error!("the workspace has no run with the id `{id}`. `runs()` lists them, as `run_id`")
+        })
     }
 
     /// In order of start. Of every experiment, unless given one.
@@ -141,9 +190,15 @@ impl Store {
 
 /// The digest is checked before `read` makes a path of it, and the content after.
 fn verified(what: &str, digest: &str, read: impl FnOnce() -> Result<Vec<u8>>) -> Result<Vec<u8>> {
-    ensure!(is_digest(digest), "cannot load {what}: oxbook did not store it");
+    ensure!(
+        is_digest(digest),
+        "cannot load {what}: oxbook did not store it"
+    );
     let content = read().map_err(|why| error!("cannot load {what}: {why}"))?;
-    ensure!(Blob::new(&content).digest == digest, "cannot load {what}: its file is cut off or damaged. Store it again");
+    ensure!(
+        Blob::new(&content).digest == digest,
+        "cannot load {what}: its file is cut off or damaged. Store it again"
+    );
     Ok(content)
 }
 

@@ -15,12 +15,18 @@ macro_rules! constructors {
     () => {
         /// Predicts a number. The formula is such as `fare ~ distance + weekday`.
         pub fn regression(formula: &str) -> Self {
-            Self::new(Task { formula: formula.into(), classifies: false })
+            Self::new(Task {
+                formula: formula.into(),
+                classifies: false,
+            })
         }
 
         /// Predicts a class, with its probability. The formula is such as `species ~ .`.
         pub fn classification(formula: &str) -> Self {
-            Self::new(Task { formula: formula.into(), classifies: true })
+            Self::new(Task {
+                formula: formula.into(),
+                classifies: true,
+            })
         }
     };
 }
@@ -36,7 +42,11 @@ macro_rules! setters {
     )*};
 }
 
-fn check_range<T: PartialOrd + Display>(name: &str, value: T, range: RangeInclusive<T>) -> PolarsResult<()> {
+fn check_range<T: PartialOrd + Display>(
+    name: &str,
+    value: T,
+    range: RangeInclusive<T>,
+) -> PolarsResult<()> {
     polars_ensure!(range.contains(&value), ComputeError: "`{name}` must be from {} to {}, but is {value}", range.start(), range.end());
     Ok(())
 }
@@ -78,7 +88,10 @@ pub struct DecisionTree {
 
 impl DecisionTree {
     fn new(task: Task) -> Self {
-        Self { task, settings: ONE_TREE }
+        Self {
+            task,
+            settings: ONE_TREE,
+        }
     }
 
     constructors!();
@@ -96,7 +109,9 @@ impl DecisionTree {
 impl Estimator for DecisionTree {
     fn learn(&self, frame: &DataFrame) -> PolarsResult<Model> {
         check_forest(&self.settings)?;
-        self.task.learn("Decision tree", frame, |training, _| self.settings.fit(training, &unless_interrupted))
+        self.task.learn("Decision tree", frame, |training, _| {
+            self.settings.fit(training, &unless_interrupted)
+        })
     }
 }
 
@@ -110,7 +125,16 @@ pub struct RandomForest {
 
 impl RandomForest {
     fn new(task: Task) -> Self {
-        Self { task, settings: Forest { trees: 100, max_depth: 16, bootstrap: true, ..ONE_TREE }, feature_share: None }
+        Self {
+            task,
+            settings: Forest {
+                trees: 100,
+                max_depth: 16,
+                bootstrap: true,
+                ..ONE_TREE
+            },
+            feature_share: None,
+        }
     }
 
     constructors!();
@@ -137,13 +161,21 @@ impl RandomForest {
 
 impl Estimator for RandomForest {
     fn learn(&self, frame: &DataFrame) -> PolarsResult<Model> {
-        let with_share = |usual| Forest { feature_share: self.feature_share.unwrap_or(usual), ..self.settings };
+        let with_share = |usual| Forest {
+            feature_share: self.feature_share.unwrap_or(usual),
+            ..self.settings
+        };
         check_forest(&with_share(1.0))?;
-        self.task.learn("Random forest", frame, |training, features| {
-            let features = features as f64;
-            let usual = if self.task.classifies { features.sqrt() } else { features / 3.0 };
-            with_share(usual.ceil() / features).fit(training, &unless_interrupted)
-        })
+        self.task
+            .learn("Random forest", frame, |training, features| {
+                let features = features as f64;
+                let usual = if self.task.classifies {
+                    features.sqrt()
+                } else {
+                    features / 3.0
+                };
+                with_share(usual.ceil() / features).fit(training, &unless_interrupted)
+            })
     }
 }
 

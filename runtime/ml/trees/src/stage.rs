@@ -33,7 +33,12 @@ impl Task {
         let (target, classes) = Target::read(frame, design.label()?, self.classifies)?;
         let training = Training::new(design.matrix(frame)?.view(), target, &unless_interrupted)?;
         let ensemble = grow(&training, design.names().len())?;
-        Ok(Model::of(TreeModel { name: name.into(), design, classes, ensemble }))
+        Ok(Model::of(TreeModel {
+            name: name.into(),
+            design,
+            classes,
+            ensemble,
+        }))
     }
 }
 
@@ -56,13 +61,23 @@ impl Stage for TreeModel {
     }
 
     fn apply(&self, frame: DataFrame) -> PolarsResult<DataFrame> {
-        let outputs = self.ensemble.predict(self.design.matrix(&frame)?.view(), &unless_interrupted)?;
+        let outputs = self
+            .ensemble
+            .predict(self.design.matrix(&frame)?.view(), &unless_interrupted)?;
         with_outputs(frame, self.classes.as_ref(), outputs)
     }
 
     fn summary(&self) -> PolarsResult<Summary> {
-        let (label, trees, leaves) = (self.design.label()?, self.ensemble.trees(), self.ensemble.leaves());
-        let task = if self.classes.is_some() { "classification" } else { "regression" };
+        let (label, trees, leaves) = (
+            self.design.label()?,
+            self.ensemble.trees(),
+            self.ensemble.leaves(),
+        );
+        let task = if self.classes.is_some() {
+            "classification"
+        } else {
+            "regression"
+        };
         let size = match (trees, leaves) {
             (1, 1) => "1 leaf".into(),
             (1, _) => format!("{leaves} leaves"),
@@ -75,7 +90,12 @@ impl Stage for TreeModel {
         };
         Ok(Summary {
             title: format!("{} for {task} of {label}: {size}", self.name),
-            table: importance_table(self.design.names().into_iter().zip(self.ensemble.importances.iter().copied()))?,
+            table: importance_table(
+                self.design
+                    .names()
+                    .into_iter()
+                    .zip(self.ensemble.importances.iter().copied()),
+            )?,
             warnings: (trees == leaves).then(no_split).into_iter().collect(),
         })
     }

@@ -16,18 +16,23 @@ pub fn of_moment(
     needs_clock: bool,
     compute: impl Fn(i64, i64) -> Option<i64> + Send + Sync + 'static,
 ) -> Result<Typed> {
-    let input = value
-        .stored
-        .as_deref()
-        .map_or_else(|| value.clone(), |(stored, _)| Typed::new(stored.clone(), value.ty.clone()));
+    let input = value.stored.as_deref().map_or_else(
+        || value.clone(),
+        |(stored, _)| Typed::new(stored.clone(), value.ty.clone()),
+    );
     let dtype = ty.dtype();
     columnwise(&[input], ty, move |columns| {
-        let ticks = columns[0].as_materialized_series().to_physical_repr().cast(&DataType::Int64)?;
+        let ticks = columns[0]
+            .as_materialized_series()
+            .to_physical_repr()
+            .cast(&DataType::Int64)?;
         let results = match columns[0].dtype() {
             DataType::Datetime(TimeUnit::Nanoseconds, _) => {
                 map_ticks::<{ DAY * 1000 }>(ticks.i64()?, needs_clock, &compute)
             }
-            DataType::Datetime(TimeUnit::Microseconds, _) => map_ticks::<DAY>(ticks.i64()?, needs_clock, &compute),
+            DataType::Datetime(TimeUnit::Microseconds, _) => {
+                map_ticks::<DAY>(ticks.i64()?, needs_clock, &compute)
+            }
             DataType::Datetime(TimeUnit::Milliseconds, _) => {
                 map_ticks::<{ DAY / 1000 }>(ticks.i64()?, needs_clock, &compute)
             }
@@ -50,7 +55,11 @@ fn map_ticks<const PER_DAY: i64>(
         if needs_clock {
             return compute(
                 day,
-                if PER_DAY > DAY { within / (PER_DAY / DAY).max(1) } else { within * (DAY / PER_DAY) },
+                if PER_DAY > DAY {
+                    within / (PER_DAY / DAY).max(1)
+                } else {
+                    within * (DAY / PER_DAY)
+                },
             );
         }
         let slot = &mut known[day as usize % REMEMBERED];
@@ -73,18 +82,29 @@ fn map_ticks<const PER_DAY: i64>(
             return Int64Chunked::from_vec("".into(), results);
         }
     }
-    ticks.iter().map(|tick| one(tick?)).collect_ca_trusted("".into())
+    ticks
+        .iter()
+        .map(|tick| one(tick?))
+        .collect_ca_trusted("".into())
 }
 
 /// A field of the calendar.
 pub fn date_field(value: &Typed, field: fn(NaiveDate) -> i64) -> Result<Typed> {
-    let value = if value.ty.is_temporal() { value.clone() } else { super::call("to_date", vec![value.clone()])? };
-    of_moment(&value, Type::Int, false, move |day, _| time::date(day).map(field))
+    let value = if value.ty.is_temporal() {
+        value.clone()
+    } else {
+        super::call("to_date", vec![value.clone()])?
+    };
+    of_moment(&value, Type::Int, false, move |day, _| {
+        time::date(day).map(field)
+    })
 }
 
 /// A field of the clock: so many of `unit` into the next larger one.
 pub fn clock_field(value: &Typed, unit: i64, count: i64) -> Result<Typed> {
-    of_moment(value, Type::Int, true, move |_, clock| Some(clock / unit % count))
+    of_moment(value, Type::Int, true, move |_, clock| {
+        Some(clock / unit % count)
+    })
 }
 
 #[derive(Clone, Copy)]
@@ -114,12 +134,17 @@ impl Span {
     pub fn truncate(self, micros: i64) -> Option<i64> {
         const FIRST_MONDAY: i64 = 4 * DAY;
         match self {
-            Self::Micros(size) => micros.checked_sub(micros.checked_sub(FIRST_MONDAY)?.rem_euclid(size)),
+            Self::Micros(size) => {
+                micros.checked_sub(micros.checked_sub(FIRST_MONDAY)?.rem_euclid(size))
+            }
             Self::Months(size) => {
                 let date = time::date(micros.div_euclid(DAY))?;
                 Some(
-                    time::days(NaiveDate::from_ymd_opt(date.year(), date.month() - date.month0() % size as u32, 1)?)
-                        * DAY,
+                    time::days(NaiveDate::from_ymd_opt(
+                        date.year(),
+                        date.month() - date.month0() % size as u32,
+                        1,
+                    )?) * DAY,
                 )
             }
         }
@@ -140,9 +165,16 @@ impl Span {
                 // As Java counts: a last day that is not whole is left out, and a month is whole once its day comes round.
                 let (first, last) = (start.div_euclid(DAY), end.div_euclid(DAY));
                 let direction = (last - first).signum();
-                let is_partial = (end.rem_euclid(DAY) - start.rem_euclid(DAY)).signum() == -direction;
-                let packed = |day: i64| month_and_offset(day * DAY).map(|(month, offset)| month * 32 + offset / DAY);
-                Some((packed(if is_partial { last - direction } else { last })? - packed(first)?) / 32 / size)
+                let is_partial =
+                    (end.rem_euclid(DAY) - start.rem_euclid(DAY)).signum() == -direction;
+                let packed = |day: i64| {
+                    month_and_offset(day * DAY).map(|(month, offset)| month * 32 + offset / DAY)
+                };
+                Some(
+                    (packed(if is_partial { last - direction } else { last })? - packed(first)?)
+                        / 32
+                        / size,
+                )
             }
         }
     }
@@ -164,9 +196,15 @@ pub fn last_day(day: i64) -> Option<i64> {
 
 /// Whole when both fall on one day of the month, or on the last. Otherwise a month counts as 31 days.
 pub fn months_between(end: i64, start: i64) -> Option<f64> {
-    let ((last, into_last), (first, into_first)) = (month_and_offset(end)?, month_and_offset(start)?);
-    let is_month_end = |micros: i64| last_day(micros.div_euclid(DAY)) == Some(micros.div_euclid(DAY));
+    let ((last, into_last), (first, into_first)) =
+        (month_and_offset(end)?, month_and_offset(start)?);
+    let is_month_end =
+        |micros: i64| last_day(micros.div_euclid(DAY)) == Some(micros.div_euclid(DAY));
     let is_whole = into_last / DAY == into_first / DAY || is_month_end(end) && is_month_end(start);
-    let seconds = if is_whole { 0 } else { into_last / SECOND - into_first / SECOND };
+    let seconds = if is_whole {
+        0
+    } else {
+        into_last / SECOND - into_first / SECOND
+    };
     Some((last - first) as f64 + seconds as f64 / (31 * DAY / SECOND) as f64)
 }

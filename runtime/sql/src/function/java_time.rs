@@ -20,7 +20,15 @@ const MONTHS: [&str; 12] = [
     "November",
     "December",
 ];
-const WEEKDAYS: [&str; 7] = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
+const WEEKDAYS: [&str; 7] = [
+    "Monday",
+    "Tuesday",
+    "Wednesday",
+    "Thursday",
+    "Friday",
+    "Saturday",
+    "Sunday",
+];
 /// Each letter that Spark allows, and how often it may repeat.
 const LETTERS: &[(char, usize)] = &[
     ('G', 4),
@@ -98,7 +106,10 @@ impl Pattern {
                 )),
                 letter if letter.is_ascii_alphabetic() || "[{}#".contains(letter) => {
                     let count = 1 + std::iter::from_fn(|| chars.next_if_eq(&letter)).count();
-                    if !LETTERS.iter().any(|(known, most)| *known == letter && count <= *most) {
+                    if !LETTERS
+                        .iter()
+                        .any(|(known, most)| *known == letter && count <= *most)
+                    {
                         return Err(invalid(&format!(
                             "has `{}`, which Spark does not allow",
                             letter.to_string().repeat(count)
@@ -110,19 +121,34 @@ impl Pattern {
             };
             parts.push(part);
         }
-        if sections.is_empty() { Ok(Self(parts)) } else { Err(invalid("has an open `[`")) }
+        if sections.is_empty() {
+            Ok(Self(parts))
+        } else {
+            Err(invalid("has an open `[`"))
+        }
     }
 
     pub fn format(&self, micros: i64) -> Option<String> {
         let mut text = String::new();
-        write(&self.0, time::date(micros.div_euclid(DAY))?, micros.rem_euclid(DAY), &mut text);
+        write(
+            &self.0,
+            time::date(micros.div_euclid(DAY))?,
+            micros.rem_euclid(DAY),
+            &mut text,
+        );
         Some(text)
     }
 
     /// Spark can write some fields that it refuses to read.
     pub fn check_readable(self) -> Result<Self, String> {
-        match self.0.iter().find(|part| matches!(part, Part::Field('E' | 'F' | 'q' | 'Q' | 'G', _))) {
-            Some(Part::Field(letter, _)) => Err(format!("`{letter}` in a pattern can be written, but not read.")),
+        match self
+            .0
+            .iter()
+            .find(|part| matches!(part, Part::Field('E' | 'F' | 'q' | 'Q' | 'G', _)))
+        {
+            Some(Part::Field(letter, _)) => Err(format!(
+                "`{letter}` in a pattern can be written, but not read."
+            )),
             _ => Ok(self),
         }
     }
@@ -133,9 +159,17 @@ impl Pattern {
         let year = fields.year.unwrap_or(1970).try_into().ok()?;
         let date = match fields.day_of_year {
             Some(day) => NaiveDate::from_yo_opt(year, day as u32),
-            None => NaiveDate::from_ymd_opt(year, fields.month.unwrap_or(1) as u32, fields.day.unwrap_or(1) as u32),
+            None => NaiveDate::from_ymd_opt(
+                year,
+                fields.month.unwrap_or(1) as u32,
+                fields.day.unwrap_or(1) as u32,
+            ),
         };
-        let hour = if fields.is_afternoon { fields.hour % 12 + 12 } else { fields.hour };
+        let hour = if fields.is_afternoon {
+            fields.hour % 12 + 12
+        } else {
+            fields.hour
+        };
         let local = time::days(date?) * DAY + hour * HOUR + fields.within_hour;
         fields.zone.map_or(Some(local), |zone| zone.to_utc(local))
     }
@@ -174,7 +208,8 @@ fn write_field(letter: char, count: usize, date: NaiveDate, clock: i64, text: &m
                 ('M' | 'L', _) => name(MONTHS[date.month0() as usize]),
                 ('E', _) => name(WEEKDAYS[date.weekday().num_days_from_monday() as usize]),
                 ('Q' | 'q', 3) => ["Q1", "Q2", "Q3", "Q4"][quarter as usize - 1],
-                ('Q' | 'q', _) => ["1st quarter", "2nd quarter", "3rd quarter", "4th quarter"][quarter as usize - 1],
+                ('Q' | 'q', _) => ["1st quarter", "2nd quarter", "3rd quarter", "4th quarter"]
+                    [quarter as usize - 1],
                 ('a', _) => {
                     if hour < 12 {
                         "AM"
@@ -205,7 +240,9 @@ fn read<'t>(parts: &[Part], mut text: &'t str, fields: &mut Fields) -> Option<&'
             Part::Text(literal) => strip(text, literal)?,
             Part::Optional(inner) => {
                 let mut tried = fields.clone();
-                read(inner, text, &mut tried).inspect(|_| *fields = tried).unwrap_or(text)
+                read(inner, text, &mut tried)
+                    .inspect(|_| *fields = tried)
+                    .unwrap_or(text)
             }
             Part::Field(letter, count) => {
                 // In `yyyyMMdd`, the year must leave the digits that follow it.
@@ -221,21 +258,43 @@ fn read<'t>(parts: &[Part], mut text: &'t str, fields: &mut Fields) -> Option<&'
 }
 
 fn strip<'t>(text: &'t str, prefix: &str) -> Option<&'t str> {
-    text.split_at_checked(prefix.len()).filter(|(start, _)| start.eq_ignore_ascii_case(prefix)).map(|(_, rest)| rest)
+    text.split_at_checked(prefix.len())
+        .filter(|(start, _)| start.eq_ignore_ascii_case(prefix))
+        .map(|(_, rest)| rest)
 }
 
-fn read_field<'t>(letter: char, count: usize, reserved: usize, text: &'t str, fields: &mut Fields) -> Option<&'t str> {
+fn read_field<'t>(
+    letter: char,
+    count: usize,
+    reserved: usize,
+    text: &'t str,
+    fields: &mut Fields,
+) -> Option<&'t str> {
     let choice = |names: &[&str]| {
         names.iter().zip(0..).find_map(|(name, place)| {
-            Some((place, strip(text, if count == 4 { name } else { &name[..name.len().min(3)] })?))
+            Some((
+                place,
+                strip(
+                    text,
+                    if count == 4 {
+                        name
+                    } else {
+                        &name[..name.len().min(3)]
+                    },
+                )?,
+            ))
         })
     };
     match (letter, count) {
         ('M' | 'L', 3..) => {
-            return choice(&MONTHS).inspect(|(place, _)| fields.month = Some(place + 1)).map(|(_, rest)| rest);
+            return choice(&MONTHS)
+                .inspect(|(place, _)| fields.month = Some(place + 1))
+                .map(|(_, rest)| rest);
         }
         ('a', _) => {
-            return choice(&["AM", "PM"]).inspect(|(place, _)| fields.is_afternoon = *place == 1).map(|(_, rest)| rest);
+            return choice(&["AM", "PM"])
+                .inspect(|(place, _)| fields.is_afternoon = *place == 1)
+                .map(|(_, rest)| rest);
         }
         ('V' | 'z' | 'O' | 'X' | 'x' | 'Z', _) => {
             let (zone, rest) = text.split_at(text.find([' ', ']']).unwrap_or(text.len()));
@@ -250,9 +309,12 @@ fn read_field<'t>(letter: char, count: usize, reserved: usize, text: &'t str, fi
         ('y', 1 | 3) | ('D', _) | (_, 1) => available.saturating_sub(reserved).clamp(count, 9),
         _ => count,
     };
-    let (digits, rest) = text.split_at_checked(length).filter(|_| length <= available)?;
+    let (digits, rest) = text
+        .split_at_checked(length)
+        .filter(|_| length <= available)?;
     let value: i64 = digits.parse().ok()?;
-    let within = |lowest: i64, highest: i64| Some(value).filter(|value| (lowest..=highest).contains(value));
+    let within =
+        |lowest: i64, highest: i64| Some(value).filter(|value| (lowest..=highest).contains(value));
     match letter {
         'y' => fields.year = Some(if count == 2 { 2000 + value } else { value }),
         'D' => fields.day_of_year = Some(value),

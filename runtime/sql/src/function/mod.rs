@@ -60,11 +60,23 @@ const fn row(
     result: &'static str,
     compute: fn(&[Datum]) -> Datum,
 ) -> Function {
-    Function { names, parameters, body: Body::Row(result, compute) }
+    Function {
+        names,
+        parameters,
+        body: Body::Row(result, compute),
+    }
 }
 
-const fn plan(names: &'static str, parameters: &'static str, build: fn(&[Typed]) -> Result<Typed>) -> Function {
-    Function { names, parameters, body: Body::Plan(build) }
+const fn plan(
+    names: &'static str,
+    parameters: &'static str,
+    build: fn(&[Typed]) -> Result<Typed>,
+) -> Function {
+    Function {
+        names,
+        parameters,
+        body: Body::Plan(build),
+    }
 }
 
 pub const FAMILIES: &[(&str, &[Function])] = &[
@@ -87,7 +99,9 @@ pub const FAMILIES: &[(&str, &[Function])] = &[
 
 static BY_NAME: LazyLock<HashMap<&str, &Function>> = LazyLock::new(|| {
     let functions = FAMILIES.iter().flat_map(|(_, functions)| *functions);
-    functions.flat_map(|function| function.names.split(' ').map(move |name| (name, function))).collect()
+    functions
+        .flat_map(|function| function.names.split(' ').map(move |name| (name, function)))
+        .collect()
 });
 
 pub fn find(name: &str) -> Option<&'static Function> {
@@ -96,28 +110,44 @@ pub fn find(name: &str) -> Option<&'static Function> {
 
 /// Every name, in order. The operators are left out.
 fn names() -> Vec<&'static str> {
-    let mut names: Vec<_> = BY_NAME.keys().copied().filter(|name| name.starts_with(char::is_alphabetic)).collect();
+    let mut names: Vec<_> = BY_NAME
+        .keys()
+        .copied()
+        .filter(|name| name.starts_with(char::is_alphabetic))
+        .collect();
     names.sort_unstable();
     names
 }
 
 /// The built-in names and the registered ones.
 pub fn all_names(catalog: &Catalog) -> Vec<String> {
-    let names: BTreeSet<_> = names().into_iter().chain(catalog.function_names()).collect();
+    let names: BTreeSet<_> = names()
+        .into_iter()
+        .chain(catalog.function_names())
+        .collect();
     names.into_iter().map(Into::into).collect()
 }
 
 pub fn describe(name: &str) -> Option<String> {
     let function = find(name)?;
-    let (family, _) =
-        FAMILIES.iter().find(|(_, members)| members.iter().any(|member| member.names == function.names))?;
-    Some(format!("{}({})\nSpark's function, of the family: {family}.", name.to_lowercase(), function.parameters))
+    let (family, _) = FAMILIES
+        .iter()
+        .find(|(_, members)| members.iter().any(|member| member.names == function.names))?;
+    Some(format!(
+        "{}({})\nSpark's function, of the family: {family}.",
+        name.to_lowercase(),
+        function.parameters
+    ))
 }
 
 /// Every family's functions, as Markdown.
 pub fn reference() -> String {
     let line = |function: &Function| {
-        let names: Vec<_> = function.names.split(' ').map(|name| format!("`{}`", name.replace('|', "\\|"))).collect();
+        let names: Vec<_> = function
+            .names
+            .split(' ')
+            .map(|name| format!("`{}`", name.replace('|', "\\|")))
+            .collect();
         format!("| {} | {} |\n", names.join(", "), function.parameters)
     };
     let section = |(family, functions): &(&str, &[Function])| {
@@ -126,12 +156,19 @@ pub fn reference() -> String {
             functions.iter().map(line).collect::<String>()
         )
     };
-    format!("There are {} names.\n{}", names().len(), FAMILIES.iter().map(section).collect::<String>())
+    format!(
+        "There are {} names.\n{}",
+        names().len(),
+        FAMILIES.iter().map(section).collect::<String>()
+    )
 }
 
 pub fn require(name: &str) -> Result<&'static Function> {
     find(name).ok_or_else(|| {
-        Error::new(format!("The function `{name}` is unknown, or not supported.{}", suggestion(name, names())))
+        Error::new(format!(
+            "The function `{name}` is unknown, or not supported.{}",
+            suggestion(name, names())
+        ))
     })
 }
 
@@ -145,7 +182,9 @@ impl Function {
     /// Applies a scalar function to arguments that [`Self::conform`] has passed.
     pub fn apply(&self, arguments: &[Typed]) -> Result<Typed> {
         match self.body {
-            Body::Row(result, compute) => strict(arguments, crate::parse::type_or_schema(result)?, compute),
+            Body::Row(result, compute) => {
+                strict(arguments, crate::parse::type_or_schema(result)?, compute)
+            }
             Body::Plan(build) => build(arguments),
             _ => bail!("`{}` is not a scalar function.", self.names),
         }

@@ -10,8 +10,12 @@ use crate::error::Result;
 use crate::value::{Datum, Type, Typed, column};
 
 pub const FUNCTIONS: &[Function] = &[
-    random("rand random", "bigint?", |a, position| draw(a, position, Type::Double, |source| source.uniform().into())),
-    random("randn", "bigint?", |a, position| draw(a, position, Type::Double, |source| source.normal().into())),
+    random("rand random", "bigint?", |a, position| {
+        draw(a, position, Type::Double, |source| source.uniform().into())
+    }),
+    random("randn", "bigint?", |a, position| {
+        draw(a, position, Type::Double, |source| source.normal().into())
+    }),
     random("uuid", "", |a, position| {
         draw(a, position, Type::String, |source| {
             let fill = |mark| match mark {
@@ -19,10 +23,16 @@ pub const FUNCTIONS: &[Function] = &[
                 'y' => char::from_digit(8 + source.bits(2) as u32, 16),
                 _ => Some(mark),
             };
-            "xxxxxxxx-xxxx-4xxx-yxxx-xxxxxxxxxxxx".chars().filter_map(fill).collect::<String>().into()
+            "xxxxxxxx-xxxx-4xxx-yxxx-xxxxxxxxxxxx"
+                .chars()
+                .filter_map(fill)
+                .collect::<String>()
+                .into()
         })
     }),
-    random("monotonically_increasing_id", "", |_, position| Ok(position)),
+    random("monotonically_increasing_id", "", |_, position| {
+        Ok(position)
+    }),
 ];
 
 const fn random(
@@ -30,14 +40,23 @@ const fn random(
     parameters: &'static str,
     build: fn(&[Typed], Typed) -> Result<Typed>,
 ) -> Function {
-    Function { names, parameters, body: Body::Random(build) }
+    Function {
+        names,
+        parameters,
+        body: Body::Random(build),
+    }
 }
 
 pub fn fresh_seed() -> u64 {
     RandomState::new().hash_one(0)
 }
 
-fn draw(seed: &[Typed], position: Typed, ty: Type, make: fn(&mut Source) -> Datum) -> Result<Typed> {
+fn draw(
+    seed: &[Typed],
+    position: Typed,
+    ty: Type,
+    make: fn(&mut Source) -> Datum,
+) -> Result<Typed> {
     let seed = seed
         .first()
         .map(|seed| seed.required_constant("The seed"))
@@ -46,11 +65,18 @@ fn draw(seed: &[Typed], position: Typed, ty: Type, make: fn(&mut Source) -> Datu
     let (drawn, dtype) = (ty.clone(), ty.dtype());
     let all = move |rows: Column| {
         let mut source = Source::new(seed);
-        Ok(column::write((0..rows.len()).map(|_| make(&mut source)).collect(), &drawn)?
-            .with_name(rows.name().clone())
-            .into())
+        Ok(
+            column::write((0..rows.len()).map(|_| make(&mut source)).collect(), &drawn)?
+                .with_name(rows.name().clone())
+                .into(),
+        )
     };
-    Ok(Typed::new(position.expr.apply(all, move |_, field| Ok(Field::new(field.name.clone(), dtype.clone()))), ty))
+    Ok(Typed::new(
+        position.expr.apply(all, move |_, field| {
+            Ok(Field::new(field.name.clone(), dtype.clone()))
+        }),
+        ty,
+    ))
 }
 
 /// An xorshift generator, read as `java.util.Random` reads its own.
@@ -62,7 +88,10 @@ struct Source {
 impl Source {
     fn new(seed: u64) -> Self {
         let low = murmur3(&seed.to_be_bytes(), 0x3c07_4a61);
-        Self { state: u64::from(murmur3(&seed.to_be_bytes(), low)) << 32 | u64::from(low), spare_normal: None }
+        Self {
+            state: u64::from(murmur3(&seed.to_be_bytes(), low)) << 32 | u64::from(low),
+            spare_normal: None,
+        }
     }
 
     fn bits(&mut self, count: u32) -> u64 {

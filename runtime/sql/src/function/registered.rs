@@ -8,15 +8,28 @@ use crate::value::{Datum, Type, Typed, rowwise};
 pub fn call(name: &str, function: &UserFunction, arguments: &[Typed]) -> Result<Typed> {
     let types: Vec<_> = function.parameters.iter().map(Type::of).collect();
     if arguments.len() != types.len() {
-        bail!("`{name}` takes ({}), but was given {} argument(s).", parameters(function), arguments.len());
+        bail!(
+            "`{name}` takes ({}), but was given {} argument(s).",
+            parameters(function),
+            arguments.len()
+        );
     }
     let conform = |(place, (argument, ty)): (usize, (&Typed, &Type))| {
         let accepted = super::signature::accepted(&ty.to_string(), &argument.ty);
         argument.cast(&accepted.ok_or_else(|| {
-            Error::new(format!("Argument {} of `{name}` must be {ty}, but is {}.", place + 1, argument.ty))
+            Error::new(format!(
+                "Argument {} of `{name}` must be {ty}, but is {}.",
+                place + 1,
+                argument.ty
+            ))
         })?)
     };
-    let arguments = arguments.iter().zip(&types).enumerate().map(conform).collect::<Result<Vec<_>>>()?;
+    let arguments = arguments
+        .iter()
+        .zip(&types)
+        .enumerate()
+        .map(conform)
+        .collect::<Result<Vec<_>>>()?;
     let compute = function.compute.clone();
     rowwise(&arguments, Type::of(&function.result), move |row| {
         let to_rust = |value: &Datum| match value {
@@ -37,5 +50,10 @@ pub fn call(name: &str, function: &UserFunction, arguments: &[Typed]) -> Result<
 }
 
 pub fn parameters(function: &UserFunction) -> String {
-    function.parameters.iter().map(|dtype| Type::of(dtype).to_string()).collect::<Vec<_>>().join(", ")
+    function
+        .parameters
+        .iter()
+        .map(|dtype| Type::of(dtype).to_string())
+        .collect::<Vec<_>>()
+        .join(", ")
 }

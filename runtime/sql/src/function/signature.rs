@@ -13,20 +13,29 @@ struct Parameter {
 
 impl Function {
     fn parameter_list(&self) -> Vec<Parameter> {
-        let listed =
-            self.parameters.split(", ").filter(|written| !["", "lambda", "lambda?", "order?"].contains(written));
+        let listed = self
+            .parameters
+            .split(", ")
+            .filter(|written| !["", "lambda", "lambda?", "order?"].contains(written));
         let parse = |written: &'static str| {
-            let (kind, default) =
-                written.split_once('=').map_or((written, None), |(kind, default)| (kind, Some(default)));
+            let (kind, default) = written
+                .split_once('=')
+                .map_or((written, None), |(kind, default)| (kind, Some(default)));
             let is_optional = default.is_some() || kind.ends_with(['?', '.']);
-            Parameter { kind: kind.trim_end_matches(['?', '.']), default, is_optional, repeats: kind.ends_with('.') }
+            Parameter {
+                kind: kind.trim_end_matches(['?', '.']),
+                default,
+                is_optional,
+                repeats: kind.ends_with('.'),
+            }
         };
         listed.map(parse).collect()
     }
 
     /// Whether a call with so many arguments starts with a bare word such as `DAY`.
     pub fn starts_with_unit(&self, arguments: usize) -> bool {
-        self.parameters.starts_with("unit,") || self.parameters.starts_with("unit or") && arguments == 3
+        self.parameters.starts_with("unit,")
+            || self.parameters.starts_with("unit or") && arguments == 3
     }
 
     /// Whether it takes `WITHIN GROUP (ORDER BY …)`.
@@ -37,24 +46,48 @@ impl Function {
     /// Casts the arguments, and adds the defaults of those left out.
     pub fn conform(&self, name: &str, arguments: Vec<Typed>) -> Result<Vec<Typed>> {
         let parameters = self.parameter_list();
-        let parameter_at = |place: usize| parameters.get(place).or(parameters.last().filter(|last| last.repeats));
-        let is_short = parameters.get(arguments.len()).is_some_and(|next| !next.is_optional);
-        if is_short || arguments.len().checked_sub(1).is_some_and(|last| parameter_at(last).is_none()) {
-            bail!("`{name}` takes ({}), but was given {} argument(s).", self.parameters, arguments.len());
+        let parameter_at = |place: usize| {
+            parameters
+                .get(place)
+                .or(parameters.last().filter(|last| last.repeats))
+        };
+        let is_short = parameters
+            .get(arguments.len())
+            .is_some_and(|next| !next.is_optional);
+        if is_short
+            || arguments
+                .len()
+                .checked_sub(1)
+                .is_some_and(|last| parameter_at(last).is_none())
+        {
+            bail!(
+                "`{name}` takes ({}), but was given {} argument(s).",
+                self.parameters,
+                arguments.len()
+            );
         }
         let mut conformed = Vec::new();
         for (place, argument) in arguments.iter().enumerate() {
             let kind = parameter_at(place).map_or("any", |parameter| parameter.kind);
-            let mismatch =
-                || Error::new(format!("Argument {} of `{name}` must be {kind}, but is {}.", place + 1, argument.ty));
+            let mismatch = || {
+                Error::new(format!(
+                    "Argument {} of `{name}` must be {kind}, but is {}.",
+                    place + 1,
+                    argument.ty
+                ))
+            };
             conformed.push(argument.cast(&accepted(kind, &argument.ty).ok_or_else(mismatch)?)?);
         }
         for parameter in parameters.iter().skip(arguments.len()) {
-            let Some(default) = parameter.default else { break };
+            let Some(default) = parameter.default else {
+                break;
+            };
             let ty = accepted(parameter.kind, &Type::Null).unwrap_or(Type::Null);
             conformed.push(match default.strip_prefix('\'') {
                 // Binary is padded with zeros.
-                Some(_) if parameter.kind == "string or binary" && conformed[0].ty == Type::Binary => {
+                Some(_)
+                    if parameter.kind == "string or binary" && conformed[0].ty == Type::Binary =>
+                {
                     Typed::literal(vec![0_u8], Type::Binary)?
                 }
                 Some(quoted) => Typed::text(quoted.trim_end_matches('\'')),
@@ -71,7 +104,11 @@ pub fn accepted(kind: &str, given: &Type) -> Option<Type> {
     let is_text = matches!(given, Type::String | Type::Null);
     let as_number = |ty: Type| (is_text || given.is_numeric()).then_some(ty);
     let kept_or = |keep: bool, for_null: Type| {
-        if keep { Some(given.clone()) } else { (*given == Type::Null).then_some(for_null) }
+        if keep {
+            Some(given.clone())
+        } else {
+            (*given == Type::Null).then_some(for_null)
+        }
     };
     match kind {
         "string" | "unit" => (!given.is_nested()).then_some(Type::String),
@@ -92,7 +129,10 @@ pub fn accepted(kind: &str, given: &Type) -> Option<Type> {
         "string or binary" if *given == Type::Binary => Some(Type::Binary),
         "string or binary" => accepted("string", given),
         "array" => kept_or(matches!(given, Type::Array(_)), Type::Null.array()),
-        "map" => kept_or(matches!(given, Type::Map(..)), Type::Map(Type::Null.into(), Type::Null.into())),
+        "map" => kept_or(
+            matches!(given, Type::Map(..)),
+            Type::Map(Type::Null.into(), Type::Null.into()),
+        ),
         "array or map" => accepted("array", given).or_else(|| accepted("map", given)),
         _ => Some(given.clone()),
     }

@@ -9,20 +9,46 @@ use crate::value::{Type, Typed};
 pub type Builder = fn(&[Typed], bool) -> Result<(Call, Type)>;
 
 const fn window(names: &'static str, parameters: &'static str, build: Builder) -> Function {
-    Function { names, parameters, body: Body::Window(build) }
+    Function {
+        names,
+        parameters,
+        body: Body::Window(build),
+    }
 }
 
 pub const FUNCTIONS: &[Function] = &[
     window("row_number", "", |_, _| Ok((Call::RowNumber, Type::Int))),
     window("rank", "any...", |_, _| Ok((Call::Rank, Type::Int))),
-    window("dense_rank", "any...", |_, _| Ok((Call::DenseRank, Type::Int))),
-    window("percent_rank", "any...", |_, _| Ok((Call::PercentRank, Type::Double))),
-    window("cume_dist", "", |_, _| Ok((Call::CumulativeShare, Type::Double))),
-    window("ntile", "int=1", |a, _| Ok((Call::Tile(positive(&a[0], "The number of tiles")?), Type::Int))),
-    window("lag", "any, int=1, any=NULL", |a, skip_nulls| shift(a, -1, skip_nulls)),
-    window("lead", "any, int=1, any=NULL", |a, skip_nulls| shift(a, 1, skip_nulls)),
+    window("dense_rank", "any...", |_, _| {
+        Ok((Call::DenseRank, Type::Int))
+    }),
+    window("percent_rank", "any...", |_, _| {
+        Ok((Call::PercentRank, Type::Double))
+    }),
+    window("cume_dist", "", |_, _| {
+        Ok((Call::CumulativeShare, Type::Double))
+    }),
+    window("ntile", "int=1", |a, _| {
+        Ok((
+            Call::Tile(positive(&a[0], "The number of tiles")?),
+            Type::Int,
+        ))
+    }),
+    window("lag", "any, int=1, any=NULL", |a, skip_nulls| {
+        shift(a, -1, skip_nulls)
+    }),
+    window("lead", "any, int=1, any=NULL", |a, skip_nulls| {
+        shift(a, 1, skip_nulls)
+    }),
     window("nth_value", "any, int", |a, skip_nulls| {
-        Ok((Call::Nth { value: a[0].clone(), place: positive(&a[1], "The place")? - 1, skip_nulls }, a[0].ty.clone()))
+        Ok((
+            Call::Nth {
+                value: a[0].clone(),
+                place: positive(&a[1], "The place")? - 1,
+                skip_nulls,
+            },
+            a[0].ty.clone(),
+        ))
     }),
 ];
 
@@ -36,5 +62,13 @@ fn positive(argument: &Typed, what: &str) -> Result<usize> {
 fn shift(arguments: &[Typed], direction: i64, skip_nulls: bool) -> Result<(Call, Type)> {
     let (value, ty) = (arguments[0].clone(), arguments[0].ty.clone());
     let by = direction * arguments[1].required_constant("The offset")?.int();
-    Ok((Call::Shift { value, default: arguments[2].cast(&ty)?, by, skip_nulls }, ty))
+    Ok((
+        Call::Shift {
+            value,
+            default: arguments[2].cast(&ty)?,
+            by,
+            skip_nulls,
+        },
+        ty,
+    ))
 }

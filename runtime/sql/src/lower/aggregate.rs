@@ -36,14 +36,34 @@ pub struct Reducer {
 }
 
 impl Reducer {
-    pub fn add(&mut self, kind: Kind, inputs: &[Typed], ty: Type, reduce: &dyn Fn(&[Expr]) -> Expr) -> Typed {
+    pub fn add(
+        &mut self,
+        kind: Kind,
+        inputs: &[Typed],
+        ty: Type,
+        reduce: &dyn Fn(&[Expr]) -> Expr,
+    ) -> Typed {
         let inputs: Vec<_> = inputs.iter().map(|input| self.as_column(input)).collect();
-        let expr = reduce(&inputs.iter().map(|input| input.expr.clone()).collect::<Vec<_>>());
-        if let Some(same) = self.reductions.iter().find(|other| other.expr == expr && other.output.value.ty == ty) {
+        let expr = reduce(
+            &inputs
+                .iter()
+                .map(|input| input.expr.clone())
+                .collect::<Vec<_>>(),
+        );
+        if let Some(same) = self
+            .reductions
+            .iter()
+            .find(|other| other.expr == expr && other.output.value.ty == ty)
+        {
             return same.output.value.clone();
         }
         let output = Attribute::new("aggregate", ty);
-        self.reductions.push(Reduction { kind, inputs, expr, output: output.clone() });
+        self.reductions.push(Reduction {
+            kind,
+            inputs,
+            expr,
+            output: output.clone(),
+        });
         output.value
     }
 
@@ -75,14 +95,20 @@ impl Reducer {
     }
 
     pub fn outputs(&self) -> Vec<Attribute> {
-        self.reductions.iter().map(|reduction| reduction.output.clone()).collect()
+        self.reductions
+            .iter()
+            .map(|reduction| reduction.output.clone())
+            .collect()
     }
 }
 
 impl Reduction {
     /// polars counts in unsigned integers, and keeps narrow types that Spark widens.
     pub fn named(&self) -> Expr {
-        self.expr.clone().cast(self.output.value.ty.dtype()).alias(self.output.id.clone())
+        self.expr
+            .clone()
+            .cast(self.output.value.ty.dtype())
+            .alias(self.output.id.clone())
     }
 }
 
@@ -102,15 +128,43 @@ impl GroupingSets {
         always: &[Attribute],
         reducer: &Reducer,
     ) -> Result<LazyFrame> {
-        let columns = exprs(&[keys, always, &reducer.outputs(), std::slice::from_ref(&self.id)].concat());
+        let columns = exprs(
+            &[
+                keys,
+                always,
+                &reducer.outputs(),
+                std::slice::from_ref(&self.id),
+            ]
+            .concat(),
+        );
         let one_set = |set: &Vec<usize>| {
-            let (used, unused): (Vec<_>, Vec<_>) = keys.iter().enumerate().partition(|(index, _)| set.contains(index));
-            let bits: i64 = unused.iter().map(|(index, _)| 1 << (keys.len() - 1 - index)).sum();
-            let nulls: Vec<_> = unused.iter().map(|(_, key)| key.from(&Typed::null(key.value.ty.clone()))).collect();
+            let (used, unused): (Vec<_>, Vec<_>) = keys
+                .iter()
+                .enumerate()
+                .partition(|(index, _)| set.contains(index));
+            let bits: i64 = unused
+                .iter()
+                .map(|(index, _)| 1 << (keys.len() - 1 - index))
+                .sum();
+            let nulls: Vec<_> = unused
+                .iter()
+                .map(|(_, key)| key.from(&Typed::null(key.value.ty.clone())))
+                .collect();
             // Grouping by the id too leaves no row, rather than a total, when there is no input. So does Spark.
-            let marked = frame.clone().with_column(self.id.from(&Typed::literal(bits, Type::Long)?));
-            let used: Vec<_> = used.into_iter().map(|(_, key)| key).chain(always).chain([&self.id]).cloned().collect();
-            Ok(reducer.reduce(marked, &used).with_columns(nulls).select(&columns))
+            let marked = frame
+                .clone()
+                .with_column(self.id.from(&Typed::literal(bits, Type::Long)?));
+            let used: Vec<_> = used
+                .into_iter()
+                .map(|(_, key)| key)
+                .chain(always)
+                .chain([&self.id])
+                .cloned()
+                .collect();
+            Ok(reducer
+                .reduce(marked, &used)
+                .with_columns(nulls)
+                .select(&columns))
         };
         set::stack(self.sets.iter().map(one_set).collect::<Result<_>>()?)
     }

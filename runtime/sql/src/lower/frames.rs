@@ -76,7 +76,10 @@ impl Layout {
 
 impl Frame {
     pub fn is_whole(&self) -> bool {
-        matches!((&self.start, &self.end), (Bound::Unbounded, Bound::Unbounded))
+        matches!(
+            (&self.start, &self.end),
+            (Bound::Unbounded, Bound::Unbounded)
+        )
     }
 
     /// The columns that [`Self::ranges`] needs.
@@ -92,7 +95,10 @@ impl Frame {
     }
 
     pub fn ranges(&self, layout: &Layout, values: &[Series]) -> PolarsResult<Vec<Range<usize>>> {
-        let values = values.iter().map(column::read).collect::<PolarsResult<Vec<_>>>()?;
+        let values = values
+            .iter()
+            .map(column::read)
+            .collect::<PolarsResult<Vec<_>>>()?;
         let end_values = &values[values.len().saturating_sub(2)..];
         let range = |at: Place| {
             let start = self.start.locate(&at, false, &values);
@@ -114,8 +120,16 @@ impl Bound {
             Self::Value { key, .. } => {
                 let sought = &values[1][at.row];
                 let is_before = |other: &Datum| {
-                    let is_reversed = if other.is_null() || sought.is_null() { key.nulls_last } else { key.descending };
-                    let order = if is_reversed { sought.cmp(other) } else { other.cmp(sought) };
+                    let is_reversed = if other.is_null() || sought.is_null() {
+                        key.nulls_last
+                    } else {
+                        key.descending
+                    };
+                    let order = if is_reversed {
+                        sought.cmp(other)
+                    } else {
+                        other.cmp(sought)
+                    };
                     order == Ordering::Less || is_end && order == Ordering::Equal
                 };
                 at.partition.start + values[0][at.partition.clone()].partition_point(is_before)
@@ -135,13 +149,23 @@ pub struct Picker {
 
 impl Picker {
     pub fn new(values: &Series, skip_nulls: bool) -> Self {
-        let with_value =
-            || values.is_not_null().no_null_iter().enumerate().filter_map(|(row, has)| has.then_some(row)).collect();
-        Self { counted: (skip_nulls && values.has_nulls()).then(with_value) }
+        let with_value = || {
+            values
+                .is_not_null()
+                .no_null_iter()
+                .enumerate()
+                .filter_map(|(row, has)| has.then_some(row))
+                .collect()
+        };
+        Self {
+            counted: (skip_nulls && values.has_nulls()).then(with_value),
+        }
     }
 
     fn counted(&self, range: Range<usize>) -> Range<usize> {
-        let Some(rows) = &self.counted else { return range };
+        let Some(rows) = &self.counted else {
+            return range;
+        };
         rows.partition_point(|row| *row < range.start)..rows.partition_point(|row| *row < range.end)
     }
 
@@ -154,19 +178,36 @@ impl Picker {
     }
 
     pub fn counting_back(&self, range: Range<usize>, skip: usize) -> Option<usize> {
-        self.counted(range).nth_back(skip).map(|place| self.row(place))
+        self.counted(range)
+            .nth_back(skip)
+            .map(|place| self.row(place))
     }
 }
 
-pub fn reduce(reduction: &Reduction, inputs: &[Series], ranges: &[Range<usize>]) -> PolarsResult<Series> {
+pub fn reduce(
+    reduction: &Reduction,
+    inputs: &[Series],
+    ranges: &[Range<usize>],
+) -> PolarsResult<Series> {
     let counts = || match inputs.first().filter(|values| values.has_nulls()) {
-        Some(values) => {
-            slide(&values.is_not_null().no_null_iter().map(i64::from).collect::<Vec<_>>(), 0, |a, b| a + b, ranges)
-        }
+        Some(values) => slide(
+            &values
+                .is_not_null()
+                .no_null_iter()
+                .map(i64::from)
+                .collect::<Vec<_>>(),
+            0,
+            |a, b| a + b,
+            ranges,
+        ),
         None => ranges.iter().map(|range| range.len() as i64).collect(),
     };
     let float_sums = || -> PolarsResult<Vec<f64>> {
-        let values: Vec<_> = inputs[0].f64()?.iter().map(Option::unwrap_or_default).collect();
+        let values: Vec<_> = inputs[0]
+            .f64()?
+            .iter()
+            .map(Option::unwrap_or_default)
+            .collect();
         Ok(slide(&values, 0.0, |a, b| a + b, ranges))
     };
     let name = PlSmallStr::EMPTY;
@@ -174,10 +215,19 @@ pub fn reduce(reduction: &Reduction, inputs: &[Series], ranges: &[Range<usize>])
         Kind::Count => Series::new(name, counts()),
         Kind::Sum if inputs[0].dtype().is_float() => Series::new(name, float_sums()?),
         Kind::Sum => {
-            let values: Vec<_> = column::read(&inputs[0])?.iter().map(Datum::unscaled).collect();
+            let values: Vec<_> = column::read(&inputs[0])?
+                .iter()
+                .map(Datum::unscaled)
+                .collect();
             let is_decimal = inputs[0].dtype().is_decimal();
             let sums = slide(&values, 0, i128::saturating_add, ranges).into_iter();
-            let sums = sums.map(|sum| if is_decimal { Datum::Decimal(sum) } else { Datum::Int(sum as i64) });
+            let sums = sums.map(|sum| {
+                if is_decimal {
+                    Datum::Decimal(sum)
+                } else {
+                    Datum::Int(sum as i64)
+                }
+            });
             column::write(sums.collect(), &reduction.output.value.ty)?
         }
         Kind::Mean => float_sums()?
@@ -187,18 +237,40 @@ pub fn reduce(reduction: &Reduction, inputs: &[Series], ranges: &[Range<usize>])
             .collect(),
         Kind::Min | Kind::Max => {
             let values = column::read(&inputs[0])?;
-            let wanted = if reduction.kind == Kind::Min { Ordering::Less } else { Ordering::Greater };
-            let rows: Vec<_> = values.iter().enumerate().map(|(row, value)| value.present().map(|_| row)).collect();
+            let wanted = if reduction.kind == Kind::Min {
+                Ordering::Less
+            } else {
+                Ordering::Greater
+            };
+            let rows: Vec<_> = values
+                .iter()
+                .enumerate()
+                .map(|(row, value)| value.present().map(|_| row))
+                .collect();
             let better = |a: Option<usize>, b: Option<usize>| {
-                a.zip(b).map(|(a, b)| if values[b].cmp(&values[a]) == wanted { b } else { a }).or(a).or(b)
+                a.zip(b)
+                    .map(|(a, b)| {
+                        if values[b].cmp(&values[a]) == wanted {
+                            b
+                        } else {
+                            a
+                        }
+                    })
+                    .or(a)
+                    .or(b)
             };
             inputs[0].take(&indices(slide(&rows, None, better, ranges).into_iter()))?
         }
         Kind::First { skip_nulls } | Kind::Last { skip_nulls } => {
-            let pick =
-                if matches!(reduction.kind, Kind::First { .. }) { Picker::counting_on } else { Picker::counting_back };
+            let pick = if matches!(reduction.kind, Kind::First { .. }) {
+                Picker::counting_on
+            } else {
+                Picker::counting_back
+            };
             let picker = Picker::new(&inputs[0], skip_nulls);
-            inputs[0].take(&indices(ranges.iter().map(|range| pick(&picker, range.clone(), 0))))?
+            inputs[0].take(&indices(
+                ranges.iter().map(|range| pick(&picker, range.clone(), 0)),
+            ))?
         }
         Kind::Other => reduce_each(reduction, inputs, ranges)?,
     })
@@ -207,7 +279,12 @@ pub fn reduce(reduction: &Reduction, inputs: &[Series], ranges: &[Range<usize>])
 /// Folds each range in constant amortised time, never subtracting, which would lose precision and keep a NaN for ever.
 ///
 /// The values from `middle` on are folded as they enter. Those before it have their folds up to `middle` stored.
-fn slide<T: Copy>(values: &[T], empty: T, fold: impl Fn(T, T) -> T, ranges: &[Range<usize>]) -> Vec<T> {
+fn slide<T: Copy>(
+    values: &[T],
+    empty: T,
+    fold: impl Fn(T, T) -> T,
+    ranges: &[Range<usize>],
+) -> Vec<T> {
     let (mut middle, mut end, mut entered) = (0, 0, empty);
     let mut leaving = Vec::new();
     let one = |range: &Range<usize>| {
@@ -218,19 +295,29 @@ fn slide<T: Copy>(values: &[T], empty: T, fold: impl Fn(T, T) -> T, ranges: &[Ra
                 leaving.push(fold(*value, leaving.last().copied().unwrap_or(empty)));
             }
         }
-        entered = values[end..range.end].iter().fold(entered, |so_far, value| fold(so_far, *value));
+        entered = values[end..range.end]
+            .iter()
+            .fold(entered, |so_far, value| fold(so_far, *value));
         end = range.end;
-        (middle - range.start).checked_sub(1).map_or(entered, |last| fold(leaving[last], entered))
+        (middle - range.start)
+            .checked_sub(1)
+            .map_or(entered, |last| fold(leaving[last], entered))
     };
     ranges.iter().map(one).collect()
 }
 
 /// Copies out each distinct frame's rows, and groups by frame.
-fn reduce_each(reduction: &Reduction, inputs: &[Series], ranges: &[Range<usize>]) -> PolarsResult<Series> {
+fn reduce_each(
+    reduction: &Reduction,
+    inputs: &[Series],
+    ranges: &[Range<usize>],
+) -> PolarsResult<Series> {
     let mut distinct: Vec<&Range<usize>> = Vec::new();
     // Result 0 is that of an empty frame.
     let result_of = indices(ranges.iter().map(|range| {
-        distinct.extend(Some(range).filter(|range| !range.is_empty() && distinct.last() != Some(range)));
+        distinct.extend(
+            Some(range).filter(|range| !range.is_empty() && distinct.last() != Some(range)),
+        );
         Some(if range.is_empty() { 0 } else { distinct.len() })
     }));
     polars_ensure!(
@@ -238,15 +325,29 @@ fn reduce_each(reduction: &Reduction, inputs: &[Series], ranges: &[Range<usize>]
         ComputeError: "This function would read over {MAX_ROWS_READ} rows across its window frames. Narrow the frame, or partition the window."
     );
     let rows = indices(distinct.iter().flat_map(|range| (*range).clone().map(Some)));
-    let frame_numbers =
-        indices(distinct.iter().enumerate().flat_map(|(number, range)| (*range).clone().map(move |_| Some(number))));
-    let mut table = frame_numbers.with_name("frame".into()).into_series().into_frame();
+    let frame_numbers = indices(
+        distinct
+            .iter()
+            .enumerate()
+            .flat_map(|(number, range)| (*range).clone().map(move |_| Some(number))),
+    );
+    let mut table = frame_numbers
+        .with_name("frame".into())
+        .into_series()
+        .into_frame();
     for input in inputs {
         table.with_column(input.take(&rows)?.into())?;
     }
     let of_empty = table.clear().lazy().select([reduction.named()]).collect()?;
-    let of_each = table.lazy().group_by_stable(["frame"]).agg([reduction.named()]).drop(cols(["frame"])).collect()?;
-    of_empty.vstack(&of_each)?.columns()[0].as_materialized_series().take(&result_of)
+    let of_each = table
+        .lazy()
+        .group_by_stable(["frame"])
+        .agg([reduction.named()])
+        .drop(cols(["frame"]))
+        .collect()?;
+    of_empty.vstack(&of_each)?.columns()[0]
+        .as_materialized_series()
+        .take(&result_of)
 }
 
 #[cfg(test)]

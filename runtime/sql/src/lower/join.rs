@@ -35,22 +35,40 @@ impl Relation {
     /// Whether `expr` needs these columns, and no others.
     pub fn computes(&self, expr: &Expr) -> bool {
         let roots = expr.clone().meta().root_names();
-        !roots.is_empty() && roots.iter().all(|root| self.columns.iter().any(|column| column.id == *root))
+        !roots.is_empty()
+            && roots
+                .iter()
+                .all(|root| self.columns.iter().any(|column| column.id == *root))
     }
 }
 
 impl Conjunct {
     /// The two sides must have one type.
     pub fn equal(left: Expr, right: Expr, nulls_match: bool) -> Self {
-        let condition =
-            binary_expr(left.clone(), if nulls_match { Operator::EqValidity } else { Operator::Eq }, right.clone());
-        Self { condition, equality: Some(Equality { sides: [left, right], nulls_match }) }
+        let condition = binary_expr(
+            left.clone(),
+            if nulls_match {
+                Operator::EqValidity
+            } else {
+                Operator::Eq
+            },
+            right.clone(),
+        );
+        Self {
+            condition,
+            equality: Some(Equality {
+                sides: [left, right],
+                nulls_match,
+            }),
+        }
     }
 
     /// Its left and right key, if it equates a value of each side.
     pub fn keys(&self, left: &Relation, right: &Relation) -> Option<(Expr, Expr)> {
         let [a, b] = &self.equality.as_ref()?.sides;
-        let (a, b) = [(a, b), (b, a)].into_iter().find(|(a, b)| left.computes(a) && right.computes(b))?;
+        let (a, b) = [(a, b), (b, a)]
+            .into_iter()
+            .find(|(a, b)| left.computes(a) && right.computes(b))?;
         Some((a.clone(), b.clone()))
     }
 }
@@ -65,40 +83,80 @@ fn equi(
     // Keys become columns, because polars refuses two key expressions with one root name.
     let as_columns = |frame: LazyFrame, keys: Vec<Expr>| {
         let ids: Vec<_> = keys.iter().map(|_| fresh_id("key")).collect();
-        let keys: Vec<_> = keys.into_iter().zip(&ids).map(|(key, id)| key.alias(id.clone())).collect();
-        (frame.with_columns(keys), ids.into_iter().map(Expr::Column).collect::<Vec<_>>())
+        let keys: Vec<_> = keys
+            .into_iter()
+            .zip(&ids)
+            .map(|(key, id)| key.alias(id.clone()))
+            .collect();
+        (
+            frame.with_columns(keys),
+            ids.into_iter().map(Expr::Column).collect::<Vec<_>>(),
+        )
     };
-    let ((left, left_on), (right, right_on)) = (as_columns(left, keys.0), as_columns(right, keys.1));
+    let ((left, left_on), (right, right_on)) =
+        (as_columns(left, keys.0), as_columns(right, keys.1));
     left.join(
         right,
         left_on,
         right_on,
-        JoinArgs { nulls_equal, coalesce: JoinCoalesce::KeepColumns, ..JoinArgs::new(how) },
+        JoinArgs {
+            nulls_equal,
+            coalesce: JoinCoalesce::KeepColumns,
+            ..JoinArgs::new(how)
+        },
     )
 }
 
 /// A semi or anti join on columns that both sides hold under the same ids. NULL matches NULL.
 pub fn on_same(left: LazyFrame, right: LazyFrame, keys: &[Expr], how: JoinType) -> LazyFrame {
-    left.join(right, keys, keys, JoinArgs { nulls_equal: true, ..JoinArgs::new(how) })
+    left.join(
+        right,
+        keys,
+        keys,
+        JoinArgs {
+            nulls_equal: true,
+            ..JoinArgs::new(how)
+        },
+    )
 }
 
 pub fn cross(left: LazyFrame, right: LazyFrame) -> LazyFrame {
     left.cross_join(right, None)
 }
 
-pub fn join(mut left: Relation, mut right: Relation, kind: Kind, conjuncts: Vec<Conjunct>) -> Result<Relation> {
+pub fn join(
+    mut left: Relation,
+    mut right: Relation,
+    kind: Kind,
+    conjuncts: Vec<Conjunct>,
+) -> Result<Relation> {
     let is_key = |conjunct: &Conjunct| conjunct.keys(&left, &right).is_some();
-    let matches_nulls = |conjunct: &Conjunct| conjunct.equality.as_ref().is_some_and(|equality| equality.nulls_match);
+    let matches_nulls = |conjunct: &Conjunct| {
+        conjunct
+            .equality
+            .as_ref()
+            .is_some_and(|equality| equality.nulls_match)
+    };
     // polars treats NULLs alike in all the keys of a join.
-    let nulls_equal = conjuncts.iter().filter(|conjunct| is_key(conjunct)).all(matches_nulls);
+    let nulls_equal = conjuncts
+        .iter()
+        .filter(|conjunct| is_key(conjunct))
+        .all(matches_nulls);
     let (mut keys, mut residual) = ((Vec::new(), Vec::new()), Vec::new());
     for conjunct in conjuncts {
-        match conjunct.keys(&left, &right).filter(|_| matches_nulls(&conjunct) == nulls_equal) {
+        match conjunct
+            .keys(&left, &right)
+            .filter(|_| matches_nulls(&conjunct) == nulls_equal)
+        {
             Some(pair) => keys.extend([pair]),
-            None if !matches!(kind, Kind::Right | Kind::Full) && right.computes(&conjunct.condition) => {
+            None if !matches!(kind, Kind::Right | Kind::Full)
+                && right.computes(&conjunct.condition) =>
+            {
                 right.frame = right.frame.filter(conjunct.condition);
             }
-            None if matches!(kind, Kind::Inner | Kind::Right | Kind::Semi) && left.computes(&conjunct.condition) => {
+            None if matches!(kind, Kind::Inner | Kind::Right | Kind::Semi)
+                && left.computes(&conjunct.condition) =>
+            {
                 left.frame = left.frame.filter(conjunct.condition);
             }
             None => residual.push(conjunct.condition),
@@ -110,38 +168,103 @@ pub fn join(mut left: Relation, mut right: Relation, kind: Kind, conjuncts: Vec<
         [&left.columns[..], &right.columns].concat()
     };
     if residual.is_empty() && !keys.0.is_empty() {
-        let how = [JoinType::Inner, JoinType::Left, JoinType::Right, JoinType::Full, JoinType::Semi, JoinType::Anti];
+        let how = [
+            JoinType::Inner,
+            JoinType::Left,
+            JoinType::Right,
+            JoinType::Full,
+            JoinType::Semi,
+            JoinType::Anti,
+        ];
         return Ok(Relation {
-            frame: equi(left.frame, right.frame, keys, how[kind as usize].clone(), nulls_equal),
+            frame: equi(
+                left.frame,
+                right.frame,
+                keys,
+                how[kind as usize].clone(),
+                nulls_equal,
+            ),
             columns,
         });
     }
-    let condition_roots =
-        residual.iter().chain(&keys.0).chain(&keys.1).flat_map(|expr| expr.clone().meta().root_names());
+    let condition_roots = residual
+        .iter()
+        .chain(&keys.0)
+        .chain(&keys.1)
+        .flat_map(|expr| expr.clone().meta().root_names());
     let condition_roots: PlHashSet<_> = condition_roots.collect();
     let (a, b) = (left.frame.clone(), right.frame.clone());
-    let pairs = if keys.0.is_empty() { cross(a, b) } else { equi(a, b, keys, JoinType::Inner, nulls_equal) };
-    let matched = if residual.is_empty() { pairs } else { pairs.filter(combine(&residual, Operator::And)) };
+    let pairs = if keys.0.is_empty() {
+        cross(a, b)
+    } else {
+        equi(a, b, keys, JoinType::Inner, nulls_equal)
+    };
+    let matched = if residual.is_empty() {
+        pairs
+    } else {
+        pairs.filter(combine(&residual, Operator::And))
+    };
     // Whether a row matched rests only on the values that the condition read, so they stand for it. Row numbers could
     // not, since a side is computed twice and its order is not fixed.
     let by_match = |side: &Relation, how| {
-        let read: Vec<_> = side.columns.iter().filter(|column| condition_roots.contains(&column.id)).cloned().collect();
-        let read = if read.is_empty() { &side.columns[..side.columns.len().min(1)] } else { &read };
-        on_same(side.frame.clone(), matched.clone().select(exprs(read)), &exprs(read), how)
+        let read: Vec<_> = side
+            .columns
+            .iter()
+            .filter(|column| condition_roots.contains(&column.id))
+            .cloned()
+            .collect();
+        let read = if read.is_empty() {
+            &side.columns[..side.columns.len().min(1)]
+        } else {
+            &read
+        };
+        on_same(
+            side.frame.clone(),
+            matched.clone().select(exprs(read)),
+            &exprs(read),
+            how,
+        )
     };
     let unmatched = |side: &Relation, other: &Relation| {
         let nulls: Vec<_> = other.columns.iter().map(null_as_stored).collect();
         by_match(side, JoinType::Anti).with_columns(nulls)
     };
     let parts = match kind {
-        Kind::Inner => return Ok(Relation { frame: matched, columns }),
-        Kind::Semi => return Ok(Relation { frame: by_match(&left, JoinType::Semi), columns }),
-        Kind::Anti => return Ok(Relation { frame: by_match(&left, JoinType::Anti), columns }),
+        Kind::Inner => {
+            return Ok(Relation {
+                frame: matched,
+                columns,
+            });
+        }
+        Kind::Semi => {
+            return Ok(Relation {
+                frame: by_match(&left, JoinType::Semi),
+                columns,
+            });
+        }
+        Kind::Anti => {
+            return Ok(Relation {
+                frame: by_match(&left, JoinType::Anti),
+                columns,
+            });
+        }
         Kind::Left => vec![matched.clone(), unmatched(&left, &right)],
         Kind::Right => vec![matched.clone(), unmatched(&right, &left)],
-        Kind::Full => vec![matched.clone(), unmatched(&left, &right), unmatched(&right, &left)],
+        Kind::Full => vec![
+            matched.clone(),
+            unmatched(&left, &right),
+            unmatched(&right, &left),
+        ],
     };
-    Ok(Relation { frame: set::stack(parts.into_iter().map(|part| part.select(exprs(&columns))).collect())?, columns })
+    Ok(Relation {
+        frame: set::stack(
+            parts
+                .into_iter()
+                .map(|part| part.select(exprs(&columns)))
+                .collect(),
+        )?,
+        columns,
+    })
 }
 
 fn null_as_stored(column: &Attribute) -> Expr {
@@ -152,16 +275,35 @@ fn null_as_stored(column: &Attribute) -> Expr {
 }
 
 /// Joins a `FROM` list, each time taking next a relation that an equality ties to those before.
-pub fn join_all(mut joined: Relation, mut others: Vec<Relation>, mut conjuncts: Vec<Conjunct>) -> Result<Relation> {
-    let columns: Vec<_> =
-        std::iter::once(&joined).chain(&others).flat_map(|relation| relation.columns.clone()).collect();
+pub fn join_all(
+    mut joined: Relation,
+    mut others: Vec<Relation>,
+    mut conjuncts: Vec<Conjunct>,
+) -> Result<Relation> {
+    let columns: Vec<_> = std::iter::once(&joined)
+        .chain(&others)
+        .flat_map(|relation| relation.columns.clone())
+        .collect();
     while !others.is_empty() {
-        let is_tied = |other: &Relation| conjuncts.iter().any(|conjunct| conjunct.keys(&joined, other).is_some());
+        let is_tied = |other: &Relation| {
+            conjuncts
+                .iter()
+                .any(|conjunct| conjunct.keys(&joined, other).is_some())
+        };
         let next = others.remove(others.iter().position(is_tied).unwrap_or(0));
-        let ties = conjuncts.extract_if(.., |conjunct| conjunct.keys(&joined, &next).is_some()).collect();
+        let ties = conjuncts
+            .extract_if(.., |conjunct| conjunct.keys(&joined, &next).is_some())
+            .collect();
         joined = join(joined, next, Kind::Inner, ties)?;
     }
-    let rest: Vec<_> = conjuncts.into_iter().map(|conjunct| conjunct.condition).collect();
-    let frame = if rest.is_empty() { joined.frame } else { joined.frame.filter(combine(&rest, Operator::And)) };
+    let rest: Vec<_> = conjuncts
+        .into_iter()
+        .map(|conjunct| conjunct.condition)
+        .collect();
+    let frame = if rest.is_empty() {
+        joined.frame
+    } else {
+        joined.frame.filter(combine(&rest, Operator::And))
+    };
     Ok(Relation { frame, columns })
 }

@@ -30,7 +30,13 @@ pub struct Attribute {
 impl Attribute {
     pub fn new(name: &str, ty: Type) -> Self {
         let id = fresh_id(name);
-        Self { name: name.into(), table: None, value: Typed::column(&id, ty), id, is_hidden: false }
+        Self {
+            name: name.into(),
+            table: None,
+            value: Typed::column(&id, ty),
+            id,
+            is_hidden: false,
+        }
     }
 
     /// Computes this column from `value`.
@@ -41,11 +47,19 @@ impl Attribute {
 
 pub fn fresh_id(hint: &str) -> PlSmallStr {
     static NEXT: AtomicU64 = AtomicU64::new(0);
-    format!("{}#{}", &hint[..hint.floor_char_boundary(24)], NEXT.fetch_add(1, Ordering::Relaxed)).into()
+    format!(
+        "{}#{}",
+        &hint[..hint.floor_char_boundary(24)],
+        NEXT.fetch_add(1, Ordering::Relaxed)
+    )
+    .into()
 }
 
 pub fn exprs(columns: &[Attribute]) -> Vec<Expr> {
-    columns.iter().map(|column| Expr::Column(column.id.clone())).collect()
+    columns
+        .iter()
+        .map(|column| Expr::Column(column.id.clone()))
+        .collect()
 }
 
 /// The frame may hold more columns than are listed.
@@ -58,7 +72,10 @@ pub struct Relation {
 impl Relation {
     /// One row and no column: what a `SELECT` without `FROM` reads.
     pub fn unit() -> Result<Self> {
-        Ok(Self { frame: df!(fresh_id("unit") => [true])?.lazy(), columns: Vec::new() })
+        Ok(Self {
+            frame: df!(fresh_id("unit") => [true])?.lazy(),
+            columns: Vec::new(),
+        })
     }
 
     pub fn scan(frame: LazyFrame) -> Result<Self> {
@@ -74,11 +91,17 @@ impl Relation {
             }
             columns.push(column);
         }
-        Ok(Self { frame: frame.select(renames), columns })
+        Ok(Self {
+            frame: frame.select(renames),
+            columns,
+        })
     }
 
     /// Keeps just these values, as new columns.
-    pub fn project<'a>(frame: LazyFrame, values: impl IntoIterator<Item = (&'a str, &'a Typed)>) -> Self {
+    pub fn project<'a>(
+        frame: LazyFrame,
+        values: impl IntoIterator<Item = (&'a str, &'a Typed)>,
+    ) -> Self {
         let (columns, computed): (Vec<_>, Vec<_>) = values
             .into_iter()
             .map(|(name, value)| {
@@ -88,7 +111,10 @@ impl Relation {
             })
             .unzip();
         // Adding before selecting keeps the row count when every value is a constant.
-        Self { frame: frame.with_columns(computed).select(exprs(&columns)), columns }
+        Self {
+            frame: frame.with_columns(computed).select(exprs(&columns)),
+            columns,
+        }
     }
 
     pub fn visible(&self) -> impl Iterator<Item = &Attribute> {
@@ -97,7 +123,11 @@ impl Relation {
 
     /// The same rows under new ids, so that a relation can be joined with itself.
     pub fn copy(&self) -> Self {
-        Self::project(self.frame.clone(), self.visible().map(|column| (column.name.as_str(), &column.value)))
+        Self::project(
+            self.frame.clone(),
+            self.visible()
+                .map(|column| (column.name.as_str(), &column.value)),
+        )
     }
 
     /// The result under its SQL names.
@@ -112,7 +142,11 @@ impl Relation {
                 .ty
                 .counts_months()
                 .then(|| strict(std::slice::from_ref(&column.value), Type::String, as_text));
-            spelt.and_then(Result::ok).unwrap_or_else(|| column.value.clone()).expr.alias(name)
+            spelt
+                .and_then(Result::ok)
+                .unwrap_or_else(|| column.value.clone())
+                .expr
+                .alias(name)
         });
         self.frame.select(columns.collect::<Vec<_>>())
     }
@@ -139,30 +173,49 @@ pub fn sort_within(frame: LazyFrame, partition: &[Expr], keys: &[SortKey]) -> Re
     }
     let source = fresh_id("source");
     let rows = Expr::Column(source.clone());
-    let ordered = sort_arguments(keys).map_or(rows.clone(), |(keys, options)| rows.clone().sort_by(keys, options));
+    let ordered = sort_arguments(keys).map_or(rows.clone(), |(keys, options)| {
+        rows.clone().sort_by(keys, options)
+    });
     let ordered = ordered.over_with_options(Some(partition), None, WindowMapping::Explode)?;
-    let numbered = frame.with_column(row_positions().cast(IDX_DTYPE).alias(source)).with_column(ordered);
+    let numbered = frame
+        .with_column(row_positions().cast(IDX_DTYPE).alias(source))
+        .with_column(ordered);
     Ok(numbered.with_columns([all().as_expr().gather(rows, false)]))
 }
 
 /// Gives `None` if every key is a constant.
 fn sort_arguments(keys: &[SortKey]) -> Option<(Vec<Expr>, SortMultipleOptions)> {
-    let keys: Vec<_> = keys.iter().filter(|key| !key.value.expr.clone().meta().root_names().is_empty()).collect();
+    let keys: Vec<_> = keys
+        .iter()
+        .filter(|key| !key.value.expr.clone().meta().root_names().is_empty())
+        .collect();
     let options = SortMultipleOptions::default()
         .with_order_descending_multi(keys.iter().map(|key| key.descending))
         .with_nulls_last_multi(keys.iter().map(|key| key.nulls_last))
         .with_maintain_order(true);
-    (!keys.is_empty()).then(|| (keys.iter().map(|key| key.value.expr.clone()).collect(), options))
+    (!keys.is_empty()).then(|| {
+        (
+            keys.iter().map(|key| key.value.expr.clone()).collect(),
+            options,
+        )
+    })
 }
 
 pub fn distinct(frame: LazyFrame, columns: &[Attribute]) -> LazyFrame {
-    frame.select(exprs(columns)).unique(None, UniqueKeepStrategy::Any)
+    frame
+        .select(exprs(columns))
+        .unique(None, UniqueKeepStrategy::Any)
 }
 
 /// Makes a row of each element of `list`. With `outer`, an empty or NULL list gives one row of NULL.
 pub fn explode(frame: LazyFrame, list: &Typed, into: &Attribute, outer: bool) -> LazyFrame {
-    let options = ExplodeOptions { empty_as_null: outer, keep_nulls: outer };
-    frame.with_column(into.from(list)).explode(by_name([into.id.clone()], true, false), options)
+    let options = ExplodeOptions {
+        empty_as_null: outer,
+        keep_nulls: outer,
+    };
+    frame
+        .with_column(into.from(list))
+        .explode(by_name([into.id.clone()], true, false), options)
 }
 
 /// 0, 1, 2 and so on, for the frame's rows.

@@ -14,10 +14,21 @@ pub enum SetOperation {
 }
 
 pub fn stack(frames: Vec<LazyFrame>) -> Result<LazyFrame> {
-    Ok(concat(frames, UnionArgs { rechunk: false, ..UnionArgs::default() })?)
+    Ok(concat(
+        frames,
+        UnionArgs {
+            rechunk: false,
+            ..UnionArgs::default()
+        },
+    )?)
 }
 
-pub fn combine(left: Relation, operation: SetOperation, keeps_repeats: bool, right: Relation) -> Result<Relation> {
+pub fn combine(
+    left: Relation,
+    operation: SetOperation,
+    keeps_repeats: bool,
+    right: Relation,
+) -> Result<Relation> {
     if left.columns.len() != right.columns.len() {
         bail!(
             "The two sides have {} and {} columns, and must have the same number.",
@@ -25,16 +36,32 @@ pub fn combine(left: Relation, operation: SetOperation, keeps_repeats: bool, rig
             right.columns.len()
         );
     }
-    let common =
-        |(a, b): (&Attribute, &Attribute)| Ok(Attribute::new(&a.name, coerce::common([&a.value.ty, &b.value.ty])?));
-    let columns = left.columns.iter().zip(&right.columns).map(common).collect::<Result<Vec<_>>>()?;
+    let common = |(a, b): (&Attribute, &Attribute)| {
+        Ok(Attribute::new(
+            &a.name,
+            coerce::common([&a.value.ty, &b.value.ty])?,
+        ))
+    };
+    let columns = left
+        .columns
+        .iter()
+        .zip(&right.columns)
+        .map(common)
+        .collect::<Result<Vec<_>>>()?;
     let conform = |side: Relation| -> Result<LazyFrame> {
-        let cast =
-            side.columns.iter().zip(&columns).map(|(own, column)| Ok(column.from(&own.value.cast(&column.value.ty)?)));
+        let cast = side
+            .columns
+            .iter()
+            .zip(&columns)
+            .map(|(own, column)| Ok(column.from(&own.value.cast(&column.value.ty)?)));
         Ok(side.frame.select(cast.collect::<Result<Vec<_>>>()?))
     };
     let (left, right) = (conform(left)?, conform(right)?);
-    let how = if operation == SetOperation::Intersect { JoinType::Semi } else { JoinType::Anti };
+    let how = if operation == SetOperation::Intersect {
+        JoinType::Semi
+    } else {
+        JoinType::Anti
+    };
     let frame = match (operation, keeps_repeats) {
         (SetOperation::Union, true) => stack(vec![left, right])?,
         (SetOperation::Union, false) => distinct(stack(vec![left, right])?, &columns),
@@ -44,7 +71,12 @@ pub fn combine(left: Relation, operation: SetOperation, keeps_repeats: bool, rig
             let copy = fresh_id("copy");
             let number = row_positions().over(exprs(&columns))?.alias(copy.clone());
             let keys = [exprs(&columns), vec![Expr::Column(copy)]].concat();
-            join::on_same(left.with_column(number.clone()), right.with_column(number), &keys, how)
+            join::on_same(
+                left.with_column(number.clone()),
+                right.with_column(number),
+                &keys,
+                how,
+            )
         }
     };
     Ok(Relation { frame, columns })

@@ -30,25 +30,41 @@ pub struct Subquery {
 }
 
 impl Subquery {
-    pub fn attach(self, frame: LazyFrame, question: &Question, answer: &Attribute) -> Result<LazyFrame> {
+    pub fn attach(
+        self,
+        frame: LazyFrame,
+        question: &Question,
+        answer: &Attribute,
+    ) -> Result<LazyFrame> {
         let rows = Attribute::new("rows", Type::Long);
         let count = len().cast(DataType::Int64).alias(rows.id.clone());
         let (frame, value) = match question {
-            Question::Exists => {
-                (self.summarise(frame, vec![count]), Typed::new(rows.value.expr.fill_null(0).gt(0), Type::Boolean))
-            }
+            Question::Exists => (
+                self.summarise(frame, vec![count]),
+                Typed::new(rows.value.expr.fill_null(0).gt(0), Type::Boolean),
+            ),
             Question::Scalar => {
                 let first = Attribute::new("first", answer.value.ty.clone());
-                let value = self.result.columns[0].value.expr.clone().first().alias(first.id.clone());
-                let only = rowwise(&[first.value, rows.value], answer.value.ty.clone(), |row| match row[1].int() {
-                    ..=1 => row[0].clone(),
-                    _ => {
-                        Datum::fault("A subquery used as a value gave more than one row. Aggregate it, or add LIMIT 1.")
+                let value = self.result.columns[0]
+                    .value
+                    .expr
+                    .clone()
+                    .first()
+                    .alias(first.id.clone());
+                let only = rowwise(&[first.value, rows.value], answer.value.ty.clone(), |row| {
+                    match row[1].int() {
+                        ..=1 => row[0].clone(),
+                        _ => Datum::fault(
+                            "A subquery used as a value gave more than one row. Aggregate it, or add LIMIT 1.",
+                        ),
                     }
                 });
                 (self.summarise(frame, vec![count, value]), only?)
             }
-            Question::Contains { sought, null_matches } => self.contains(frame, sought, *null_matches)?,
+            Question::Contains {
+                sought,
+                null_matches,
+            } => self.contains(frame, sought, *null_matches)?,
         };
         Ok(frame.with_column(answer.from(&value)))
     }
@@ -56,55 +72,106 @@ impl Subquery {
     fn summarise(&self, frame: LazyFrame, summaries: Vec<Expr>) -> LazyFrame {
         let result = self.result.frame.clone();
         if self.carried.is_empty() {
-            let arguments = JoinArgs { maintain_order: MaintainOrderJoin::Left, ..JoinArgs::new(JoinType::Cross) };
+            let arguments = JoinArgs {
+                maintain_order: MaintainOrderJoin::Left,
+                ..JoinArgs::new(JoinType::Cross)
+            };
             return frame.join(result.select(summaries), [], [], arguments);
         }
-        look_up(frame, &self.outer, result.group_by(exprs(&self.carried)).agg(summaries), &self.carried)
+        look_up(
+            frame,
+            &self.outer,
+            result.group_by(exprs(&self.carried)).agg(summaries),
+            &self.carried,
+        )
     }
 
-    fn contains(&self, frame: LazyFrame, sought: &[Typed], null_matches: bool) -> Result<(LazyFrame, Typed)> {
-        let (mut outer, mut keys, mut computed) = (self.outer.clone(), self.carried.clone(), Vec::new());
+    fn contains(
+        &self,
+        frame: LazyFrame,
+        sought: &[Typed],
+        null_matches: bool,
+    ) -> Result<(LazyFrame, Typed)> {
+        let (mut outer, mut keys, mut computed) =
+            (self.outer.clone(), self.carried.clone(), Vec::new());
         for (value, column) in sought.iter().zip(&self.result.columns) {
             let key = Attribute::new("candidate", coerce::common([&value.ty, &column.value.ty])?);
             outer.push(value.cast(&key.value.ty)?.expr);
             computed.push(key.from(&column.value.cast(&key.value.ty)?));
             keys.push(key);
         }
-        let (own, candidates) =
-            (&keys[self.carried.len()..], distinct(self.result.frame.clone().with_columns(computed), &keys));
+        let (own, candidates) = (
+            &keys[self.carried.len()..],
+            distinct(self.result.frame.clone().with_columns(computed), &keys),
+        );
         let has_null = |columns: &[Attribute]| {
-            combine(&exprs(columns).into_iter().map(Expr::is_null).collect::<Vec<_>>(), Operator::Or)
+            combine(
+                &exprs(columns)
+                    .into_iter()
+                    .map(Expr::is_null)
+                    .collect::<Vec<_>>(),
+                Operator::Or,
+            )
         };
         let mark = |frame: LazyFrame, matches: LazyFrame, keys: &[Attribute]| {
             let found = fresh_id("found");
             (
-                look_up(frame, &outer, matches.with_column(lit(true).alias(found.clone())), keys),
+                look_up(
+                    frame,
+                    &outer,
+                    matches.with_column(lit(true).alias(found.clone())),
+                    keys,
+                ),
                 Expr::Column(found).is_not_null(),
             )
         };
-        let (marked, is_equal) = mark(frame.clone(), candidates.clone().filter(has_null(own).not()), &keys);
+        let (marked, is_equal) = mark(
+            frame.clone(),
+            candidates.clone().filter(has_null(own).not()),
+            &keys,
+        );
         if !null_matches {
             return Ok((marked, boolean(is_equal)));
         }
         // Only pairs with a NULL on one side are left, and few values have one, so each such pair can be tried.
-        let typed: Vec<_> =
-            outer.iter().zip(&keys).map(|(value, key)| Typed::new(value.clone(), key.value.ty.clone())).collect();
+        let typed: Vec<_> = outer
+            .iter()
+            .zip(&keys)
+            .map(|(value, key)| Typed::new(value.clone(), key.value.ty.clone()))
+            .collect();
         let asked = Relation::project(frame, typed.iter().map(|value| ("asked", value)));
-        let (values, with_null) =
-            (distinct(asked.frame, &asked.columns), has_null(&asked.columns[self.carried.len()..]));
-        let side = |frame: LazyFrame, columns: &[Attribute]| Relation { frame, columns: columns.to_vec() };
-        let tests = exprs(&asked.columns).into_iter().zip(exprs(&keys)).enumerate().map(|(place, (asked, key))| {
-            match place < self.carried.len() {
+        let (values, with_null) = (
+            distinct(asked.frame, &asked.columns),
+            has_null(&asked.columns[self.carried.len()..]),
+        );
+        let side = |frame: LazyFrame, columns: &[Attribute]| Relation {
+            frame,
+            columns: columns.to_vec(),
+        };
+        let tests = exprs(&asked.columns)
+            .into_iter()
+            .zip(exprs(&keys))
+            .enumerate()
+            .map(|(place, (asked, key))| match place < self.carried.len() {
                 true => Conjunct::equal(asked, key, true),
-                false => Conjunct { condition: asked.eq(key).fill_null(true), equality: None },
-            }
-        });
-        let pairs =
-            [(values.clone().filter(with_null), candidates.clone()), (values, candidates.filter(has_null(own)))];
+                false => Conjunct {
+                    condition: asked.eq(key).fill_null(true),
+                    equality: None,
+                },
+            });
+        let pairs = [
+            (values.clone().filter(with_null), candidates.clone()),
+            (values, candidates.filter(has_null(own))),
+        ];
         let open = pairs.map(|(left, right)| {
-            Ok(join::join(side(left, &asked.columns), side(right, &keys), Kind::Semi, tests.clone().collect())?
-                .frame
-                .select(exprs(&asked.columns)))
+            Ok(join::join(
+                side(left, &asked.columns),
+                side(right, &keys),
+                Kind::Semi,
+                tests.clone().collect(),
+            )?
+            .frame
+            .select(exprs(&asked.columns)))
         });
         let open = set::stack(open.into_iter().collect::<Result<_>>()?)?;
         let (marked, is_open) = mark(marked, distinct(open, &asked.columns), &asked.columns);
@@ -115,9 +182,22 @@ impl Subquery {
 /// Adds the columns of `table`, which has one row for each value of `keys`.
 fn look_up(frame: LazyFrame, values: &[Expr], table: LazyFrame, keys: &[Attribute]) -> LazyFrame {
     let ids: Vec<_> = values.iter().map(|_| fresh_id("key")).collect();
-    let frame = frame
-        .with_columns(values.iter().zip(&ids).map(|(value, id)| value.clone().alias(id.clone())).collect::<Vec<_>>());
-    let arguments =
-        JoinArgs { nulls_equal: true, maintain_order: MaintainOrderJoin::Left, ..JoinArgs::new(JoinType::Left) };
-    frame.join(table, ids.into_iter().map(Expr::Column).collect::<Vec<_>>(), exprs(keys), arguments)
+    let frame = frame.with_columns(
+        values
+            .iter()
+            .zip(&ids)
+            .map(|(value, id)| value.clone().alias(id.clone()))
+            .collect::<Vec<_>>(),
+    );
+    let arguments = JoinArgs {
+        nulls_equal: true,
+        maintain_order: MaintainOrderJoin::Left,
+        ..JoinArgs::new(JoinType::Left)
+    };
+    frame.join(
+        table,
+        ids.into_iter().map(Expr::Column).collect::<Vec<_>>(),
+        exprs(keys),
+        arguments,
+    )
 }

@@ -1,8 +1,8 @@
 //! Spark's grammar, where sqlparser's own reading of it falls short.
 
 use sqlparser::ast::{
-    BinaryOperator, CastKind, DataType, Expr, Function, FunctionArg, FunctionArgExpr, FunctionArgumentList,
-    FunctionArguments, Ident, ObjectName, Value,
+    BinaryOperator, CastKind, DataType, Expr, Function, FunctionArg, FunctionArgExpr,
+    FunctionArgumentList, FunctionArguments, Ident, ObjectName, Value,
 };
 use sqlparser::dialect::{Dialect, Precedence};
 use sqlparser::keywords::Keyword;
@@ -60,33 +60,52 @@ impl Dialect for Spark {
     }
 
     fn parse_prefix(&self, parser: &mut Parser) -> Option<Result<Expr>> {
-        let Token::Word(word) = &parser.peek_token_ref().token else { return None };
+        let Token::Word(word) = &parser.peek_token_ref().token else {
+            return None;
+        };
         let name = Some(word.value.to_ascii_lowercase()).filter(|_| word.quote_style.is_none())?;
         let opens_query = matches!(&parser.peek_nth_token_ref(2).token, Token::Word(word) if matches!(word.keyword, Keyword::SELECT | Keyword::WITH | Keyword::VALUES | Keyword::FROM));
-        let read: fn(&mut Parser, Ident) -> Result<Expr> = match (name.as_str(), &parser.peek_nth_token_ref(1).token) {
-            ("cast" | "try_cast", Token::LParen) => cast,
-            ("extract", Token::LParen) => extract,
-            ("struct", Token::LParen) => structure,
-            ("exists", Token::LParen) if opens_query => return None,
-            ("ceil" | "floor" | "array" | "map" | "exists" | "convert", Token::LParen) => {
-                |parser, name| parser.parse_function(ObjectName::from(vec![name]))
-            }
-            ("interval", Token::Number(..) | Token::SingleQuotedString(_) | Token::Minus | Token::Plus) => interval,
-            ("timestamp_ntz" | "timestamp_ltz" | "timestamp" | "date", Token::SingleQuotedString(_)) => typed_literal,
-            ("trim", Token::LParen)
-                if is_from(&parser.peek_nth_token_ref(3).token)
-                    && trim_side(&parser.peek_nth_token_ref(2).token).is_some() =>
-            {
-                trim_spaces
-            }
-            ("interval", _) => |_, name| Ok(Expr::Identifier(name)),
-            _ => return None,
-        };
-        Some(parser.parse_identifier().and_then(|name| read(parser, name)))
+        let read: fn(&mut Parser, Ident) -> Result<Expr> =
+            match (name.as_str(), &parser.peek_nth_token_ref(1).token) {
+                ("cast" | "try_cast", Token::LParen) => cast,
+                ("extract", Token::LParen) => extract,
+                ("struct", Token::LParen) => structure,
+                ("exists", Token::LParen) if opens_query => return None,
+                ("ceil" | "floor" | "array" | "map" | "exists" | "convert", Token::LParen) => {
+                    |parser, name| parser.parse_function(ObjectName::from(vec![name]))
+                }
+                (
+                    "interval",
+                    Token::Number(..) | Token::SingleQuotedString(_) | Token::Minus | Token::Plus,
+                ) => interval,
+                (
+                    "timestamp_ntz" | "timestamp_ltz" | "timestamp" | "date",
+                    Token::SingleQuotedString(_),
+                ) => typed_literal,
+                ("trim", Token::LParen)
+                    if is_from(&parser.peek_nth_token_ref(3).token)
+                        && trim_side(&parser.peek_nth_token_ref(2).token).is_some() =>
+                {
+                    trim_spaces
+                }
+                ("interval", _) => |_, name| Ok(Expr::Identifier(name)),
+                _ => return None,
+            };
+        Some(
+            parser
+                .parse_identifier()
+                .and_then(|name| read(parser, name)),
+        )
     }
 
-    fn parse_infix(&self, parser: &mut Parser, left: &Expr, precedence: u8) -> Option<Result<Expr>> {
-        let operand = |parser: &mut Parser, precedence| parser.parse_subexpr(precedence).map(Box::new);
+    fn parse_infix(
+        &self,
+        parser: &mut Parser,
+        left: &Expr,
+        precedence: u8,
+    ) -> Option<Result<Expr>> {
+        let operand =
+            |parser: &mut Parser, precedence| parser.parse_subexpr(precedence).map(Box::new);
         let left = || Box::new(left.clone());
         // sqlparser lets the right side of each of these swallow the rest of the expression.
         Some(if parser.parse_keyword(Keyword::DIV) {
@@ -97,7 +116,12 @@ impl Dialect for Spark {
             })
         } else if parser.parse_keywords(&[Keyword::IS, Keyword::DISTINCT, Keyword::FROM]) {
             operand(parser, precedence).map(|right| Expr::IsDistinctFrom(left(), right))
-        } else if parser.parse_keywords(&[Keyword::IS, Keyword::NOT, Keyword::DISTINCT, Keyword::FROM]) {
+        } else if parser.parse_keywords(&[
+            Keyword::IS,
+            Keyword::NOT,
+            Keyword::DISTINCT,
+            Keyword::FROM,
+        ]) {
             operand(parser, precedence).map(|right| Expr::IsNotDistinctFrom(left(), right))
         } else if parser.consume_tokens(&[Token::ShiftRight, Token::Gt]) {
             operand(parser, precedence).map(|right| Expr::BinaryOp {
@@ -118,7 +142,13 @@ impl Dialect for Spark {
 fn cast_to(parser: &mut Parser, kind: CastKind, value: Expr, span: Span) -> Result<Expr> {
     let spelling = Ident::with_span(span, types::spell(&types::parse(parser)?));
     let data_type = DataType::Custom(ObjectName::from(vec![spelling]), Vec::new());
-    Ok(Expr::Cast { kind, expr: Box::new(value), data_type, array: false, format: None })
+    Ok(Expr::Cast {
+        kind,
+        expr: Box::new(value),
+        data_type,
+        array: false,
+        format: None,
+    })
 }
 
 fn bracketed<T>(parser: &mut Parser, inside: impl FnOnce(&mut Parser) -> Result<T>) -> Result<T> {
@@ -129,7 +159,11 @@ fn bracketed<T>(parser: &mut Parser, inside: impl FnOnce(&mut Parser) -> Result<
 }
 
 fn cast(parser: &mut Parser, name: Ident) -> Result<Expr> {
-    let kind = if name.value.eq_ignore_ascii_case("cast") { CastKind::Cast } else { CastKind::TryCast };
+    let kind = if name.value.eq_ignore_ascii_case("cast") {
+        CastKind::Cast
+    } else {
+        CastKind::TryCast
+    };
     bracketed(parser, |parser| {
         let value = parser.parse_expr()?;
         parser.expect_keyword_is(Keyword::AS)?;
@@ -142,7 +176,11 @@ fn is_from(token: &Token) -> bool {
 }
 
 fn trim_side(token: &Token) -> Option<&'static str> {
-    let sides = [(Keyword::BOTH, "trim"), (Keyword::LEADING, "ltrim"), (Keyword::TRAILING, "rtrim")];
+    let sides = [
+        (Keyword::BOTH, "trim"),
+        (Keyword::LEADING, "ltrim"),
+        (Keyword::TRAILING, "rtrim"),
+    ];
     sides
         .into_iter()
         .find(|(side, _)| matches!(token, Token::Word(word) if word.keyword == *side))
@@ -154,7 +192,10 @@ fn trim_spaces(parser: &mut Parser, name: Ident) -> Result<Expr> {
     bracketed(parser, |parser| {
         let function = trim_side(&parser.next_token().token).unwrap_or("trim");
         parser.expect_keyword_is(Keyword::FROM)?;
-        Ok(call(Ident::with_span(name.span, function), vec![parser.parse_expr()?]))
+        Ok(call(
+            Ident::with_span(name.span, function),
+            vec![parser.parse_expr()?],
+        ))
     })
 }
 
@@ -173,10 +214,21 @@ fn structure(parser: &mut Parser, _: Ident) -> Result<Expr> {
         } else {
             parser.parse_expr()
         }?;
-        let is_named = parser.parse_keyword(Keyword::AS) || matches!(parser.peek_token_ref().token, Token::Word(_));
-        Ok(if is_named { Expr::Named { expr: Box::new(value), name: parser.parse_identifier()? } } else { value })
+        let is_named = parser.parse_keyword(Keyword::AS)
+            || matches!(parser.peek_token_ref().token, Token::Word(_));
+        Ok(if is_named {
+            Expr::Named {
+                expr: Box::new(value),
+                name: parser.parse_identifier()?,
+            }
+        } else {
+            value
+        })
     };
-    Ok(Expr::Struct { values: bracketed(parser, |parser| parser.parse_comma_separated(field))?, fields: Vec::new() })
+    Ok(Expr::Struct {
+        values: bracketed(parser, |parser| parser.parse_comma_separated(field))?,
+        fields: Vec::new(),
+    })
 }
 
 fn typed_literal(parser: &mut Parser, name: Ident) -> Result<Expr> {
@@ -195,20 +247,29 @@ fn typed_literal(parser: &mut Parser, name: Ident) -> Result<Expr> {
 
 fn interval(parser: &mut Parser, name: Ident) -> Result<Expr> {
     let name = Ident::with_span(name.span, INTERVAL);
-    let is_unit = |token: &Token| matches!(token, Token::Word(word) if Unit::parse(&word.value).is_some());
+    let is_unit =
+        |token: &Token| matches!(token, Token::Word(word) if Unit::parse(&word.value).is_some());
     let mut words = Vec::new();
     loop {
         let has_sign = matches!(parser.peek_token_ref().token, Token::Minus | Token::Plus);
         let has_unit = is_unit(&parser.peek_nth_token_ref(usize::from(has_sign) + 1).token);
         let amount = match &parser.peek_nth_token_ref(has_sign.into()).token {
-            Token::Number(amount, _) | Token::SingleQuotedString(amount) if has_unit || words.is_empty() => {
+            Token::Number(amount, _) | Token::SingleQuotedString(amount)
+                if has_unit || words.is_empty() =>
+            {
                 amount.clone()
             }
             _ => return Ok(call(name, vec![text(words.join(" "))])),
         };
         let is_negated = has_sign && parser.next_token().token == Token::Minus;
         parser.advance_token();
-        words.push(if is_negated { amount.strip_prefix('-').map_or(format!("-{amount}"), Into::into) } else { amount });
+        words.push(if is_negated {
+            amount
+                .strip_prefix('-')
+                .map_or(format!("-{amount}"), Into::into)
+        } else {
+            amount
+        });
         words.extend(has_unit.then(|| parser.next_token().to_string()));
         if words.len() == 2 && parser.parse_keyword(Keyword::TO) {
             let ty = format!("interval {} to {}", words[1], parser.next_token());
@@ -222,12 +283,19 @@ fn text(value: String) -> Expr {
 }
 
 pub fn call(name: Ident, arguments: Vec<Expr>) -> Expr {
-    let args = arguments.into_iter().map(|argument| FunctionArg::Unnamed(FunctionArgExpr::Expr(argument))).collect();
+    let args = arguments
+        .into_iter()
+        .map(|argument| FunctionArg::Unnamed(FunctionArgExpr::Expr(argument)))
+        .collect();
     Expr::Function(Function {
         name: ObjectName::from(vec![name]),
         uses_odbc_syntax: false,
         parameters: FunctionArguments::None,
-        args: FunctionArguments::List(FunctionArgumentList { duplicate_treatment: None, args, clauses: Vec::new() }),
+        args: FunctionArguments::List(FunctionArgumentList {
+            duplicate_treatment: None,
+            args,
+            clauses: Vec::new(),
+        }),
         filter: None,
         null_treatment: None,
         over: None,

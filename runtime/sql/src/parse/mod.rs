@@ -20,8 +20,12 @@ const MAX_RECURSION: usize = 1_000;
 
 pub fn statements(text: &str) -> Result<Vec<Statement>> {
     let tokens = tokens::read(text)?;
-    let parts = tokens.split(|token| token.token == Token::SemiColon).filter(|part| !part.is_empty());
-    parts.map(|part| whole(part.to_vec(), |parser| statement::parse(parser, text, part))).collect()
+    let parts = tokens
+        .split(|token| token.token == Token::SemiColon)
+        .filter(|part| !part.is_empty());
+    parts
+        .map(|part| whole(part.to_vec(), |parser| statement::parse(parser, text, part)))
+        .collect()
 }
 
 pub fn query(text: &str) -> Result<Box<Query>> {
@@ -42,17 +46,28 @@ pub fn select_list(text: &str) -> Result<Box<Select>> {
 /// Reads a type such as `array<int>`, or a schema such as `a INT, b STRING`.
 pub fn type_or_schema(text: &str) -> Result<Type> {
     let tokens = tokens::read(text)?;
-    whole(tokens.clone(), |parser| Ok(types::parse(parser)?))
-        .or_else(|_| whole(tokens, |parser| Ok(Type::Struct(parser.parse_comma_separated(types::field)?))))
+    whole(tokens.clone(), |parser| Ok(types::parse(parser)?)).or_else(|_| {
+        whole(tokens, |parser| {
+            Ok(Type::Struct(parser.parse_comma_separated(types::field)?))
+        })
+    })
 }
 
 /// Runs `parse` and checks that it used every token.
 fn whole<T>(tokens: Vec<TokenWithSpan>, parse: impl FnOnce(&mut Parser) -> Result<T>) -> Result<T> {
-    let end = tokens.last().map_or(Span::empty(), |last| Span::new(last.span.end, last.span.end));
-    let mut parser = Parser::new(&Spark).with_recursion_limit(MAX_RECURSION).with_tokens_with_locations(tokens);
+    let end = tokens.last().map_or(Span::empty(), |last| {
+        Span::new(last.span.end, last.span.end)
+    });
+    let mut parser = Parser::new(&Spark)
+        .with_recursion_limit(MAX_RECURSION)
+        .with_tokens_with_locations(tokens);
     let parsed = parse(&mut parser).map_err(|error| error.at(end))?;
     match parser.peek_token() {
-        TokenWithSpan { token: Token::EOF, .. } => Ok(parsed),
-        TokenWithSpan { token, span } => Err(Error::new(format!("Syntax error: unexpected {token}.")).at(span)),
+        TokenWithSpan {
+            token: Token::EOF, ..
+        } => Ok(parsed),
+        TokenWithSpan { token, span } => {
+            Err(Error::new(format!("Syntax error: unexpected {token}.")).at(span))
+        }
     }
 }

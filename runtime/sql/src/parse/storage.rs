@@ -11,13 +11,28 @@ use crate::error::{Error, Result, bail};
 use crate::value::Type;
 
 pub enum Storage {
-    CreateTable { table: TableName, mode: SaveMode, partitioned_by: Vec<String>, content: Content },
+    CreateTable {
+        table: TableName,
+        mode: SaveMode,
+        partitioned_by: Vec<String>,
+        content: Content,
+    },
     Insert(Insert),
     Truncate(TableName),
-    CreateDatabase { name: Ident, if_absent: bool },
-    DropDatabase { name: Ident, if_exists: bool, with_tables: bool },
+    CreateDatabase {
+        name: Ident,
+        if_absent: bool,
+    },
+    DropDatabase {
+        name: Ident,
+        if_exists: bool,
+        with_tables: bool,
+    },
     Use(Ident),
-    Set { key: String, value: String },
+    Set {
+        key: String,
+        value: String,
+    },
 }
 
 pub struct Insert {
@@ -44,40 +59,70 @@ impl TableName {
     pub fn parse(parser: &mut Parser) -> Result<Self> {
         let first = parser.parse_identifier()?;
         Ok(match parser.consume_token(&Token::Period) {
-            true => Self { database: Some(first), name: parser.parse_identifier()? },
-            false => Self { database: None, name: first },
+            true => Self {
+                database: Some(first),
+                name: parser.parse_identifier()?,
+            },
+            false => Self {
+                database: None,
+                name: first,
+            },
         })
     }
 
     /// As the warehouse takes it. The database is always given, so that a dot in a quoted name is never read as one.
     pub fn within(&self, database: &str) -> String {
-        format!("{}.{}", self.database.as_ref().map_or(database, |own| &own.value), self.name.value)
+        format!(
+            "{}.{}",
+            self.database.as_ref().map_or(database, |own| &own.value),
+            self.name.value
+        )
     }
 }
 
 pub fn names_database(parser: &mut Parser) -> bool {
-    parser.parse_one_of_keywords(&[Keyword::DATABASE, Keyword::SCHEMA]).is_some()
+    parser
+        .parse_one_of_keywords(&[Keyword::DATABASE, Keyword::SCHEMA])
+        .is_some()
 }
 
 pub fn drop_database(parser: &mut Parser) -> Result<Storage> {
-    let (if_exists, name) = (parser.parse_keywords(&[Keyword::IF, Keyword::EXISTS]), parser.parse_identifier()?);
-    let with_tables = parser.parse_one_of_keywords(&[Keyword::CASCADE, Keyword::RESTRICT]) == Some(Keyword::CASCADE);
-    Ok(Storage::DropDatabase { name, if_exists, with_tables })
+    let (if_exists, name) = (
+        parser.parse_keywords(&[Keyword::IF, Keyword::EXISTS]),
+        parser.parse_identifier()?,
+    );
+    let with_tables = parser.parse_one_of_keywords(&[Keyword::CASCADE, Keyword::RESTRICT])
+        == Some(Keyword::CASCADE);
+    Ok(Storage::DropDatabase {
+        name,
+        if_exists,
+        with_tables,
+    })
 }
 
 /// As in Spark, the value is the rest of the statement, and need not be SQL.
 pub fn set(parser: &mut Parser, text: &str) -> Result<Storage> {
     while parser.next_token().token != Token::EOF {}
-    let Some((key, value)) = text.split_once('=') else { bail!("Write SET key = value.") };
+    let Some((key, value)) = text.split_once('=') else {
+        bail!("Write SET key = value.")
+    };
     let bare = |text: &str| text.trim().trim_matches(['\'', '"', '`']).to_owned();
-    Ok(Storage::Set { key: bare(key), value: bare(value) })
+    Ok(Storage::Set {
+        key: bare(key),
+        value: bare(value),
+    })
 }
 
 pub fn insert(parser: &mut Parser) -> Result<Storage> {
-    let replaces = parser.expect_one_of_keywords(&[Keyword::INTO, Keyword::OVERWRITE])? == Keyword::OVERWRITE;
+    let replaces =
+        parser.expect_one_of_keywords(&[Keyword::INTO, Keyword::OVERWRITE])? == Keyword::OVERWRITE;
     let _ = parser.parse_keyword(Keyword::TABLE);
     let table = TableName::parse(parser)?;
-    let keys = if parser.parse_keyword(Keyword::PARTITION) { bracketed(parser, partition_key)? } else { Vec::new() };
+    let keys = if parser.parse_keyword(Keyword::PARTITION) {
+        bracketed(parser, partition_key)?
+    } else {
+        Vec::new()
+    };
     // Keys with no values only repeat what the table knows.
     let partition = keys.into_iter().flatten().collect();
     let starts_query = |token: &Token| {
@@ -85,9 +130,18 @@ pub fn insert(parser: &mut Parser) -> Result<Storage> {
             || matches!(token, Token::Word(word) if [Keyword::SELECT, Keyword::WITH, Keyword::VALUES].contains(&word.keyword))
     };
     let has_columns = !starts_query(&parser.peek_nth_token_ref(1).token);
-    let columns =
-        if has_columns { parser.parse_parenthesized_column_list(IsOptional::Optional, false)? } else { Vec::new() };
-    Ok(Storage::Insert(Insert { table, replaces, partition, columns, query: parser.parse_query()? }))
+    let columns = if has_columns {
+        parser.parse_parenthesized_column_list(IsOptional::Optional, false)?
+    } else {
+        Vec::new()
+    };
+    Ok(Storage::Insert(Insert {
+        table,
+        replaces,
+        partition,
+        columns,
+        query: parser.parse_query()?,
+    }))
 }
 
 fn partition_key(parser: &mut Parser) -> Result<Option<(Ident, Option<String>)>> {
@@ -96,18 +150,33 @@ fn partition_key(parser: &mut Parser) -> Result<Option<(Ident, Option<String>)>>
         return Ok(None);
     }
     let _ = parser.parse_keyword(Keyword::DATE);
-    let sign = if parser.consume_token(&Token::Minus) { "-" } else { "" };
+    let sign = if parser.consume_token(&Token::Minus) {
+        "-"
+    } else {
+        ""
+    };
     let text = match parser.parse_value()?.value {
-        Value::Number(digits, _) => Some(format!("{sign}{}", digits.trim_end_matches(['Y', 'S', 'L']))),
+        Value::Number(digits, _) => Some(format!(
+            "{sign}{}",
+            digits.trim_end_matches(['Y', 'S', 'L'])
+        )),
         Value::SingleQuotedString(text) if sign.is_empty() => Some(text),
         Value::Boolean(flag) if sign.is_empty() => Some(flag.to_string()),
         Value::Null => None,
-        _ => return Err(Error::new("A partition's value is a number, text, a date, a boolean or NULL.").at(key.span)),
+        _ => {
+            return Err(Error::new(
+                "A partition's value is a number, text, a date, a boolean or NULL.",
+            )
+            .at(key.span));
+        }
     };
     Ok(Some((key, text)))
 }
 
-fn bracketed<T>(parser: &mut Parser, mut item: impl FnMut(&mut Parser) -> Result<T>) -> Result<Vec<T>> {
+fn bracketed<T>(
+    parser: &mut Parser,
+    mut item: impl FnMut(&mut Parser) -> Result<T>,
+) -> Result<Vec<T>> {
     parser.expect_token(&Token::LParen)?;
     let mut items = vec![item(parser)?];
     while parser.consume_token(&Token::Comma) {
@@ -122,15 +191,36 @@ pub fn options(parser: &mut Parser) -> Result<Vec<(String, String)>> {
         let key = parser.parse_identifier()?.value;
         let _ = parser.consume_token(&Token::Eq);
         let value = parser.parse_value()?.value;
-        Ok((key, value.clone().into_string().unwrap_or_else(|| value.to_string())))
+        Ok((
+            key,
+            value
+                .clone()
+                .into_string()
+                .unwrap_or_else(|| value.to_string()),
+        ))
     })
 }
 
 /// `None` if neither `location` nor the options give a path.
-pub fn source(format: Option<&Ident>, mut options: Vec<(String, String)>, location: Option<String>) -> Option<Source> {
-    let path = options.extract_if(.., |(key, _)| key.eq_ignore_ascii_case("path")).last().map(|(_, path)| path);
-    let source = options.iter().fold(Source::new(location.or(path)?), |source, (key, value)| source.option(key, value));
-    Some(format.into_iter().fold(source, |source, format| source.format(&format.value)))
+pub fn source(
+    format: Option<&Ident>,
+    mut options: Vec<(String, String)>,
+    location: Option<String>,
+) -> Option<Source> {
+    let path = options
+        .extract_if(.., |(key, _)| key.eq_ignore_ascii_case("path"))
+        .last()
+        .map(|(_, path)| path);
+    let source = options
+        .iter()
+        .fold(Source::new(location.or(path)?), |source, (key, value)| {
+            source.option(key, value)
+        });
+    Some(
+        format
+            .into_iter()
+            .fold(source, |source, format| source.format(&format.value)),
+    )
 }
 
 pub fn create_table(parser: &mut Parser, replace: bool) -> Result<Storage> {
@@ -144,11 +234,17 @@ pub fn create_table(parser: &mut Parser, replace: bool) -> Result<Storage> {
     };
     let table = TableName::parse(parser)?;
     let field = |parser: &mut Parser| Ok(types::field(parser)?);
-    let mut columns =
-        if parser.peek_token_ref().token == Token::LParen { bracketed(parser, field)? } else { Vec::new() };
-    let (mut format, mut settings, mut location, mut partitioned_by) = (None, Vec::new(), None, Vec::new());
+    let mut columns = if parser.peek_token_ref().token == Token::LParen {
+        bracketed(parser, field)?
+    } else {
+        Vec::new()
+    };
+    let (mut format, mut settings, mut location, mut partitioned_by) =
+        (None, Vec::new(), None, Vec::new());
     loop {
-        if parser.parse_keyword(Keyword::USING) || parser.parse_keywords(&[Keyword::STORED, Keyword::AS]) {
+        if parser.parse_keyword(Keyword::USING)
+            || parser.parse_keywords(&[Keyword::STORED, Keyword::AS])
+        {
             format = Some(parser.parse_identifier()?);
         } else if parser.parse_keyword(Keyword::OPTIONS) {
             settings = options(parser)?;
@@ -156,7 +252,10 @@ pub fn create_table(parser: &mut Parser, replace: bool) -> Result<Storage> {
             location = Some(parser.parse_literal_string()?);
         } else if parser.parse_keywords(&[Keyword::PARTITIONED, Keyword::BY]) {
             partitioned_by = bracketed(parser, |parser| {
-                if matches!(parser.peek_nth_token_ref(1).token, Token::Comma | Token::RParen) {
+                if matches!(
+                    parser.peek_nth_token_ref(1).token,
+                    Token::Comma | Token::RParen
+                ) {
                     return Ok(parser.parse_identifier()?.value);
                 }
                 columns.push(field(parser)?);
@@ -166,27 +265,42 @@ pub fn create_table(parser: &mut Parser, replace: bool) -> Result<Storage> {
             break;
         }
     }
-    let (has_options, has_query) =
-        (!settings.is_empty(), parser.parse_keyword(Keyword::AS) || parser.peek_token_ref().token != Token::EOF);
+    let (has_options, has_query) = (
+        !settings.is_empty(),
+        parser.parse_keyword(Keyword::AS) || parser.peek_token_ref().token != Token::EOF,
+    );
     let refusal = |why: &str| Err(Error::new(why).at(table.name.span));
     let content = match source(format.as_ref(), settings, location) {
         Some(_) if has_query => {
-            return refusal("A table with a path only reads it. To write a file, use `%%sql --export`.");
+            return refusal(
+                "A table with a path only reads it. To write a file, use `%%sql --export`.",
+            );
         }
         Some(_) if !columns.is_empty() || !partitioned_by.is_empty() => {
-            return refusal("A table with a path takes its columns and partitions from its files. Leave them out.");
+            return refusal(
+                "A table with a path takes its columns and partitions from its files. Leave them out.",
+            );
         }
         Some(source) => Content::Files(source),
-        None if has_options || format.is_some_and(|format| !format.value.eq_ignore_ascii_case("parquet")) => {
+        None if has_options
+            || format.is_some_and(|format| !format.value.eq_ignore_ascii_case("parquet")) =>
+        {
             return refusal(
                 "A table's own rows are kept as Parquet, with no options. Write USING parquet, or give a path.",
             );
         }
         None if has_query != columns.is_empty() => {
-            return refusal("A table takes its columns from a list or from a query. Give one of the two.");
+            return refusal(
+                "A table takes its columns from a list or from a query. Give one of the two.",
+            );
         }
         None if has_query => Content::Query(parser.parse_query()?),
         None => Content::Columns(columns),
     };
-    Ok(Storage::CreateTable { table, mode, partitioned_by, content })
+    Ok(Storage::CreateTable {
+        table,
+        mode,
+        partitioned_by,
+        content,
+    })
 }

@@ -19,25 +19,35 @@ pub fn check_size(text: &str) -> Result<()> {
 /// The tokens of `text`, without spaces, comments and hints.
 pub fn read(text: &str) -> Result<Vec<TokenWithSpan>> {
     check_size(text)?;
-    let raw = Tokenizer::new(&Spark, text).with_unescape(false).tokenize_with_location();
+    let raw = Tokenizer::new(&Spark, text)
+        .with_unescape(false)
+        .tokenize_with_location();
     let raw = raw.map_err(|error| {
-        Error::new(format!("Syntax error: {}.", error.message)).at(Span::new(error.location, error.location))
+        Error::new(format!("Syntax error: {}.", error.message))
+            .at(Span::new(error.location, error.location))
     })?;
     let mut tokens: Vec<TokenWithSpan> = Vec::new();
     let mut depth = 0_usize;
     for TokenWithSpan { token, span } in raw {
-        let touches = tokens.last().is_some_and(|last| last.span.end == span.start);
+        let touches = tokens
+            .last()
+            .is_some_and(|last| last.span.end == span.start);
         match token {
             Token::LParen | Token::LBracket => depth += 1,
             Token::RParen | Token::RBracket => depth = depth.saturating_sub(1),
             _ => {}
         }
         if depth > MAX_NESTING {
-            return Err(Error::new(format!("SQL may nest {MAX_NESTING} brackets deep. Split it into views.")).at(span));
+            return Err(Error::new(format!(
+                "SQL may nest {MAX_NESTING} brackets deep. Split it into views."
+            ))
+            .at(span));
         }
         let token = match (tokens.last().map(|last| &last.token), token) {
             (_, Token::Whitespace(_)) => continue,
-            (Some(Token::Number(digits, false)), Token::Word(word)) if touches && word.quote_style.is_none() => {
+            (Some(Token::Number(digits, false)), Token::Word(word))
+                if touches && word.quote_style.is_none() =>
+            {
                 let suffix = word.value.to_ascii_uppercase();
                 let is_number = ["Y", "S", "L", "F", "D", "BD"].contains(&suffix.as_str());
                 let joined = if is_number {
@@ -48,9 +58,10 @@ pub fn read(text: &str) -> Result<Vec<TokenWithSpan>> {
                 replace_last(&mut tokens, joined, span);
                 continue;
             }
-            (Some(Token::Word(word)), Token::SingleQuotedString(raw) | Token::DoubleQuotedString(raw))
-                if touches && word.value.eq_ignore_ascii_case("r") =>
-            {
+            (
+                Some(Token::Word(word)),
+                Token::SingleQuotedString(raw) | Token::DoubleQuotedString(raw),
+            ) if touches && word.value.eq_ignore_ascii_case("r") => {
                 replace_last(&mut tokens, Token::SingleQuotedString(raw), span);
                 continue;
             }
@@ -63,7 +74,9 @@ pub fn read(text: &str) -> Result<Vec<TokenWithSpan>> {
             (_, token) => token,
         };
         match (tokens.last().map(|last| &last.token), token) {
-            (Some(Token::SingleQuotedString(first)), Token::SingleQuotedString(second)) if !is_option_key(&tokens) => {
+            (Some(Token::SingleQuotedString(first)), Token::SingleQuotedString(second))
+                if !is_option_key(&tokens) =>
+            {
                 let joined = Token::SingleQuotedString(format!("{first}{second}"));
                 replace_last(&mut tokens, joined, span);
             }
@@ -75,13 +88,18 @@ pub fn read(text: &str) -> Result<Vec<TokenWithSpan>> {
 
 fn replace_last(tokens: &mut [TokenWithSpan], token: Token, end: Span) {
     if let Some(last) = tokens.last_mut() {
-        *last = TokenWithSpan { token, span: last.span.union(&end) };
+        *last = TokenWithSpan {
+            token,
+            span: last.span.union(&end),
+        };
     }
 }
 
 /// Adjacent strings are one string, except in `OPTIONS ('path' '…')`.
 fn is_option_key(tokens: &[TokenWithSpan]) -> bool {
-    let open = tokens.iter().rposition(|token| matches!(token.token, Token::LParen | Token::RParen));
+    let open = tokens
+        .iter()
+        .rposition(|token| matches!(token.token, Token::LParen | Token::RParen));
     open.and_then(|open| open.checked_sub(1))
         .is_some_and(|before| is_keyword(&tokens[before].token, &[Keyword::OPTIONS]))
 }
@@ -96,9 +114,13 @@ fn unescape(raw: &str, quote: char) -> String {
     while let Some(next) = chars.next() {
         let rest = chars.as_str();
         let code = |from: usize, to: usize, radix| {
-            u32::from_str_radix(rest.get(from..to).filter(|digits| !digits.starts_with('+'))?, radix)
-                .ok()
-                .map(|code| (code, to))
+            u32::from_str_radix(
+                rest.get(from..to)
+                    .filter(|digits| !digits.starts_with('+'))?,
+                radix,
+            )
+            .ok()
+            .map(|code| (code, to))
         };
         let numeric = match rest.chars().next() {
             Some('u') => code(1, 5, 16),
@@ -144,8 +166,15 @@ fn expand_table_queries(tokens: &[TokenWithSpan]) -> Vec<TokenWithSpan> {
             && may_start_query(&tokens[..index])
             && is_lone_name(&tokens[index + 1..])
         {
-            let select = [Token::make_keyword("SELECT"), Token::Mul, Token::make_keyword("FROM")];
-            output.extend(select.map(|word| TokenWithSpan { token: word, span: token.span }));
+            let select = [
+                Token::make_keyword("SELECT"),
+                Token::Mul,
+                Token::make_keyword("FROM"),
+            ];
+            output.extend(select.map(|word| TokenWithSpan {
+                token: word,
+                span: token.span,
+            }));
         } else {
             output.push(token.clone());
         }
@@ -155,8 +184,15 @@ fn expand_table_queries(tokens: &[TokenWithSpan]) -> Vec<TokenWithSpan> {
 
 fn may_start_query(before: &[TokenWithSpan]) -> bool {
     use Keyword::*;
-    let back = |count: usize| before.len().checked_sub(count).map_or(&Token::EOF, |at| &before[at].token);
-    let leads = [AS, UNION, EXCEPT, INTERSECT, MINUS, ALL, DISTINCT, EXPLAIN, QUERY];
+    let back = |count: usize| {
+        before
+            .len()
+            .checked_sub(count)
+            .map_or(&Token::EOF, |at| &before[at].token)
+    };
+    let leads = [
+        AS, UNION, EXCEPT, INTERSECT, MINUS, ALL, DISTINCT, EXPLAIN, QUERY,
+    ];
     match back(1) {
         // After a table's name, a bracket opens a list of columns, and one may be named `table`.
         Token::LParen => {
@@ -177,7 +213,10 @@ fn may_start_query(before: &[TokenWithSpan]) -> bool {
 fn is_lone_name(tokens: &[TokenWithSpan]) -> bool {
     use Keyword::*;
     let is_qualified = tokens.get(1).is_some_and(|dot| dot.token == Token::Period);
-    let mut rest = tokens.iter().skip(if is_qualified { 2 } else { 0 }).map(|token| &token.token);
+    let mut rest = tokens
+        .iter()
+        .skip(if is_qualified { 2 } else { 0 })
+        .map(|token| &token.token);
     matches!(rest.next(), Some(Token::Word(_)))
         && rest.next().is_none_or(|next| {
             matches!(next, Token::RParen | Token::SemiColon)
@@ -192,21 +231,34 @@ fn bracket_bare_values(tokens: Vec<TokenWithSpan>) -> Vec<TokenWithSpan> {
     // How many brackets are open within the present bare row.
     let mut in_row: Option<usize> = None;
     for (index, token) in tokens.iter().enumerate() {
-        let bracket = |bracket| TokenWithSpan { token: bracket, span: token.span };
-        let before = |back: usize| index.checked_sub(back).map_or(&Token::EOF, |at| &tokens[at].token);
+        let bracket = |bracket| TokenWithSpan {
+            token: bracket,
+            span: token.span,
+        };
+        let before = |back: usize| {
+            index
+                .checked_sub(back)
+                .map_or(&Token::EOF, |at| &tokens[at].token)
+        };
         let starts_rows = is_keyword(before(1), &[VALUES])
-            && (is_keyword(before(2), &[FROM, JOIN]) || matches!(before(2), Token::EOF | Token::SemiColon));
+            && (is_keyword(before(2), &[FROM, JOIN])
+                || matches!(before(2), Token::EOF | Token::SemiColon));
         if starts_rows && token.token != Token::LParen {
             output.push(bracket(Token::LParen));
             in_row = Some(0);
         }
-        let follows_value = matches!(before(1), Token::Number(..) | Token::SingleQuotedString(_) | Token::RParen)
-            || is_keyword(before(1), &[NULL, TRUE, FALSE]);
-        let is_unit =
-            matches!(&token.token, Token::Word(word) if crate::value::interval::Unit::parse(&word.value).is_some());
+        let follows_value = matches!(
+            before(1),
+            Token::Number(..) | Token::SingleQuotedString(_) | Token::RParen
+        ) || is_keyword(before(1), &[NULL, TRUE, FALSE]);
+        let is_unit = matches!(&token.token, Token::Word(word) if crate::value::interval::Unit::parse(&word.value).is_some());
         in_row = match (in_row, &token.token) {
             (Some(0), Token::Comma) => {
-                output.extend([bracket(Token::RParen), token.clone(), bracket(Token::LParen)]);
+                output.extend([
+                    bracket(Token::RParen),
+                    token.clone(),
+                    bracket(Token::LParen),
+                ]);
                 continue;
             }
             (Some(0), Token::RParen | Token::SemiColon) => {

@@ -13,16 +13,29 @@ type Result<T> = std::result::Result<T, ParserError>;
 const MAX_NESTING: usize = 64;
 
 pub fn parse(parser: &mut Parser) -> Result<Type> {
-    Reader { parser, depth: 0, owed_close: false }.read()
+    Reader {
+        parser,
+        depth: 0,
+        owed_close: false,
+    }
+    .read()
 }
 
 pub fn field(parser: &mut Parser) -> Result<(String, Type)> {
-    Reader { parser, depth: 0, owed_close: false }.field()
+    Reader {
+        parser,
+        depth: 0,
+        owed_close: false,
+    }
+    .field()
 }
 
 pub fn unit(parser: &mut Parser) -> Result<Unit> {
     let token = parser.next_token();
-    Unit::parse(&token.to_string()).map_or_else(|| parser.expected("a unit such as DAY", token), |(unit, _)| Ok(unit))
+    Unit::parse(&token.to_string()).map_or_else(
+        || parser.expected("a unit such as DAY", token),
+        |(unit, _)| Ok(unit),
+    )
 }
 
 /// Spells a type so that [`parse`] reads it back.
@@ -31,8 +44,10 @@ pub fn spell(ty: &Type) -> String {
         Type::Array(item) => format!("array<{} >", spell(item)),
         Type::Map(key, value) => format!("map<{},{} >", spell(key), spell(value)),
         Type::Struct(fields) => {
-            let fields: Vec<_> =
-                fields.iter().map(|(name, ty)| format!("`{}` {}", name.replace('`', "``"), spell(ty))).collect();
+            let fields: Vec<_> = fields
+                .iter()
+                .map(|(name, ty)| format!("`{}` {}", name.replace('`', "``"), spell(ty)))
+                .collect();
             format!("struct<{} >", fields.join(","))
         }
         simple => simple.to_string(),
@@ -66,18 +81,27 @@ impl Reader<'_, '_> {
             "decimal" | "dec" | "numeric" => match *self.sizes()? {
                 [] => Type::Decimal(10, 0),
                 [precision @ 1..=38] => Type::Decimal(precision as u8, 0),
-                [precision @ 1..=38, scale] if scale <= precision => Type::Decimal(precision as u8, scale as u8),
+                [precision @ 1..=38, scale] if scale <= precision => {
+                    Type::Decimal(precision as u8, scale as u8)
+                }
                 _ => {
-                    return self
-                        .parser
-                        .expected(&format!("a precision of 1 to {MAX_PRECISION}, and a scale within it"), token);
+                    return self.parser.expected(
+                        &format!("a precision of 1 to {MAX_PRECISION}, and a scale within it"),
+                        token,
+                    );
                 }
             },
             "interval" => {
                 let first = unit(self.parser)?;
-                let last = if self.parser.parse_keyword(Keyword::TO) { unit(self.parser)? } else { first };
+                let last = if self.parser.parse_keyword(Keyword::TO) {
+                    unit(self.parser)?
+                } else {
+                    first
+                };
                 if last < first || first <= Unit::Month && last > Unit::Month {
-                    return self.parser.expected("an interval such as DAY TO SECOND", token);
+                    return self
+                        .parser
+                        .expected("an interval such as DAY TO SECOND", token);
                 }
                 Type::Interval(first, last)
             }
@@ -94,7 +118,11 @@ impl Reader<'_, '_> {
                 }
                 Ok(Type::Struct(fields))
             })?,
-            _ => return self.parser.expected("a type such as INT, DOUBLE or STRING", token),
+            _ => {
+                return self
+                    .parser
+                    .expected("a type such as INT, DOUBLE or STRING", token);
+            }
         })
     }
 
@@ -110,7 +138,9 @@ impl Reader<'_, '_> {
         if !self.parser.consume_token(&Token::LParen) {
             return Ok(Vec::new());
         }
-        let sizes = self.parser.parse_comma_separated(Parser::parse_literal_uint)?;
+        let sizes = self
+            .parser
+            .parse_comma_separated(Parser::parse_literal_uint)?;
         self.parser.expect_token(&Token::RParen)?;
         Ok(sizes)
     }

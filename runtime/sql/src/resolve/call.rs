@@ -1,7 +1,8 @@
 //! Function calls: scalar, aggregate, higher-order and random ones, and those that make rows.
 
 use sqlparser::ast::{
-    self, DuplicateTreatment, Expr, FunctionArg, FunctionArgExpr, FunctionArguments, Ident, NullTreatment, Spanned,
+    self, DuplicateTreatment, Expr, FunctionArg, FunctionArgExpr, FunctionArguments, Ident,
+    NullTreatment, Spanned,
 };
 
 use super::{Clause, Resolved, Resolver, joined_names, literal, naming, refuse, values};
@@ -17,17 +18,21 @@ use crate::value::compare::{combine, condition};
 use crate::value::{Type, Typed};
 
 fn listed(call: &ast::Function) -> &[FunctionArg] {
-    if let FunctionArguments::List(list) = &call.args { &list.args } else { &[] }
+    if let FunctionArguments::List(list) = &call.args {
+        &list.args
+    } else {
+        &[]
+    }
 }
 
 pub fn plain_argument(argument: &FunctionArg) -> Result<&Expr> {
     match argument {
         FunctionArg::Unnamed(FunctionArgExpr::Expr(expr)) => Ok(expr),
-        FunctionArg::Named { name, arg: FunctionArgExpr::Expr(expr), .. }
-            if ["collection", "input"].contains(&name.value.as_str()) =>
-        {
-            Ok(expr)
-        }
+        FunctionArg::Named {
+            name,
+            arg: FunctionArgExpr::Expr(expr),
+            ..
+        } if ["collection", "input"].contains(&name.value.as_str()) => Ok(expr),
         other => Err(Error::unsupported(format!("The argument `{other}`"))),
     }
 }
@@ -42,12 +47,21 @@ pub fn is_distinct(call: &ast::Function) -> bool {
 
 /// The function's name in lower case.
 pub fn name_of(call: &ast::Function) -> String {
-    call.name.0.iter().filter_map(|part| Some(part.as_ident()?.value.to_lowercase())).collect::<Vec<_>>().join(".")
+    call.name
+        .0
+        .iter()
+        .filter_map(|part| Some(part.as_ident()?.value.to_lowercase()))
+        .collect::<Vec<_>>()
+        .join(".")
 }
 
 /// Casts the arguments to what the function takes, and adds its defaults.
 fn conform(function: &Function, name: &str, mut parts: Vec<Resolved>) -> Result<Vec<Resolved>> {
-    for (index, value) in function.conform(name, values(&parts))?.into_iter().enumerate() {
+    for (index, value) in function
+        .conform(name, values(&parts))?
+        .into_iter()
+        .enumerate()
+    {
         match parts.get_mut(index) {
             Some(part) => part.value = value,
             None => parts.push(literal::resolved(value.constant.into(), value.ty)?),
@@ -56,7 +70,12 @@ fn conform(function: &Function, name: &str, mut parts: Vec<Resolved>) -> Result<
     Ok(parts)
 }
 
-pub(super) fn named_call(function: &Function, name: &str, parts: &[Resolved], value: Typed) -> Resolved {
+pub(super) fn named_call(
+    function: &Function,
+    name: &str,
+    parts: &[Resolved],
+    value: Typed,
+) -> Resolved {
     let arguments: Vec<_> = parts.iter().map(|part| part.name.as_str()).collect();
     let title = match (name, &value.ty, parts.first().map(|first| &first.value.ty)) {
         ("from_json", Type::Map(..), _) => "entries".into(),
@@ -71,14 +90,20 @@ pub(super) fn named_call(function: &Function, name: &str, parts: &[Resolved], va
 impl Resolver<'_, '_> {
     pub(super) fn function(&mut self, call: &ast::Function) -> Result<Resolved> {
         let name = name_of(call);
-        let has_clauses = matches!(&call.args, FunctionArguments::List(list) if !list.clauses.is_empty());
+        let has_clauses =
+            matches!(&call.args, FunctionArguments::List(list) if !list.clauses.is_empty());
         refuse(&[
             (has_clauses, "A clause within a function's brackets"),
-            (call.parameters != FunctionArguments::None, "A second list of arguments"),
+            (
+                call.parameters != FunctionArguments::None,
+                "A second list of arguments",
+            ),
         ])?;
         match name.as_str() {
             INTERVAL => return literal::interval(&self.expressions(plain_arguments(call)?)?),
-            "grouping" | "grouping_id" => return self.grouping_function(&name, &plain_arguments(call)?),
+            "grouping" | "grouping_id" => {
+                return self.grouping_function(&name, &plain_arguments(call)?);
+            }
             _ => {}
         }
         if let Some(own) = self.planner.catalog.function(&name) {
@@ -104,13 +129,18 @@ impl Resolver<'_, '_> {
                 || is_distinct(call)
                 || call.null_treatment.is_some()
                 || !call.within_group.is_empty();
-            refuse(&[(modifiers, &format!("DISTINCT, FILTER or IGNORE NULLS on `{name}`"))])?;
+            refuse(&[(
+                modifiers,
+                &format!("DISTINCT, FILTER or IGNORE NULLS on `{name}`"),
+            )])?;
         }
         match function.body {
             Body::Aggregate(_) => self.aggregate(function, &name, call),
             Body::Window(_) => bail!("`{name}` needs an OVER clause."),
             Body::Generator(_) => {
-                bail!("`{name}` makes rows, so it must stand alone in the select list, or in a LATERAL VIEW.")
+                bail!(
+                    "`{name}` makes rows, so it must stand alone in the select list, or in a LATERAL VIEW."
+                )
             }
             Body::Lambda(build) => self.higher_order(function, &name, call, build),
             Body::Random(build) => {
@@ -121,7 +151,12 @@ impl Resolver<'_, '_> {
                 let computed = column.from(&value);
                 self.add_step(|_, frame| Ok(frame.with_column(computed)));
                 let resolved = named_call(function, &name, &parts, column.value);
-                Ok(Resolved::new(call.name.span(), resolved.name.clone(), &parts, resolved.value))
+                Ok(Resolved::new(
+                    call.name.span(),
+                    resolved.name.clone(),
+                    &parts,
+                    resolved.value,
+                ))
             }
             _ => {
                 let parts = self.arguments(function, &name, call)?;
@@ -146,24 +181,39 @@ impl Resolver<'_, '_> {
     ) -> Result<Resolved> {
         let function = function::require(name)?;
         let parts = conform(function, name, self.expressions(arguments)?)?;
-        Ok(named_call(function, name, &parts, function.apply(&values(&parts))?))
+        Ok(named_call(
+            function,
+            name,
+            &parts,
+            function.apply(&values(&parts))?,
+        ))
     }
 
     /// The functions that need no brackets, when no column has their name.
     pub(super) fn bare_function(&mut self, parts: &[Ident]) -> Option<Result<Resolved>> {
         let [name] = parts else { return None };
         let name = name.value.to_lowercase();
-        matches!(name.as_str(), "current_date" | "current_timestamp").then(|| self.scalar_call(&name, []))
+        matches!(name.as_str(), "current_date" | "current_timestamp")
+            .then(|| self.scalar_call(&name, []))
     }
 
-    pub(super) fn arguments(&mut self, function: &Function, name: &str, call: &ast::Function) -> Result<Vec<Resolved>> {
+    pub(super) fn arguments(
+        &mut self,
+        function: &Function,
+        name: &str,
+        call: &ast::Function,
+    ) -> Result<Vec<Resolved>> {
         let mut parts = Vec::new();
         for argument in listed(call) {
             match argument {
-                FunctionArg::Unnamed(FunctionArgExpr::Wildcard) if name == "count" && !is_distinct(call) => {
+                FunctionArg::Unnamed(FunctionArgExpr::Wildcard)
+                    if name == "count" && !is_distinct(call) =>
+                {
                     parts.push(literal::number("1")?)
                 }
-                FunctionArg::Unnamed(FunctionArgExpr::Wildcard) => parts.extend(self.star(None, &[])?),
+                FunctionArg::Unnamed(FunctionArgExpr::Wildcard) => {
+                    parts.extend(self.star(None, &[])?)
+                }
                 FunctionArg::Unnamed(FunctionArgExpr::QualifiedWildcard(table)) => {
                     parts.extend(self.star(Some(table), &[])?)
                 }
@@ -178,7 +228,12 @@ impl Resolver<'_, '_> {
         conform(function, name, parts)
     }
 
-    fn aggregate(&mut self, function: &Function, name: &str, call: &ast::Function) -> Result<Resolved> {
+    fn aggregate(
+        &mut self,
+        function: &Function,
+        name: &str,
+        call: &ast::Function,
+    ) -> Result<Resolved> {
         if let Clause::Early(place) = self.clause {
             bail!(
                 "The aggregate `{name}` cannot be used in {place}.{}",
@@ -186,12 +241,22 @@ impl Resolver<'_, '_> {
             );
         }
         let mut reducer = std::mem::take(&mut self.reducer);
-        let resolved =
-            self.within(Clause::Early("another aggregate"), |this| this.reduce(function, name, call, &mut reducer));
+        let resolved = self.within(Clause::Early("another aggregate"), |this| {
+            this.reduce(function, name, call, &mut reducer)
+        });
         self.reducer = reducer;
         let resolved = resolved?;
-        let value = self.known_aggregates.entry(resolved.key).or_insert(resolved.value).clone();
-        Ok(Resolved { value, loose: None, has_aggregate: true, ..resolved })
+        let value = self
+            .known_aggregates
+            .entry(resolved.key)
+            .or_insert(resolved.value)
+            .clone();
+        Ok(Resolved {
+            value,
+            loose: None,
+            has_aggregate: true,
+            ..resolved
+        })
     }
 
     /// Adds an aggregate function's reductions to `reducer`.
@@ -206,35 +271,80 @@ impl Resolver<'_, '_> {
             bail!("`{name}` is neither an aggregate nor a window function.")
         };
         let parts = self.arguments(function, name, call)?;
-        let own_filter = call.filter.as_ref().map(|filter| self.expression(filter)).transpose()?;
-        let filters: Vec<_> = own_filter.iter().chain(&self.aggregate_filter).cloned().collect();
-        let conditions = filters.iter().map(|filter| condition(&filter.value)).collect::<Result<Vec<_>>>()?;
-        let (order_parts, order): (Vec<_>, Vec<_>) = self.sort_keys(&call.within_group)?.into_iter().unzip();
-        refuse(&[(!order.is_empty() && !function.takes_order(), &format!("WITHIN GROUP on `{name}`"))])?;
-        let (distinct, skip_nulls) = (is_distinct(call), call.null_treatment == Some(NullTreatment::IgnoreNulls));
-        let filter = (!conditions.is_empty()).then(|| combine(&conditions, polars::prelude::Operator::And));
-        let directions: Vec<_> = order.iter().map(|key| (key.descending, key.nulls_last)).collect();
-        let value = build(&mut Aggregation { reducer, distinct, filter, skip_nulls, order }, &values(&parts))?;
+        let own_filter = call
+            .filter
+            .as_ref()
+            .map(|filter| self.expression(filter))
+            .transpose()?;
+        let filters: Vec<_> = own_filter
+            .iter()
+            .chain(&self.aggregate_filter)
+            .cloned()
+            .collect();
+        let conditions = filters
+            .iter()
+            .map(|filter| condition(&filter.value))
+            .collect::<Result<Vec<_>>>()?;
+        let (order_parts, order): (Vec<_>, Vec<_>) =
+            self.sort_keys(&call.within_group)?.into_iter().unzip();
+        refuse(&[(
+            !order.is_empty() && !function.takes_order(),
+            &format!("WITHIN GROUP on `{name}`"),
+        )])?;
+        let (distinct, skip_nulls) = (
+            is_distinct(call),
+            call.null_treatment == Some(NullTreatment::IgnoreNulls),
+        );
+        let filter =
+            (!conditions.is_empty()).then(|| combine(&conditions, polars::prelude::Operator::And));
+        let directions: Vec<_> = order
+            .iter()
+            .map(|key| (key.descending, key.nulls_last))
+            .collect();
+        let value = build(
+            &mut Aggregation {
+                reducer,
+                distinct,
+                filter,
+                skip_nulls,
+                order,
+            },
+            &values(&parts),
+        )?;
         let mut title = if distinct {
             format!("{name}(DISTINCT {})", joined_names(&parts))
         } else {
             named_call(function, name, &parts, value.clone()).name
         };
-        let directed = order_parts.iter().zip(&directions).map(|(part, (descending, nulls_last))| {
-            match (function.names.starts_with("listagg"), descending) {
-                (true, _) => naming::sort_name(&part.name, *descending, *nulls_last),
-                // Spark's name for `mode` gives the direction that was not asked for.
-                (false, _) if *descending != (function.names == "mode") => format!("{} DESC", part.name),
-                (false, _) => part.name.clone(),
-            }
-        });
-        title.extend(
-            (!directions.is_empty())
-                .then(|| format!(" WITHIN GROUP (ORDER BY {})", directed.collect::<Vec<_>>().join(", "))),
-        );
+        let directed =
+            order_parts
+                .iter()
+                .zip(&directions)
+                .map(|(part, (descending, nulls_last))| {
+                    match (function.names.starts_with("listagg"), descending) {
+                        (true, _) => naming::sort_name(&part.name, *descending, *nulls_last),
+                        // Spark's name for `mode` gives the direction that was not asked for.
+                        (false, _) if *descending != (function.names == "mode") => {
+                            format!("{} DESC", part.name)
+                        }
+                        (false, _) => part.name.clone(),
+                    }
+                });
+        title.extend((!directions.is_empty()).then(|| {
+            format!(
+                " WITHIN GROUP (ORDER BY {})",
+                directed.collect::<Vec<_>>().join(", ")
+            )
+        }));
         title.extend(own_filter.map(|filter| format!(" FILTER (WHERE {})", filter.name)));
         Ok(Resolved::new(
-            (function.names, distinct, skip_nulls, parts.len(), directions),
+            (
+                function.names,
+                distinct,
+                skip_nulls,
+                parts.len(),
+                directions,
+            ),
             title,
             &[parts, filters, order_parts].concat(),
             value,
@@ -248,14 +358,20 @@ impl Resolver<'_, '_> {
         call: &ast::Function,
         build: LambdaBuilder,
     ) -> Result<Resolved> {
-        let (lambdas, plain): (Vec<_>, Vec<_>) =
-            plain_arguments(call)?.into_iter().partition(|argument| matches!(argument, Expr::Lambda(_)));
+        let (lambdas, plain): (Vec<_>, Vec<_>) = plain_arguments(call)?
+            .into_iter()
+            .partition(|argument| matches!(argument, Expr::Lambda(_)));
         let mut parts = conform(function, name, self.expressions(plain)?)?;
         let (arguments, mut lambdas) = (values(&parts), lambdas.into_iter());
         let value = build(&arguments, &mut |types| {
-            let Some(Expr::Lambda(lambda)) = lambdas.next() else { return Ok(None) };
+            let Some(Expr::Lambda(lambda)) = lambdas.next() else {
+                return Ok(None);
+            };
             if lambda.params.len() > types.len() {
-                bail!("This lambda of `{name}` takes at most {} parameter(s).", types.len());
+                bail!(
+                    "This lambda of `{name}` takes at most {} parameter(s).",
+                    types.len()
+                );
             }
             let parameters: Vec<_> = lambda
                 .params
@@ -268,8 +384,15 @@ impl Resolver<'_, '_> {
             let body = self.expression(&lambda.body);
             self.lambda_parameters.truncate(outer);
             let body = body?;
-            let title = format!("lambdafunction({}{})", body.name, ", namedlambdavariable()".repeat(parameters.len()));
-            parts.push(Resolved { name: title, ..body.clone() });
+            let title = format!(
+                "lambdafunction({}{})",
+                body.name,
+                ", namedlambdavariable()".repeat(parameters.len())
+            );
+            parts.push(Resolved {
+                name: title,
+                ..body.clone()
+            });
             Ok(Some(Lambda::new(parameters, body.value)))
         })?;
         if lambdas.next().is_some() {
@@ -280,13 +403,27 @@ impl Resolver<'_, '_> {
 
     /// The rows that `expr` makes, if it is a call such as `explode(…)`.
     pub(super) fn generator(&mut self, expr: &Expr) -> Result<Option<(Generated, Vec<Resolved>)>> {
-        let Expr::Function(call) = expr else { return Ok(None) };
+        let Expr::Function(call) = expr else {
+            return Ok(None);
+        };
         let name = name_of(call);
-        let Some(function @ Function { body: Body::Generator(build), .. }) = function::find(&name) else {
+        let Some(
+            function @ Function {
+                body: Body::Generator(build),
+                ..
+            },
+        ) = function::find(&name)
+        else {
             return Ok(None);
         };
         let generated = self.arguments(function, &name, call).and_then(|parts| {
-            Ok(Some((Generated { is_outer: name.ends_with("_outer"), ..build(&values(&parts))? }, parts)))
+            Ok(Some((
+                Generated {
+                    is_outer: name.ends_with("_outer"),
+                    ..build(&values(&parts))?
+                },
+                parts,
+            )))
         });
         generated.map_err(|error| error.at(call.name.span()))
     }

@@ -2,8 +2,8 @@
 
 use polars::prelude::{self as pl, Operator};
 use sqlparser::ast::{
-    AccessExpr, BinaryOperator, CaseWhen, CastKind, DataType, Expr, Ident, Query, Spanned, Subscript, TrimWhereField,
-    UnaryOperator, Value, ValueWithSpan,
+    AccessExpr, BinaryOperator, CaseWhen, CastKind, DataType, Expr, Ident, Query, Spanned,
+    Subscript, TrimWhereField, UnaryOperator, Value, ValueWithSpan,
 };
 
 use super::naming::{arithmetic_name, own_name, type_name};
@@ -21,7 +21,12 @@ fn negated(resolved: Resolved, is_negated: bool) -> Result<Resolved> {
         return Ok(resolved);
     }
     let value = boolean(condition(&resolved.value)?.not());
-    Ok(Resolved::new("not", format!("(NOT {})", resolved.name), &[resolved], value))
+    Ok(Resolved::new(
+        "not",
+        format!("(NOT {})", resolved.name),
+        &[resolved],
+        value,
+    ))
 }
 
 fn infix(
@@ -29,7 +34,10 @@ fn infix(
     [left, right]: [Resolved; 2],
     build: impl FnOnce(&Typed, &Typed) -> Result<Typed>,
 ) -> Result<Resolved> {
-    let (name, value) = (format!("({} {symbol} {})", left.name, right.name), build(&left.value, &right.value)?);
+    let (name, value) = (
+        format!("({} {symbol} {})", left.name, right.name),
+        build(&left.value, &right.value)?,
+    );
     Ok(Resolved::new(symbol, name, &[left, right], value))
 }
 
@@ -39,22 +47,38 @@ fn comparison(symbol: &str, sides: [Resolved; 2], operator: Operator) -> Result<
 
 /// A form that is a function under another syntax.
 fn call(function: &str, name: String, parts: &[Resolved]) -> Result<Resolved> {
-    Ok(Resolved::new(function, name, parts, function::call(function, values(parts))?))
+    Ok(Resolved::new(
+        function,
+        name,
+        parts,
+        function::call(function, values(parts))?,
+    ))
 }
 
 impl Resolver<'_, '_> {
     #[recursive::recursive]
     pub(super) fn expression(&mut self, expr: &Expr) -> Result<Resolved> {
         self.planner.descend()?;
-        let resolved = self.form(expr).map_err(|error| error.at_with(|| place(expr)));
+        let resolved = self
+            .form(expr)
+            .map_err(|error| error.at_with(|| place(expr)));
         self.planner.depth -= 1;
         let mut resolved = resolved?;
-        resolved.value.is_written &= matches!(expr, Expr::Value(_) | Expr::UnaryOp { .. } | Expr::Nested(_));
+        resolved.value.is_written &= matches!(
+            expr,
+            Expr::Value(_) | Expr::UnaryOp { .. } | Expr::Nested(_)
+        );
         Ok(self.as_grouped(resolved))
     }
 
-    pub(super) fn expressions<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) -> Result<Vec<Resolved>> {
-        exprs.into_iter().map(|expr| self.expression(expr)).collect()
+    pub(super) fn expressions<'e>(
+        &mut self,
+        exprs: impl IntoIterator<Item = &'e Expr>,
+    ) -> Result<Vec<Resolved>> {
+        exprs
+            .into_iter()
+            .map(|expr| self.expression(expr))
+            .collect()
     }
 
     fn pair(&mut self, left: &Expr, right: &Expr) -> Result<[Resolved; 2]> {
@@ -68,12 +92,25 @@ impl Resolver<'_, '_> {
             Expr::CompoundFieldAccess { root, access_chain } => self.access(root, access_chain),
             Expr::Nested(inner) => self.expression(inner),
             Expr::Value(value) => literal::value(&value.value, self.planner.parameters),
-            Expr::TypedString(typed) if matches!(typed.data_type, DataType::Date | DataType::Datetime(_)) => {
-                let ty = if typed.data_type == DataType::Date { Type::Date } else { Type::Timestamp };
-                let moment = literal::moment(&typed.value.value.clone().into_string().unwrap_or_default(), ty)?;
+            Expr::TypedString(typed)
+                if matches!(typed.data_type, DataType::Date | DataType::Datetime(_)) =>
+            {
+                let ty = if typed.data_type == DataType::Date {
+                    Type::Date
+                } else {
+                    Type::Timestamp
+                };
+                let moment = literal::moment(
+                    &typed.value.value.clone().into_string().unwrap_or_default(),
+                    ty,
+                )?;
                 let is_local = typed.data_type == DataType::Datetime(Some(0));
                 Ok(Resolved {
-                    name: if is_local { moment.name.replacen(' ', "_NTZ ", 1) } else { moment.name },
+                    name: if is_local {
+                        moment.name.replacen(' ', "_NTZ ", 1)
+                    } else {
+                        moment.name
+                    },
                     ..moment
                 })
             }
@@ -81,40 +118,99 @@ impl Resolver<'_, '_> {
             Expr::BinaryOp { left, op, right } => self.binary(left, op, right),
             Expr::IsNull(value) | Expr::IsUnknown(value) => self.is_null(value, false),
             Expr::IsNotNull(value) | Expr::IsNotUnknown(value) => self.is_null(value, true),
-            Expr::IsTrue(value) | Expr::IsNotTrue(value) | Expr::IsFalse(value) | Expr::IsNotFalse(value) => {
-                let truth =
-                    literal::resolved(matches!(expr, Expr::IsTrue(_) | Expr::IsNotTrue(_)).into(), Type::Boolean)?;
-                let is_same = comparison("<=>", [self.expression(value)?, truth], Operator::EqValidity)?;
-                negated(is_same, matches!(expr, Expr::IsNotTrue(_) | Expr::IsNotFalse(_)))
+            Expr::IsTrue(value)
+            | Expr::IsNotTrue(value)
+            | Expr::IsFalse(value)
+            | Expr::IsNotFalse(value) => {
+                let truth = literal::resolved(
+                    matches!(expr, Expr::IsTrue(_) | Expr::IsNotTrue(_)).into(),
+                    Type::Boolean,
+                )?;
+                let is_same = comparison(
+                    "<=>",
+                    [self.expression(value)?, truth],
+                    Operator::EqValidity,
+                )?;
+                negated(
+                    is_same,
+                    matches!(expr, Expr::IsNotTrue(_) | Expr::IsNotFalse(_)),
+                )
             }
             Expr::IsDistinctFrom(left, right) | Expr::IsNotDistinctFrom(left, right) => negated(
                 comparison("<=>", self.pair(left, right)?, Operator::EqValidity)?,
                 matches!(expr, Expr::IsDistinctFrom(..)),
             ),
-            Expr::InList { expr, list, negated: not } => {
+            Expr::InList {
+                expr,
+                list,
+                negated: not,
+            } => {
                 let parts = self.expressions(std::iter::once(&**expr).chain(list))?;
                 let name = format!("({} IN ({}))", parts[0].name, joined_names(&parts[1..]));
-                negated(Resolved::new("in", name, &parts, compare::is_in(&values(&parts))?), *not)
+                negated(
+                    Resolved::new("in", name, &parts, compare::is_in(&values(&parts))?),
+                    *not,
+                )
             }
-            Expr::Between { expr, negated: not, low, high } => {
+            Expr::Between {
+                expr,
+                negated: not,
+                low,
+                high,
+            } => {
                 let parts = self.expressions([&**expr, low, high])?;
-                negated(call("between", format!("between({})", joined_names(&parts)), &parts)?, *not)
+                negated(
+                    call(
+                        "between",
+                        format!("between({})", joined_names(&parts)),
+                        &parts,
+                    )?,
+                    *not,
+                )
             }
-            Expr::Like { negated: not, any: false, expr, pattern, escape_char } => {
-                self.like("like", expr, pattern, escape_char.as_ref(), *not)
-            }
-            Expr::ILike { negated: not, any: false, expr, pattern, escape_char } => {
-                self.like("ilike", expr, pattern, escape_char.as_ref(), *not)
-            }
-            Expr::Like { negated: not, expr, pattern, .. } => self.like_list("like", expr, pattern, *not, Operator::Or),
-            Expr::ILike { negated: not, expr, pattern, .. } => {
-                self.like_list("ilike", expr, pattern, *not, Operator::Or)
-            }
-            Expr::RLike { negated: not, expr, pattern, .. } => {
-                negated(self.scalar_call("rlike", [&**expr, pattern])?, *not)
-            }
-            Expr::Cast { kind, expr, data_type: DataType::Custom(spelling, _), .. } => {
-                let to = crate::parse::type_or_schema(spelling.0[0].as_ident().map_or("", |spelling| &spelling.value))?;
+            Expr::Like {
+                negated: not,
+                any: false,
+                expr,
+                pattern,
+                escape_char,
+            } => self.like("like", expr, pattern, escape_char.as_ref(), *not),
+            Expr::ILike {
+                negated: not,
+                any: false,
+                expr,
+                pattern,
+                escape_char,
+            } => self.like("ilike", expr, pattern, escape_char.as_ref(), *not),
+            Expr::Like {
+                negated: not,
+                expr,
+                pattern,
+                ..
+            } => self.like_list("like", expr, pattern, *not, Operator::Or),
+            Expr::ILike {
+                negated: not,
+                expr,
+                pattern,
+                ..
+            } => self.like_list("ilike", expr, pattern, *not, Operator::Or),
+            Expr::RLike {
+                negated: not,
+                expr,
+                pattern,
+                ..
+            } => negated(self.scalar_call("rlike", [&**expr, pattern])?, *not),
+            Expr::Cast {
+                kind,
+                expr,
+                data_type: DataType::Custom(spelling, _),
+                ..
+            } => {
+                let to = crate::parse::type_or_schema(
+                    spelling.0[0]
+                        .as_ident()
+                        .map_or("", |spelling| &spelling.value),
+                )?;
                 let from = self.expression(expr)?;
                 let (word, value) = if *kind == CastKind::Cast {
                     ("CAST", from.value.cast(&to))
@@ -128,22 +224,48 @@ impl Resolver<'_, '_> {
                 };
                 Ok(Resolved::new((word, to.to_string()), name, &[from], value?))
             }
-            Expr::Case { operand, conditions, else_result, .. } => {
-                self.case(operand.as_deref(), conditions, else_result.as_deref())
-            }
-            Expr::Substring { expr, substring_from, substring_for, shorthand, special } => {
+            Expr::Case {
+                operand,
+                conditions,
+                else_result,
+                ..
+            } => self.case(operand.as_deref(), conditions, else_result.as_deref()),
+            Expr::Substring {
+                expr,
+                substring_from,
+                substring_for,
+                shorthand,
+                special,
+            } => {
                 let arguments = [Some(expr), substring_from.as_ref(), substring_for.as_ref()];
                 self.scalar_call(
-                    if *shorthand && *special { "substr" } else { "substring" },
+                    if *shorthand && *special {
+                        "substr"
+                    } else {
+                        "substring"
+                    },
                     arguments.into_iter().flatten().map(Box::as_ref),
                 )
             }
             Expr::Position { expr, r#in } => self.scalar_call("locate", [&**expr, r#in]),
-            Expr::Overlay { expr, overlay_what, overlay_from, overlay_for } => self.scalar_call(
+            Expr::Overlay {
+                expr,
+                overlay_what,
+                overlay_from,
+                overlay_for,
+            } => self.scalar_call(
                 "overlay",
-                [expr, overlay_what, overlay_from].into_iter().chain(overlay_for).map(Box::as_ref),
+                [expr, overlay_what, overlay_from]
+                    .into_iter()
+                    .chain(overlay_for)
+                    .map(Box::as_ref),
             ),
-            Expr::Trim { trim_where, trim_what, expr, trim_characters } => {
+            Expr::Trim {
+                trim_where,
+                trim_what,
+                expr,
+                trim_characters,
+            } => {
                 let function = match trim_where {
                     Some(TrimWhereField::Leading) => "ltrim",
                     Some(TrimWhereField::Trailing) => "rtrim",
@@ -151,7 +273,11 @@ impl Resolver<'_, '_> {
                 };
                 self.scalar_call(
                     function,
-                    trim_what.as_deref().into_iter().chain([&**expr]).chain(trim_characters.iter().flatten()),
+                    trim_what
+                        .as_deref()
+                        .into_iter()
+                        .chain([&**expr])
+                        .chain(trim_characters.iter().flatten()),
                 )
             }
             Expr::Tuple(fields) | Expr::Struct { values: fields, .. } => {
@@ -159,17 +285,31 @@ impl Resolver<'_, '_> {
             }
             Expr::Function(call) => self.function(call),
             Expr::Subquery(query) => self.subquery(query, Question::Scalar, &[]),
-            Expr::Exists { subquery, negated: not } => negated(self.subquery(subquery, Question::Exists, &[])?, *not),
-            Expr::InSubquery { expr, subquery, negated: not } => self.in_subquery(expr, subquery, *not),
-            Expr::Lambda(_) => bail!("A lambda can only be an argument of a function such as transform or filter."),
+            Expr::Exists {
+                subquery,
+                negated: not,
+            } => negated(self.subquery(subquery, Question::Exists, &[])?, *not),
+            Expr::InSubquery {
+                expr,
+                subquery,
+                negated: not,
+            } => self.in_subquery(expr, subquery, *not),
+            Expr::Lambda(_) => {
+                bail!("A lambda can only be an argument of a function such as transform or filter.")
+            }
             other => Err(Error::unsupported(format!("`{other}`"))),
         }
     }
 
     fn unary(&mut self, operator: UnaryOperator, operand: &Expr) -> Result<Resolved> {
         // The sign is part of a literal, which lets -2147483648 be an int.
-        if let (UnaryOperator::Minus, Expr::Value(ValueWithSpan { value: Value::Number(digits, _), .. })) =
-            (operator, operand)
+        if let (
+            UnaryOperator::Minus,
+            Expr::Value(ValueWithSpan {
+                value: Value::Number(digits, _),
+                ..
+            }),
+        ) = (operator, operand)
         {
             return literal::number(&format!("-{digits}"));
         }
@@ -177,8 +317,14 @@ impl Resolver<'_, '_> {
         while let Expr::Nested(inner) = bare {
             bare = inner;
         }
-        if let (UnaryOperator::Not | UnaryOperator::BangNot, Expr::InSubquery { expr, subquery, negated }) =
-            (operator, bare)
+        if let (
+            UnaryOperator::Not | UnaryOperator::BangNot,
+            Expr::InSubquery {
+                expr,
+                subquery,
+                negated,
+            },
+        ) = (operator, bare)
         {
             return self.in_subquery(expr, subquery, !negated);
         }
@@ -202,16 +348,25 @@ impl Resolver<'_, '_> {
         let sides = self.pair(left, right)?;
         let symbol = operator.to_string();
         let compute = |operation: Arithmetic, [left, right]: [Resolved; 2]| {
-            let name =
-                arithmetic_name((&left.name, &left.value.ty), operation.symbol(), (&right.name, &right.value.ty));
+            let name = arithmetic_name(
+                (&left.name, &left.value.ty),
+                operation.symbol(),
+                (&right.name, &right.value.ty),
+            );
             Ok(Resolved {
                 name,
-                ..infix(operation.symbol(), [left, right], |left, right| operation.apply(left, right))?
+                ..infix(operation.symbol(), [left, right], |left, right| {
+                    operation.apply(left, right)
+                })?
             })
         };
         let logic = |operator, sides| {
             infix(&symbol, sides, |left, right| {
-                Ok(boolean(pl::binary_expr(condition(left)?, operator, condition(right)?)))
+                Ok(boolean(pl::binary_expr(
+                    condition(left)?,
+                    operator,
+                    condition(right)?,
+                )))
             })
         };
         match operator {
@@ -229,25 +384,51 @@ impl Resolver<'_, '_> {
             GtEq => comparison(&symbol, sides, Operator::GtEq),
             And => logic(Operator::And, sides),
             Or => logic(Operator::Or, sides),
-            StringConcat => call("concat", format!("concat({})", joined_names(&sides)), &sides),
-            BitwiseAnd | BitwiseOr | BitwiseXor | PGBitwiseShiftLeft | PGBitwiseShiftRight | Custom(_) => {
-                infix(&symbol, sides, |left, right| function::call(&symbol, vec![left.clone(), right.clone()]))
-            }
+            StringConcat => call(
+                "concat",
+                format!("concat({})", joined_names(&sides)),
+                &sides,
+            ),
+            BitwiseAnd | BitwiseOr | BitwiseXor | PGBitwiseShiftLeft | PGBitwiseShiftRight
+            | Custom(_) => infix(&symbol, sides, |left, right| {
+                function::call(&symbol, vec![left.clone(), right.clone()])
+            }),
             other => Err(Error::unsupported(format!("The operator {other}"))),
         }
     }
 
     /// Spark gives false where a NULL leaves the answer open, for `IN` and for `NOT IN` alike.
     fn in_subquery(&mut self, sought: &Expr, query: &Query, not: bool) -> Result<Resolved> {
-        let sought =
-            if let Expr::Tuple(fields) = sought { self.expressions(fields) } else { self.expressions([sought]) }?;
-        negated(self.subquery(query, Question::Contains { sought: values(&sought), null_matches: not }, &sought)?, not)
+        let sought = if let Expr::Tuple(fields) = sought {
+            self.expressions(fields)
+        } else {
+            self.expressions([sought])
+        }?;
+        negated(
+            self.subquery(
+                query,
+                Question::Contains {
+                    sought: values(&sought),
+                    null_matches: not,
+                },
+                &sought,
+            )?,
+            not,
+        )
     }
 
     fn is_null(&mut self, operand: &Expr, not: bool) -> Result<Resolved> {
         let operand = self.expression(operand)?;
-        let (function, words) = if not { ("isnotnull", "NOT NULL") } else { ("isnull", "NULL") };
-        call(function, format!("({} IS {words})", operand.name), &[operand])
+        let (function, words) = if not {
+            ("isnotnull", "NOT NULL")
+        } else {
+            ("isnull", "NULL")
+        };
+        call(
+            function,
+            format!("({} IS {words})", operand.name),
+            &[operand],
+        )
     }
 
     fn like(
@@ -265,10 +446,18 @@ impl Resolver<'_, '_> {
                 .iter()
                 .find(|(word, _)| quantified.name.to_string().eq_ignore_ascii_case(word))
         {
-            let patterns = Expr::Tuple(super::call::plain_arguments(quantified)?.into_iter().cloned().collect());
+            let patterns = Expr::Tuple(
+                super::call::plain_arguments(quantified)?
+                    .into_iter()
+                    .cloned()
+                    .collect(),
+            );
             return self.like_list(function, text, &patterns, not, operator.1);
         }
-        negated(self.scalar_call(function, [text, pattern].into_iter().chain(&escape))?, not)
+        negated(
+            self.scalar_call(function, [text, pattern].into_iter().chain(&escape))?,
+            not,
+        )
     }
 
     fn like_list(
@@ -279,17 +468,48 @@ impl Resolver<'_, '_> {
         not: bool,
         operator: Operator,
     ) -> Result<Resolved> {
-        let patterns = if let Expr::Tuple(patterns) = patterns { patterns } else { std::slice::from_ref(patterns) };
-        let tests = patterns.iter().map(|pattern| negated(self.scalar_call(function, [text, pattern])?, not));
+        let patterns = if let Expr::Tuple(patterns) = patterns {
+            patterns
+        } else {
+            std::slice::from_ref(patterns)
+        };
+        let tests = patterns
+            .iter()
+            .map(|pattern| negated(self.scalar_call(function, [text, pattern])?, not));
         let tests = tests.collect::<Result<Vec<_>>>()?;
-        let word =
-            format!("{}like{}", if not { "not" } else { "" }, if operator == Operator::And { "all" } else { "any" });
-        let value = boolean(combine(&tests.iter().map(|test| test.value.expr.clone()).collect::<Vec<_>>(), operator));
-        Ok(Resolved::new(&word, format!("{word}({})", self.expression(text)?.name), &tests, value))
+        let word = format!(
+            "{}like{}",
+            if not { "not" } else { "" },
+            if operator == Operator::And {
+                "all"
+            } else {
+                "any"
+            }
+        );
+        let value = boolean(combine(
+            &tests
+                .iter()
+                .map(|test| test.value.expr.clone())
+                .collect::<Vec<_>>(),
+            operator,
+        ));
+        Ok(Resolved::new(
+            &word,
+            format!("{word}({})", self.expression(text)?.name),
+            &tests,
+            value,
+        ))
     }
 
-    fn case(&mut self, operand: Option<&Expr>, branches: &[CaseWhen], otherwise: Option<&Expr>) -> Result<Resolved> {
-        let operand = operand.map(|operand| self.expression(operand)).transpose()?;
+    fn case(
+        &mut self,
+        operand: Option<&Expr>,
+        branches: &[CaseWhen],
+        otherwise: Option<&Expr>,
+    ) -> Result<Resolved> {
+        let operand = operand
+            .map(|operand| self.expression(operand))
+            .transpose()?;
         let (mut parts, mut name, mut pairs) = (Vec::new(), String::from("CASE"), Vec::new());
         for branch in branches {
             let [mut test, result] = self.pair(&branch.condition, &branch.result)?;
@@ -300,11 +520,19 @@ impl Resolver<'_, '_> {
             pairs.push((test.value.clone(), result.value.clone()));
             parts.extend([test, result]);
         }
-        let otherwise = otherwise.map(|otherwise| self.expression(otherwise)).transpose()?;
-        name.extend(otherwise.as_ref().map(|otherwise| format!(" ELSE {}", otherwise.name)));
+        let otherwise = otherwise
+            .map(|otherwise| self.expression(otherwise))
+            .transpose()?;
+        name.extend(
+            otherwise
+                .as_ref()
+                .map(|otherwise| format!(" ELSE {}", otherwise.name)),
+        );
         let value = compare::case(
             &pairs,
-            &otherwise.as_ref().map_or(Typed::null(Type::Null), |otherwise| otherwise.value.clone()),
+            &otherwise
+                .as_ref()
+                .map_or(Typed::null(Type::Null), |otherwise| otherwise.value.clone()),
         )?;
         parts.extend(otherwise);
         Ok(Resolved::new("case", name + " END", &parts, value))
@@ -312,13 +540,23 @@ impl Resolver<'_, '_> {
 
     fn access(&mut self, root: &Expr, chain: &[AccessExpr]) -> Result<Resolved> {
         // In `t.a[0]`, the leading names may be a table and its column.
-        let mut path: Vec<Ident> = if let Expr::Identifier(name) = root { vec![name.clone()] } else { Vec::new() };
+        let mut path: Vec<Ident> = if let Expr::Identifier(name) = root {
+            vec![name.clone()]
+        } else {
+            Vec::new()
+        };
         let mut chain = chain;
-        while let (false, [AccessExpr::Dot(Expr::Identifier(name)), rest @ ..]) = (path.is_empty(), chain) {
+        while let (false, [AccessExpr::Dot(Expr::Identifier(name)), rest @ ..]) =
+            (path.is_empty(), chain)
+        {
             path.push(name.clone());
             chain = rest;
         }
-        let root = if path.is_empty() { self.expression(root) } else { self.reference(&path) }?;
+        let root = if path.is_empty() {
+            self.expression(root)
+        } else {
+            self.reference(&path)
+        }?;
         chain.iter().try_fold(root, |of, access| match access {
             AccessExpr::Dot(Expr::Identifier(field)) => self.field(of, field),
             AccessExpr::Subscript(Subscript::Index { index }) => {
@@ -326,8 +564,10 @@ impl Resolver<'_, '_> {
                 if let (Type::Struct(_), Some(name)) = (&of.value.ty, &index.value.constant) {
                     return self.field(of, &Ident::new(name.text()));
                 }
-                let (name, value) =
-                    (format!("{}[{}]", of.name, index.name), collection::subscript(&of.value, &index.value)?);
+                let (name, value) = (
+                    format!("{}[{}]", of.name, index.name),
+                    collection::subscript(&of.value, &index.value)?,
+                );
                 Ok(Resolved::new("[]", name, &[of, index], value))
             }
             other => Err(Error::unsupported(format!("`{other}`"))),
@@ -345,7 +585,10 @@ impl Resolver<'_, '_> {
                 }
                 Expr::Named { expr, name } => {
                     let part = self.expression(expr)?;
-                    parts.push(Resolved { name: format!("{} AS {}", part.name, name.value), ..part });
+                    parts.push(Resolved {
+                        name: format!("{} AS {}", part.name, name.value),
+                        ..part
+                    });
                     names.push(name.value.clone());
                 }
                 _ => {
@@ -354,13 +597,21 @@ impl Resolver<'_, '_> {
                 }
             }
         }
-        let labelled = names.iter().zip(&parts).map(|(name, part)| format!("{name}, {}", part.name));
+        let labelled = names
+            .iter()
+            .zip(&parts)
+            .map(|(name, part)| format!("{name}, {}", part.name));
         let name = if is_tuple {
             format!("named_struct({})", labelled.collect::<Vec<_>>().join(", "))
         } else {
             format!("struct({})", joined_names(&parts))
         };
-        Ok(Resolved::new(names.clone(), name, &parts, collection::structure(names, &values(&parts))?))
+        Ok(Resolved::new(
+            names.clone(),
+            name,
+            &parts,
+            collection::structure(names, &values(&parts))?,
+        ))
     }
 
     /// Splits a condition at its `AND`s, and notes the equalities, which a join can hash.
@@ -373,23 +624,61 @@ impl Resolver<'_, '_> {
                     pending.push(inner);
                     continue;
                 }
-                Expr::BinaryOp { left, op: BinaryOperator::And, right } => {
+                Expr::BinaryOp {
+                    left,
+                    op: BinaryOperator::And,
+                    right,
+                } => {
                     pending.extend([&**right, left]);
                     continue;
                 }
-                Expr::BinaryOp { left, op: BinaryOperator::Eq | BinaryOperator::Spaceship, right }
-                | Expr::IsNotDistinctFrom(left, right) => {
-                    let nulls_match = !matches!(expr, Expr::BinaryOp { op: BinaryOperator::Eq, .. });
-                    let [left, right] = self.pair(left, right)?;
-                    let (left, right) =
-                        compare::equatable(&left.value, &right.value).map_err(|error| error.at(place(expr)))?;
-                    let test = compare(&left, if nulls_match { Operator::EqValidity } else { Operator::Eq }, &right)?;
-                    (test.expr, Some(Equality { sides: [left.expr, right.expr], nulls_match }))
+                Expr::BinaryOp {
+                    left,
+                    op: BinaryOperator::Eq | BinaryOperator::Spaceship,
+                    right,
                 }
-                _ => (condition(&self.expression(expr)?.value).map_err(|error| error.at(place(expr)))?, None),
+                | Expr::IsNotDistinctFrom(left, right) => {
+                    let nulls_match = !matches!(
+                        expr,
+                        Expr::BinaryOp {
+                            op: BinaryOperator::Eq,
+                            ..
+                        }
+                    );
+                    let [left, right] = self.pair(left, right)?;
+                    let (left, right) = compare::equatable(&left.value, &right.value)
+                        .map_err(|error| error.at(place(expr)))?;
+                    let test = compare(
+                        &left,
+                        if nulls_match {
+                            Operator::EqValidity
+                        } else {
+                            Operator::Eq
+                        },
+                        &right,
+                    )?;
+                    (
+                        test.expr,
+                        Some(Equality {
+                            sides: [left.expr, right.expr],
+                            nulls_match,
+                        }),
+                    )
+                }
+                _ => (
+                    condition(&self.expression(expr)?.value)
+                        .map_err(|error| error.at(place(expr)))?,
+                    None,
+                ),
             };
             let needs_steps = self.early_steps.len() > steps;
-            conjuncts.push((Conjunct { condition, equality }, needs_steps));
+            conjuncts.push((
+                Conjunct {
+                    condition,
+                    equality,
+                },
+                needs_steps,
+            ));
         }
         Ok(conjuncts)
     }
@@ -398,10 +687,14 @@ impl Resolver<'_, '_> {
 /// Where to point for an error in `expr`. A long chain of operators is found by its last operand, without a walk.
 pub fn place(expr: &Expr) -> sqlparser::tokenizer::Span {
     match expr {
-        Expr::BinaryOp { left, right, .. } if matches!(**left, Expr::BinaryOp { .. }) => place(right),
+        Expr::BinaryOp { left, right, .. } if matches!(**left, Expr::BinaryOp { .. }) => {
+            place(right)
+        }
         Expr::BinaryOp { left, right, .. } => place(left).union(&place(right)),
         Expr::Function(call) => call.name.span(),
-        Expr::Nested(inner) | Expr::Cast { expr: inner, .. } | Expr::UnaryOp { expr: inner, .. } => place(inner),
+        Expr::Nested(inner)
+        | Expr::Cast { expr: inner, .. }
+        | Expr::UnaryOp { expr: inner, .. } => place(inner),
         other => other.span(),
     }
 }

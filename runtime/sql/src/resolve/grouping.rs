@@ -26,13 +26,18 @@ type Sets = Vec<Vec<usize>>;
 
 /// The place in the select list that an integer in `GROUP BY` or `ORDER BY` stands for.
 pub fn ordinal(expr: &Expr, items: usize) -> Result<Option<usize>> {
-    let Expr::Value(written) = expr else { return Ok(None) };
-    let Value::Number(digits, _) = &written.value else { return Ok(None) };
+    let Expr::Value(written) = expr else {
+        return Ok(None);
+    };
+    let Value::Number(digits, _) = &written.value else {
+        return Ok(None);
+    };
     match digits.parse::<usize>() {
         Ok(place) if (1..=items).contains(&place) => Ok(Some(place - 1)),
-        Ok(place) => {
-            Err(Error::new(format!("There is no column {place}: the select list has {items}.")).at(written.span))
-        }
+        Ok(place) => Err(Error::new(format!(
+            "There is no column {place}: the select list has {items}."
+        ))
+        .at(written.span)),
         Err(_) => Ok(None),
     }
 }
@@ -40,10 +45,17 @@ pub fn ordinal(expr: &Expr, items: usize) -> Result<Option<usize>> {
 impl Resolver<'_, '_> {
     /// After grouping, an expression that is a key is read from the key's column.
     pub(super) fn as_grouped(&self, resolved: Resolved) -> Resolved {
-        match self.grouping.keys.iter().find(|(key, _)| key.key == resolved.key) {
-            Some((_, column)) if !matches!(self.clause, Clause::Early(_)) => {
-                Resolved { value: column.value.clone(), loose: None, ..resolved }
-            }
+        match self
+            .grouping
+            .keys
+            .iter()
+            .find(|(key, _)| key.key == resolved.key)
+        {
+            Some((_, column)) if !matches!(self.clause, Clause::Early(_)) => Resolved {
+                value: column.value.clone(),
+                loose: None,
+                ..resolved
+            },
             _ => resolved,
         }
     }
@@ -60,38 +72,63 @@ impl Resolver<'_, '_> {
             [GroupByWithModifier::Rollup] => Some(Expr::Rollup(singly())),
             [GroupByWithModifier::Cube] => Some(Expr::Cube(singly())),
             [GroupByWithModifier::GroupingSets(sets)] => {
-                listed.iter().try_for_each(|key| self.key(key, items).map(drop))?;
+                listed
+                    .iter()
+                    .try_for_each(|key| self.key(key, items).map(drop))?;
                 Some(sets.clone())
             }
             _ => return Err(Error::unsupported("This modifier of GROUP BY")),
         };
-        let listed = modified.as_ref().map_or(listed.as_slice(), std::slice::from_ref);
+        let listed = modified
+            .as_ref()
+            .map_or(listed.as_slice(), std::slice::from_ref);
         let mut sets: Sets = vec![Vec::new()];
         for element in listed {
             let choices = self.sets(element, items)?;
             if sets.len() * choices.len() > MAX_SETS {
                 bail!("A query may have {MAX_SETS} grouping sets.");
             }
-            sets = sets.iter().flat_map(|set| choices.iter().map(move |choice| [&set[..], choice].concat())).collect();
+            sets = sets
+                .iter()
+                .flat_map(|set| {
+                    choices
+                        .iter()
+                        .map(move |choice| [&set[..], choice].concat())
+                })
+                .collect();
         }
-        if listed.iter().any(|element| matches!(element, Expr::Rollup(_) | Expr::Cube(_) | Expr::GroupingSets(_))) {
+        if listed.iter().any(|element| {
+            matches!(
+                element,
+                Expr::Rollup(_) | Expr::Cube(_) | Expr::GroupingSets(_)
+            )
+        }) {
             if self.grouping.keys.len() > MAX_KEYS_IN_SETS {
                 bail!("Grouping sets may have {MAX_KEYS_IN_SETS} keys.");
             }
-            self.grouping.sets = Some(GroupingSets { sets, id: Attribute::new("grouping_id", Type::Long) });
+            self.grouping.sets = Some(GroupingSets {
+                sets,
+                id: Attribute::new("grouping_id", Type::Long),
+            });
         }
         Ok(())
     }
 
     fn sets(&mut self, element: &Expr, items: &[SelectItem]) -> Result<Sets> {
         let mut each = |groups: &[Vec<Expr>]| -> Result<Sets> {
-            groups.iter().map(|group| group.iter().map(|key| self.key(key, items)).collect()).collect()
+            groups
+                .iter()
+                .map(|group| group.iter().map(|key| self.key(key, items)).collect())
+                .collect()
         };
         Ok(match element {
             Expr::GroupingSets(groups) => each(groups)?,
             Expr::Rollup(groups) => {
                 let groups = each(groups)?;
-                (0..=groups.len()).rev().map(|kept| groups[..kept].concat()).collect()
+                (0..=groups.len())
+                    .rev()
+                    .map(|kept| groups[..kept].concat())
+                    .collect()
             }
             Expr::Cube(groups) if groups.len() > MAX_SETS.ilog2() as usize => {
                 bail!("A query may have {MAX_SETS} grouping sets.")
@@ -115,8 +152,12 @@ impl Resolver<'_, '_> {
 
     /// Adds a key, which may be a select item's place or alias, and gives its index.
     fn key(&mut self, key: &Expr, items: &[SelectItem]) -> Result<usize> {
-        let has_star =
-            items.iter().any(|item| matches!(item, SelectItem::Wildcard(_) | SelectItem::QualifiedWildcard(..)));
+        let has_star = items.iter().any(|item| {
+            matches!(
+                item,
+                SelectItem::Wildcard(_) | SelectItem::QualifiedWildcard(..)
+            )
+        });
         let place = ordinal(key, if has_star { usize::MAX } else { items.len() })?;
         if has_star && place.is_some() {
             bail!("GROUP BY cannot use a position when the select list has a `*`.");
@@ -130,9 +171,10 @@ impl Resolver<'_, '_> {
 
     fn item_as_key(&mut self, up_to_item: &[SelectItem]) -> Result<Resolved> {
         match up_to_item.split_last() {
-            Some((SelectItem::UnnamedExpr(expr) | SelectItem::ExprWithAlias { expr, .. }, before)) => {
-                self.with_aliases(expr, before)
-            }
+            Some((
+                SelectItem::UnnamedExpr(expr) | SelectItem::ExprWithAlias { expr, .. },
+                before,
+            )) => self.with_aliases(expr, before),
             _ => bail!("This select item cannot be a grouping key."),
         }
     }
@@ -142,7 +184,10 @@ impl Resolver<'_, '_> {
         let mut wanted = Vec::new();
         let _ = sqlparser::ast::visit_expressions(expr, |part| {
             if let Expr::Identifier(name) = part
-                && matches!(names::find(&self.columns, std::slice::from_ref(name)), Ok(None))
+                && matches!(
+                    names::find(&self.columns, std::slice::from_ref(name)),
+                    Ok(None)
+                )
             {
                 wanted.push(name.value.clone());
             }
@@ -163,11 +208,15 @@ impl Resolver<'_, '_> {
     }
 
     pub(super) fn add_key(&mut self, key: Resolved) -> usize {
-        self.grouping.keys.iter().position(|(known, _)| known.key == key.key).unwrap_or_else(|| {
-            let column = Attribute::new(&key.name, key.value.ty.clone());
-            self.grouping.keys.push((key, column));
-            self.grouping.keys.len() - 1
-        })
+        self.grouping
+            .keys
+            .iter()
+            .position(|(known, _)| known.key == key.key)
+            .unwrap_or_else(|| {
+                let column = Attribute::new(&key.name, key.value.ty.clone());
+                self.grouping.keys.push((key, column));
+                self.grouping.keys.len() - 1
+            })
     }
 
     /// Groups by each select item that reads a column and holds no aggregate.
@@ -175,59 +224,105 @@ impl Resolver<'_, '_> {
         self.grouping.is_written = true;
         for place in 0..items.len() {
             let mut trial = Resolver::new(self.planner, self.columns.clone(), "GROUP BY");
-            (trial.carried, trial.named_windows) = (self.carried.clone(), self.named_windows.clone());
+            (trial.carried, trial.named_windows) =
+                (self.carried.clone(), self.named_windows.clone());
             trial.select_list(&items[..place])?;
             let item = trial.select_list(&items[place..=place])?;
-            let is_key =
-                |resolved: &Resolved| !resolved.has_aggregate && !resolved.has_window && resolved.loose.is_some();
-            let keys: Vec<_> = item.into_iter().map(|(_, resolved)| resolved).filter(is_key).collect();
+            let is_key = |resolved: &Resolved| {
+                !resolved.has_aggregate && !resolved.has_window && resolved.loose.is_some()
+            };
+            let keys: Vec<_> = item
+                .into_iter()
+                .map(|(_, resolved)| resolved)
+                .filter(is_key)
+                .collect();
             for key in keys {
                 // Resolved again, so that the steps it needs are this query's.
-                let is_star = matches!(items[place], SelectItem::Wildcard(_) | SelectItem::QualifiedWildcard(..));
-                let key = if is_star { key } else { self.item_as_key(&items[..=place])? };
+                let is_star = matches!(
+                    items[place],
+                    SelectItem::Wildcard(_) | SelectItem::QualifiedWildcard(..)
+                );
+                let key = if is_star {
+                    key
+                } else {
+                    self.item_as_key(&items[..=place])?
+                };
                 self.add_key(key);
             }
         }
         Ok(())
     }
 
-    pub(super) fn grouping_function(&mut self, name: &str, arguments: &[&Expr]) -> Result<Resolved> {
+    pub(super) fn grouping_function(
+        &mut self,
+        name: &str,
+        arguments: &[&Expr],
+    ) -> Result<Resolved> {
         let parts = self.within(CLAUSE, |this| this.expressions(arguments.iter().copied()))?;
-        let (Some(sets), false) = (&self.grouping.sets, matches!(self.clause, Clause::Early(_))) else {
+        let (Some(sets), false) = (&self.grouping.sets, matches!(self.clause, Clause::Early(_)))
+        else {
             bail!("`{name}` needs ROLLUP, CUBE or GROUPING SETS.");
         };
         let keys = &self.grouping.keys;
-        let places: Option<Vec<_>> =
-            parts.iter().map(|part| keys.iter().position(|(key, _)| key.key == part.key)).collect();
+        let places: Option<Vec<_>> = parts
+            .iter()
+            .map(|part| keys.iter().position(|(key, _)| key.key == part.key))
+            .collect();
         let value = match (name, places.as_deref()) {
             ("grouping", Some(&[place])) => {
                 let bit = keys.len() - 1 - place;
-                strict(std::slice::from_ref(&sets.id.value), Type::Byte, move |row| (row[0].int() >> bit & 1).into())?
+                strict(
+                    std::slice::from_ref(&sets.id.value),
+                    Type::Byte,
+                    move |row| (row[0].int() >> bit & 1).into(),
+                )?
             }
-            ("grouping_id", Some(places)) if places.is_empty() || places.iter().copied().eq(0..keys.len()) => {
+            ("grouping_id", Some(places))
+                if places.is_empty() || places.iter().copied().eq(0..keys.len()) =>
+            {
                 sets.id.value.clone()
             }
-            _ => bail!("`grouping` takes one grouping key, and `grouping_id` none or all of them in order."),
+            _ => bail!(
+                "`grouping` takes one grouping key, and `grouping_id` none or all of them in order."
+            ),
         };
         Ok(Resolved {
             loose: None,
             has_aggregate: true,
-            ..Resolved::new(name, format!("{name}({})", joined_names(&parts)), &parts, value)
+            ..Resolved::new(
+                name,
+                format!("{name}({})", joined_names(&parts)),
+                &parts,
+                value,
+            )
         })
     }
 
     /// Groups the rows. `domain` holds the outer values of a correlated subquery.
     pub(super) fn group(&self, frame: LazyFrame, domain: Option<&Relation>) -> Result<LazyFrame> {
-        let (computed, keys): (Vec<_>, Vec<_>) =
-            self.grouping.keys.iter().map(|(key, column)| (column.from(&key.value), column.clone())).unzip();
+        let (computed, keys): (Vec<_>, Vec<_>) = self
+            .grouping
+            .keys
+            .iter()
+            .map(|(key, column)| (column.from(&key.value), column.clone()))
+            .unzip();
         let frame = frame.with_columns(computed);
         if let Some(sets) = &self.grouping.sets {
             return sets.reduce(&frame, &keys, &self.carried, &self.reducer);
         }
-        let grouped = self.reducer.reduce(frame.clone(), &[&keys[..], &self.carried].concat());
-        let Some(domain) = domain.filter(|_| keys.is_empty()) else { return Ok(grouped) };
+        let grouped = self
+            .reducer
+            .reduce(frame.clone(), &[&keys[..], &self.carried].concat());
+        let Some(domain) = domain.filter(|_| keys.is_empty()) else {
+            return Ok(grouped);
+        };
         // With no GROUP BY, an outer value that matched no row still has an answer, such as a count of 0.
-        let unmatched = join::on_same(domain.frame.clone(), grouped.clone(), &exprs(&self.carried), JoinType::Anti);
+        let unmatched = join::on_same(
+            domain.frame.clone(),
+            grouped.clone(),
+            &exprs(&self.carried),
+            JoinType::Anti,
+        );
         let of_nothing = join::cross(unmatched, self.reducer.reduce(frame.clear(), &[]));
         let columns = exprs(&[self.carried.clone(), self.reducer.outputs()].concat());
         set::stack(vec![grouped.select(&columns), of_nothing.select(&columns)])

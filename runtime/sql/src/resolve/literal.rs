@@ -14,11 +14,22 @@ pub fn resolved(value: Datum, ty: Type) -> Result<Resolved> {
     let name = match (&value, &ty) {
         (Datum::Null, _) => "NULL".into(),
         (_, Type::Date | Type::Timestamp) => format!("{} '{spelt}'", ty.to_string().to_uppercase()),
-        (Datum::Bytes(bytes), _) => format!("X'{}'", crate::function::encoding::hex(bytes).to_uppercase()),
+        (Datum::Bytes(bytes), _) => format!(
+            "X'{}'",
+            crate::function::encoding::hex(bytes).to_uppercase()
+        ),
         _ => spelt,
     };
     let identity = (ty.to_string(), name.clone());
-    Ok(Resolved::new(identity, name, &[], Typed { is_written: true, ..Typed::literal(value, ty)? }))
+    Ok(Resolved::new(
+        identity,
+        name,
+        &[],
+        Typed {
+            is_written: true,
+            ..Typed::literal(value, ty)?
+        },
+    ))
 }
 
 pub fn value(value: &Value, parameters: &Parameters) -> Result<Resolved> {
@@ -44,7 +55,9 @@ fn parameter(name: &str, parameters: &Parameters) -> Result<Resolved> {
         Some(Parameter::Text(text)) => resolved(text.as_str().into(), Type::String),
         None => {
             let hint = suggestion(name, parameters.keys().map(String::as_str));
-            bail!("`:{name}` names no Rust variable that holds a number, a string or a boolean.{hint}")
+            bail!(
+                "`:{name}` names no Rust variable that holds a number, a string or a boolean.{hint}"
+            )
         }
     }
 }
@@ -54,14 +67,26 @@ pub fn number(written: &str) -> Result<Resolved> {
     let digits = written.trim_end_matches(char::is_alphabetic);
     let typed = |ty: Type| {
         let value = text::parse(digits, &ty);
-        let fits = !value.is_null() && value.float().is_finite() && (ty.is_float() || !digits.contains('.'));
+        let fits = !value.is_null()
+            && value.float().is_finite()
+            && (ty.is_float() || !digits.contains('.'));
         fits.then_some((value, ty))
     };
     let exact = || {
         let (unscaled, scale) = decimal::parse(digits)?;
-        let precision = decimal::digits(unscaled).checked_sub(scale.min(0))?.max(scale);
-        let size = (u8::try_from(precision).ok().filter(|digits| *digits <= MAX_PRECISION)?, scale.max(0) as u8);
-        Some((decimal::fit(unscaled, scale, size), Type::Decimal(size.0, size.1)))
+        let precision = decimal::digits(unscaled)
+            .checked_sub(scale.min(0))?
+            .max(scale);
+        let size = (
+            u8::try_from(precision)
+                .ok()
+                .filter(|digits| *digits <= MAX_PRECISION)?,
+            scale.max(0) as u8,
+        );
+        Some((
+            decimal::fit(unscaled, scale, size),
+            Type::Decimal(size.0, size.1),
+        ))
     };
     let parsed = match &written[digits.len()..] {
         "Y" => typed(Type::Byte),
@@ -71,21 +96,32 @@ pub fn number(written: &str) -> Result<Resolved> {
         "D" => typed(Type::Double),
         "BD" => exact(),
         _ if digits.contains(['e', 'E']) => typed(Type::Double),
-        _ => typed(Type::Int).or_else(|| typed(Type::Long)).or_else(exact),
+        _ => typed(Type::Int)
+            .or_else(|| typed(Type::Long))
+            .or_else(exact),
     };
-    parsed.map_or_else(|| bail!("The number {written} does not fit its type."), |(value, ty)| resolved(value, ty))
+    parsed.map_or_else(
+        || bail!("The number {written} does not fit its type."),
+        |(value, ty)| resolved(value, ty),
+    )
 }
 
 pub fn moment(written: &str, ty: Type) -> Result<Resolved> {
     match text::parse(written, &ty) {
-        Datum::Null => bail!("'{written}' is not a {ty}. Write it as 2018-05-01, or 2018-05-01 07:30:00."),
+        Datum::Null => {
+            bail!("'{written}' is not a {ty}. Write it as 2018-05-01, or 2018-05-01 07:30:00.")
+        }
         value => resolved(value, ty),
     }
 }
 
 /// `['1 day 2 hours']`, or `['1 02', 'interval day to hour']`.
 pub fn interval(parts: &[Resolved]) -> Result<Resolved> {
-    let parsed = match parts.get(1).map(|ty| crate::parse::type_or_schema(&ty.name)).transpose()? {
+    let parsed = match parts
+        .get(1)
+        .map(|ty| crate::parse::type_or_schema(&ty.name))
+        .transpose()?
+    {
         Some(ty @ Type::Interval(first, last)) => {
             interval::parse_fields(&parts[0].name, first, last).map(|count| (count, ty))
         }

@@ -108,7 +108,11 @@ fn values(parts: &[Resolved]) -> Vec<Typed> {
 }
 
 fn joined_names(parts: &[Resolved]) -> String {
-    parts.iter().map(|part| part.name.as_str()).collect::<Vec<_>>().join(", ")
+    parts
+        .iter()
+        .map(|part| part.name.as_str())
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 /// Adds a column that an expression needs, but cannot compute from its own row.
@@ -175,21 +179,35 @@ impl<'p, 'a> Resolver<'p, 'a> {
         resolved
     }
 
-    fn add_step(&mut self, step: impl FnOnce(&mut Planner, LazyFrame) -> Result<LazyFrame> + 'static) {
-        let steps = if matches!(self.clause, Clause::Early(_)) { &mut self.early_steps } else { &mut self.late_steps };
+    fn add_step(
+        &mut self,
+        step: impl FnOnce(&mut Planner, LazyFrame) -> Result<LazyFrame> + 'static,
+    ) {
+        let steps = if matches!(self.clause, Clause::Early(_)) {
+            &mut self.early_steps
+        } else {
+            &mut self.late_steps
+        };
         steps.push(Box::new(step));
     }
 
     fn run_early_steps(&mut self, frame: LazyFrame) -> Result<LazyFrame> {
-        self.early_steps.drain(..).try_fold(frame, |frame, step| step(self.planner, frame))
+        self.early_steps
+            .drain(..)
+            .try_fold(frame, |frame, step| step(self.planner, frame))
     }
 
     fn run_late_steps(&mut self, frame: LazyFrame) -> Result<LazyFrame> {
-        self.late_steps.drain(..).try_fold(frame, |frame, step| step(self.planner, frame))
+        self.late_steps
+            .drain(..)
+            .try_fold(frame, |frame, step| step(self.planner, frame))
     }
 }
 
 /// Refuses the first construct that is present.
 fn refuse(constructs: &[(bool, &str)]) -> Result<()> {
-    constructs.iter().find(|(is_present, _)| *is_present).map_or(Ok(()), |(_, name)| Err(Error::unsupported(name)))
+    constructs
+        .iter()
+        .find(|(is_present, _)| *is_present)
+        .map_or(Ok(()), |(_, name)| Err(Error::unsupported(name)))
 }

@@ -11,34 +11,56 @@ use crate::function::collection;
 use crate::lower::Attribute;
 
 fn dotted(parts: &[Ident]) -> String {
-    parts.iter().map(|part| part.value.as_str()).collect::<Vec<_>>().join(".")
+    parts
+        .iter()
+        .map(|part| part.value.as_str())
+        .collect::<Vec<_>>()
+        .join(".")
 }
 
 fn ambiguous(name: &str, choices: impl Iterator<Item = String>) -> Error {
     let choices: Vec<_> = choices.map(|choice| format!("`{choice}`")).collect();
-    Error::new(format!("`{name}` is ambiguous: it could be {}. Qualify or rename one.", choices.join(" or ")))
+    Error::new(format!(
+        "`{name}` is ambiguous: it could be {}. Qualify or rename one.",
+        choices.join(" or ")
+    ))
 }
 
 fn qualified(column: &Attribute) -> String {
-    column.table.as_ref().map_or(column.name.clone(), |table| format!("{table}.{}", column.name))
+    column.table.as_ref().map_or(column.name.clone(), |table| {
+        format!("{table}.{}", column.name)
+    })
 }
 
 pub fn is_in_table(column: &Attribute, table: &str) -> bool {
-    column.table.as_ref().is_some_and(|own| same_name(own, table))
+    column
+        .table
+        .as_ref()
+        .is_some_and(|own| same_name(own, table))
 }
 
 /// The column that `parts` starts with, and how many of them name it. The rest are fields.
-pub fn find<'c>(columns: &'c [Attribute], parts: &[Ident]) -> Result<Option<(&'c Attribute, usize)>> {
+pub fn find<'c>(
+    columns: &'c [Attribute],
+    parts: &[Ident],
+) -> Result<Option<(&'c Attribute, usize)>> {
     for used in [2, 1].into_iter().filter(|used| *used <= parts.len()) {
-        let is_reached =
-            |column: &Attribute| if used == 2 { is_in_table(column, &parts[0].value) } else { !column.is_hidden };
+        let is_reached = |column: &Attribute| {
+            if used == 2 {
+                is_in_table(column, &parts[0].value)
+            } else {
+                !column.is_hidden
+            }
+        };
         let found: Vec<_> = columns
             .iter()
             .filter(|column| is_reached(column) && same_name(&column.name, &parts[used - 1].value))
             .collect();
         match found[..] {
             [] => {}
-            [first, ..] if found.iter().all(|other| other.id == first.id) => return Ok(Some((first, used))),
+            [first, ..] if found.iter().all(|other| other.id == first.id) => {
+                return Ok(Some((first, used)));
+            }
             _ => return Err(ambiguous(&dotted(parts), found.into_iter().map(qualified))),
         }
     }
@@ -50,16 +72,26 @@ pub fn unknown_column<'c>(
     columns: impl Iterator<Item = &'c Attribute>,
     aliases: Vec<String>,
 ) -> Error {
-    let names = columns.map(|column| if parts.len() > 1 { qualified(column) } else { column.name.clone() });
+    let names = columns.map(|column| {
+        if parts.len() > 1 {
+            qualified(column)
+        } else {
+            column.name.clone()
+        }
+    });
     let (name, names): (_, Vec<_>) = (dotted(parts), names.chain(aliases).collect());
-    let error = Error::new(format!("Unknown column `{name}`.{}", suggestion(&name, names.iter().map(String::as_str))));
+    let error = Error::new(format!(
+        "Unknown column `{name}`.{}",
+        suggestion(&name, names.iter().map(String::as_str))
+    ));
     error.at(Span::union_iter(parts.iter().map(|part| part.span)))
 }
 
 impl Resolver<'_, '_> {
     pub(super) fn reference(&mut self, parts: &[Ident]) -> Result<Resolved> {
         let span = Span::union_iter(parts.iter().map(|part| part.span));
-        let Some((mut resolved, used)) = self.look_up(parts).map_err(|error| error.at(span))? else {
+        let Some((mut resolved, used)) = self.look_up(parts).map_err(|error| error.at(span))?
+        else {
             let aliases = self.aliases.iter().map(|(name, _)| name.clone()).collect();
             return self
                 .bare_function(parts)
@@ -72,7 +104,8 @@ impl Resolver<'_, '_> {
     }
 
     pub(super) fn field(&self, of: Resolved, field: &Ident) -> Result<Resolved> {
-        let value = collection::field(&of.value, &field.value).map_err(|error| error.at(field.span))?;
+        let value =
+            collection::field(&of.value, &field.value).map_err(|error| error.at(field.span))?;
         Ok(self.as_grouped(Resolved::new(
             (".", field.value.to_lowercase()),
             format!("{}.{}", of.name, field.value),
@@ -82,20 +115,31 @@ impl Resolver<'_, '_> {
     }
 
     fn look_up(&mut self, parts: &[Ident]) -> Result<Option<(Resolved, usize)>> {
-        if let Some(parameter) =
-            self.lambda_parameters.iter().rfind(|parameter| same_name(&parameter.name, &parts[0].value))
+        if let Some(parameter) = self
+            .lambda_parameters
+            .iter()
+            .rfind(|parameter| same_name(&parameter.name, &parts[0].value))
         {
             return Ok(Some((
-                Resolved::new(&parameter.name, "namedlambdavariable()".into(), &[], parameter.value.clone()),
+                Resolved::new(
+                    &parameter.name,
+                    "namedlambdavariable()".into(),
+                    &[],
+                    parameter.value.clone(),
+                ),
                 1,
             )));
         }
         let in_columns = |columns| {
-            Ok::<_, Error>(find(columns, parts)?.map(|(column, used)| (self.column(column, &parts[used - 1]), used)))
+            Ok::<_, Error>(
+                find(columns, parts)?
+                    .map(|(column, used)| (self.column(column, &parts[used - 1]), used)),
+            )
         };
         let column = in_columns(&self.columns);
         let is_grouped = matches!(&column, Ok(Some((resolved, _))) if resolved.loose.is_none());
-        let prefers_alias = self.clause == Clause::OrderBy || self.clause == Clause::Having && !is_grouped;
+        let prefers_alias =
+            self.clause == Clause::OrderBy || self.clause == Clause::Having && !is_grouped;
         let is_qualified = matches!(column, Ok(Some((_, 2))));
         if (prefers_alias && !is_qualified || matches!(column, Ok(None)))
             && let Some(alias) = self.alias(&parts[0])?
@@ -106,21 +150,33 @@ impl Resolver<'_, '_> {
             return Ok(Some(found));
         }
         if let Some((resolved, used)) = in_columns(&self.carried)? {
-            return Ok(Some((Resolved { loose: None, ..resolved }, used)));
+            return Ok(Some((
+                Resolved {
+                    loose: None,
+                    ..resolved
+                },
+                used,
+            )));
         }
         self.planner.outer_column(parts)
     }
 
     fn alias(&self, name: &Ident) -> Result<Option<Resolved>> {
-        let mut found = self.aliases.iter().filter(|(alias, _)| same_name(alias, &name.value));
-        let Some((_, first)) = found.next() else { return Ok(None) };
+        let mut found = self
+            .aliases
+            .iter()
+            .filter(|(alias, _)| same_name(alias, &name.value));
+        let Some((_, first)) = found.next() else {
+            return Ok(None);
+        };
         if found.any(|(_, other)| other.key != first.key) {
             return Err(Error::new(format!(
                 "`{}` is ambiguous: the select list has it twice. Rename one.",
                 name.value
             )));
         }
-        if let (Clause::Early(place), true) = (self.clause, first.has_aggregate || first.has_window) {
+        if let (Clause::Early(place), true) = (self.clause, first.has_aggregate || first.has_window)
+        {
             return Err(Error::new(format!(
                 "`{}` is an aggregate or a window function, which {place} cannot use.",
                 name.value
@@ -131,12 +187,23 @@ impl Resolver<'_, '_> {
         } else {
             name.value.clone()
         };
-        Ok(Some(Resolved { name, ..first.clone() }))
+        Ok(Some(Resolved {
+            name,
+            ..first.clone()
+        }))
     }
 
     /// A column as `written`, which gives the case of its name.
     pub(super) fn column(&self, column: &Attribute, written: &Ident) -> Resolved {
-        let resolved = Resolved::new(column.id.as_str(), written.value.clone(), &[], column.value.clone());
-        self.as_grouped(Resolved { loose: Some(written.clone()), ..resolved })
+        let resolved = Resolved::new(
+            column.id.as_str(),
+            written.value.clone(),
+            &[],
+            column.value.clone(),
+        );
+        self.as_grouped(Resolved {
+            loose: Some(written.clone()),
+            ..resolved
+        })
     }
 }

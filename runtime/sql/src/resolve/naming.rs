@@ -9,7 +9,8 @@ use crate::value::interval::Unit;
 const CAPITALS: &str = "acos acosh asin asinh atan atan2 atanh cbrt ceil cos cosh cot csc degrees e exp expm1 floor hypot \
     log log10 log1p log2 pi power radians rlike regexp regexp_like sec signum sin sinh sqrt tan tanh";
 /// Casts that are spelt as functions, and that Spark names as their argument.
-const CASTS: &str = "boolean tinyint smallint int bigint float double decimal string binary date timestamp";
+const CASTS: &str =
+    "boolean tinyint smallint int bigint float double decimal string binary date timestamp";
 const ALIASES: &[(&str, &str)] = &[
     ("array_agg", "collect_list"),
     ("curdate", "current_date"),
@@ -34,12 +35,18 @@ pub fn own_name(expr: &Expr) -> Option<String> {
 pub fn item_name(expr: &Expr, default: &str) -> String {
     match expr {
         Expr::Cast { expr: inner, .. } | Expr::Nested(inner) => item_name(inner, default),
-        _ => own_name(expr).filter(|_| !default.ends_with("()")).unwrap_or_else(|| default.into()),
+        _ => own_name(expr)
+            .filter(|_| !default.ends_with("()"))
+            .unwrap_or_else(|| default.into()),
     }
 }
 
 pub fn sort_name(key: &str, descending: bool, nulls_last: bool) -> String {
-    format!("{key} {} NULLS {}", if descending { "DESC" } else { "ASC" }, if nulls_last { "LAST" } else { "FIRST" })
+    format!(
+        "{key} {} NULLS {}",
+        if descending { "DESC" } else { "ASC" },
+        if nulls_last { "LAST" } else { "FIRST" }
+    )
 }
 
 pub fn type_name(ty: &Type) -> String {
@@ -47,7 +54,10 @@ pub fn type_name(ty: &Type) -> String {
         Type::Array(item) => format!("ARRAY<{}>", type_name(item)),
         Type::Map(key, value) => format!("MAP<{}, {}>", type_name(key), type_name(value)),
         Type::Struct(fields) => {
-            let fields: Vec<_> = fields.iter().map(|(name, ty)| format!("{name}: {}", type_name(ty))).collect();
+            let fields: Vec<_> = fields
+                .iter()
+                .map(|(name, ty)| format!("{name}: {}", type_name(ty)))
+                .collect();
             format!("STRUCT<{}>", fields.join(", "))
         }
         simple => simple.to_string().to_uppercase(),
@@ -59,8 +69,12 @@ pub fn arithmetic_name(left: (&str, &Type), symbol: &str, right: (&str, &Type)) 
     let is_interval = |ty: &Type| matches!(ty, Type::Interval(..));
     let (a, b) = (left.0, right.0);
     match (left.1, symbol, right.1) {
-        (step, "+", moment) if moment.is_temporal() && !step.is_temporal() => arithmetic_name(right, symbol, left),
-        (factor, "*", step) if is_interval(step) && !is_interval(factor) => arithmetic_name(right, symbol, left),
+        (step, "+", moment) if moment.is_temporal() && !step.is_temporal() => {
+            arithmetic_name(right, symbol, left)
+        }
+        (factor, "*", step) if is_interval(step) && !is_interval(factor) => {
+            arithmetic_name(right, symbol, left)
+        }
         (Type::Date, "+", days) if days.is_integer() => format!("date_add({a}, {b})"),
         (Type::Date, "-", days) if days.is_integer() => format!("date_sub({a}, {b})"),
         (Type::Date, "+", Type::Interval(Unit::Day, Unit::Day)) => {
@@ -69,7 +83,9 @@ pub fn arithmetic_name(left: (&str, &Type), symbol: &str, right: (&str, &Type)) 
         (Type::Date, "-", Type::Interval(Unit::Day, Unit::Day)) => {
             format!("date_add({a}, (- extractansiintervaldays({b})))")
         }
-        (moment, "+" | "-", step) if is_interval(step) && !is_interval(moment) => format!("{a} {symbol} {b}"),
+        (moment, "+" | "-", step) if is_interval(step) && !is_interval(moment) => {
+            format!("{a} {symbol} {b}")
+        }
         _ => format!("({a} {symbol} {b})"),
     }
 }
@@ -78,16 +94,23 @@ pub fn arithmetic_name(left: (&str, &Type), symbol: &str, right: (&str, &Type)) 
 pub fn call_name(function: &str, arguments: &[&str]) -> String {
     let list = arguments.join(", ");
     match (function, arguments) {
-        _ if let Some((_, main)) = ALIASES.iter().find(|(alias, _)| *alias == function) => call_name(main, arguments),
+        _ if let Some((_, main)) = ALIASES.iter().find(|(alias, _)| *alias == function) => {
+            call_name(main, arguments)
+        }
         (_, [value]) if CASTS.split(' ').any(|cast| cast == function) => (*value).into(),
-        ("first" | "last" | "first_value" | "last_value" | "any_value" | "from_json" | "to_json", [value, ..])
+        (
+            "first" | "last" | "first_value" | "last_value" | "any_value" | "from_json" | "to_json",
+            [value, ..],
+        )
         | ("mode", [value, "false"]) => format!("{function}({value})"),
         ("mode", [value, "true"]) => format!("mode() WITHIN GROUP (ORDER BY {value} DESC)"),
         ("rank" | "dense_rank" | "percent_rank", _) => format!("{}()", function.to_uppercase()),
         ("dateadd" | "date_add", [_, _, _]) => format!("timestampadd({list})"),
         ("datediff" | "date_diff", [_, _, _]) => format!("timestampdiff({list})"),
         ("dateadd", _) => format!("date_add({list})"),
-        ("aggregate" | "reduce", [_, _, _]) => format!("{function}({list}, lambdafunction({PARAMETER}, {PARAMETER}))"),
+        ("aggregate" | "reduce", [_, _, _]) => {
+            format!("{function}({list}, lambdafunction({PARAMETER}, {PARAMETER}))")
+        }
         ("array_sort", [array]) => {
             let x = PARAMETER;
             let order = format!("(IF(({x} < {x}), -1, (IF(({x} > {x}), 1, 0))))");
@@ -109,7 +132,9 @@ pub fn call_name(function: &str, arguments: &[&str]) -> String {
         ("rtrim", [characters, text]) => format!("TRIM(TRAILING {characters} FROM {text})"),
         ("ceil" | "floor", [_, _]) => format!("{function}({list})"),
         ("log", [value]) => format!("LOG(E(), {value})"),
-        _ if CAPITALS.split_whitespace().any(|name| name == function) => format!("{}({list})", function.to_uppercase()),
+        _ if CAPITALS.split_whitespace().any(|name| name == function) => {
+            format!("{}({list})", function.to_uppercase())
+        }
         _ => format!("{function}({list})"),
     }
 }

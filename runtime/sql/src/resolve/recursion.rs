@@ -18,8 +18,13 @@ const MAX_ROWS: usize = 1_000_000;
 fn mentions(tree: &impl Visit, cte: &Cte) -> usize {
     let mut count = 0;
     let _ = visit_relations(tree, |table| {
-        let name = table.0.first().and_then(|part| part.as_ident()).filter(|_| table.0.len() == 1);
-        count += usize::from(name.is_some_and(|name| same_name(&name.value, &cte.alias.name.value)));
+        let name = table
+            .0
+            .first()
+            .and_then(|part| part.as_ident())
+            .filter(|_| table.0.len() == 1);
+        count +=
+            usize::from(name.is_some_and(|name| same_name(&name.value, &cte.alias.name.value)));
         ControlFlow::<()>::Continue(())
     });
     count
@@ -39,17 +44,26 @@ impl Planner<'_> {
             right: step,
         } = &*query.body
         else {
-            bail!("A recursive query is its first rows, UNION ALL, and then the query that reads them.");
+            bail!(
+                "A recursive query is its first rows, UNION ALL, and then the query that reads them."
+            );
         };
         refuse(&[
-            (mentions(anchor, cte) > 0, "Reading a recursive query before its UNION ALL"),
-            (mentions(step, cte) > 1, "Reading a recursive query twice within itself"),
+            (
+                mentions(anchor, cte) > 0,
+                "Reading a recursive query before its UNION ALL",
+            ),
+            (
+                mentions(step, cte) > 1,
+                "Reading a recursive query twice within itself",
+            ),
             (
                 query.with.is_some() || query.order_by.is_some() || query.limit_clause.is_some(),
                 "WITH, ORDER BY or LIMIT directly within a recursive query",
             ),
         ])?;
-        let first = from::renamed(self.body(anchor, None)?, &from::column_aliases(&cte.alias))?.copy();
+        let first =
+            from::renamed(self.body(anchor, None)?, &from::column_aliases(&cte.alias))?.copy();
         let (mut level, columns) = (first.frame, first.columns);
         let (mut levels, mut rows) = (Vec::new(), 0);
         loop {
@@ -63,9 +77,18 @@ impl Planner<'_> {
             }
             levels.push(found.clone().lazy());
             if is_last {
-                return Ok(Relation { frame: set::stack(levels)?, columns });
+                return Ok(Relation {
+                    frame: set::stack(levels)?,
+                    columns,
+                });
             }
-            self.ctes.push((cte.alias.name.value.clone(), Relation { frame: found.lazy(), columns: columns.clone() }));
+            self.ctes.push((
+                cte.alias.name.value.clone(),
+                Relation {
+                    frame: found.lazy(),
+                    columns: columns.clone(),
+                },
+            ));
             let next = self.body(step, None)?;
             self.ctes.pop();
             if next.columns.len() != columns.len() {
@@ -78,7 +101,11 @@ impl Planner<'_> {
             let conformed = next.columns.iter().zip(&columns).map(|(own, column)| {
                 let ty = &column.value.ty;
                 if coerce::common([&own.value.ty, ty])? != *ty {
-                    bail!("`{}` starts as {ty} and goes on as {}. Cast both to one type.", column.name, own.value.ty);
+                    bail!(
+                        "`{}` starts as {ty} and goes on as {}. Cast both to one type.",
+                        column.name,
+                        own.value.ty
+                    );
                 }
                 Ok(column.from(&own.value.cast(ty)?))
             });

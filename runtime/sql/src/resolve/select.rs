@@ -2,8 +2,8 @@
 
 use polars::prelude::LazyFrame;
 use sqlparser::ast::{
-    Distinct, Expr, Ident, ObjectName, OrderBy, OrderByExpr, OrderByKind, Select, SelectFlavor, SelectItem,
-    SelectItemQualifiedWildcardKind, Spanned, WildcardAdditionalOptions,
+    Distinct, Expr, Ident, ObjectName, OrderBy, OrderByExpr, OrderByKind, Select, SelectFlavor,
+    SelectItem, SelectItemQualifiedWildcardKind, Spanned, WildcardAdditionalOptions,
 };
 
 use super::grouping::ordinal;
@@ -32,10 +32,21 @@ impl Planner<'_> {
         refuse(&[
             (select.top.is_some(), "TOP (use LIMIT)"),
             (select.into.is_some(), "SELECT INTO"),
-            (select.flavor == SelectFlavor::FromFirstNoSelect, "FROM without SELECT"),
-            (matches!(select.distinct, Some(Distinct::On(_))), "DISTINCT ON"),
+            (
+                select.flavor == SelectFlavor::FromFirstNoSelect,
+                "FROM without SELECT",
+            ),
+            (
+                matches!(select.distinct, Some(Distinct::On(_))),
+                "DISTINCT ON",
+            ),
             (!select.connect_by.is_empty(), "CONNECT BY"),
-            (select.prewhere.is_some() || select.exclude.is_some() || select.value_table_mode.is_some(), "This clause"),
+            (
+                select.prewhere.is_some()
+                    || select.exclude.is_some()
+                    || select.value_table_mode.is_some(),
+                "This clause",
+            ),
         ])?;
         let tables = self.from(select)?;
         self.select_from(tables, select, order, domain)
@@ -48,16 +59,34 @@ impl Planner<'_> {
         order: Option<&OrderBy>,
         domain: Option<&Relation>,
     ) -> Result<Relation> {
-        let mut resolver =
-            Resolver::new(self, tables.iter().flat_map(|table| table.columns.clone()).collect(), "WHERE");
-        resolver.carried = domain.map(|domain| domain.columns.clone()).unwrap_or_default();
+        let mut resolver = Resolver::new(
+            self,
+            tables
+                .iter()
+                .flat_map(|table| table.columns.clone())
+                .collect(),
+            "WHERE",
+        );
+        resolver.carried = domain
+            .map(|domain| domain.columns.clone())
+            .unwrap_or_default();
         resolver.named_windows.clone_from(&select.named_window);
-        let input =
-            resolver.filtered(tables.into_iter().chain(domain.cloned()).collect(), select.selection.as_ref())?;
+        let input = resolver.filtered(
+            tables.into_iter().chain(domain.cloned()).collect(),
+            select.selection.as_ref(),
+        )?;
         resolver.group_by(&select.group_by, &select.projection)?;
         let items = resolver.select_list(&select.projection)?;
-        let having = select.having.as_ref().map(|having| resolver.predicate(Clause::Having, having)).transpose()?;
-        let qualify = select.qualify.as_ref().map(|qualify| resolver.predicate(Clause::Select, qualify)).transpose()?;
+        let having = select
+            .having
+            .as_ref()
+            .map(|having| resolver.predicate(Clause::Having, having))
+            .transpose()?;
+        let qualify = select
+            .qualify
+            .as_ref()
+            .map(|qualify| resolver.predicate(Clause::Select, qualify))
+            .transpose()?;
         // On one machine, sorting within partitions is sorting.
         let clustered = select.cluster_by.iter().map(|key| OrderByExpr {
             expr: key.clone(),
@@ -72,10 +101,17 @@ impl Planner<'_> {
         let is_distinct = select.distinct == Some(Distinct::Distinct);
         let keys = resolver.order_by(order, &items)?;
 
-        let all =
-            || items.iter().map(|(_, item)| item).chain(&having).chain(&qualify).chain(keys.iter().map(|(key, _)| key));
+        let all = || {
+            items
+                .iter()
+                .map(|(_, item)| item)
+                .chain(&having)
+                .chain(&qualify)
+                .chain(keys.iter().map(|(key, _)| key))
+        };
         let mut frame = resolver.run_early_steps(input)?;
-        if resolver.grouping.is_written || having.is_some() || all().any(|part| part.has_aggregate) {
+        if resolver.grouping.is_written || having.is_some() || all().any(|part| part.has_aggregate)
+        {
             if let Some(column) = all().find_map(|part| part.loose.as_ref()) {
                 let message = format!(
                     "`{}` is neither grouped nor aggregated. Add it to GROUP BY, or wrap it in any_value().",
@@ -86,33 +122,63 @@ impl Planner<'_> {
             frame = resolver.group(frame, domain)?;
         }
         frame = resolver.run_late_steps(frame)?;
-        frame = having.iter().fold(frame, |frame, having| frame.filter(having.value.expr.clone()));
+        frame = having.iter().fold(frame, |frame, having| {
+            frame.filter(having.value.expr.clone())
+        });
         for (_, mut window) in std::mem::take(&mut resolver.windows) {
-            window.partition.extend(resolver.carried.iter().map(|carried| carried.value.clone()));
+            window
+                .partition
+                .extend(resolver.carried.iter().map(|carried| carried.value.clone()));
             frame = window.apply(frame)?;
         }
-        frame = qualify.iter().fold(frame, |frame, qualify| frame.filter(qualify.value.expr.clone()));
-        frame = resolver.generators.drain(..).fold(frame, |frame, (generated, column)| {
-            lower::explode(frame, &generated.list, &column, generated.is_outer)
+        frame = qualify.iter().fold(frame, |frame, qualify| {
+            frame.filter(qualify.value.expr.clone())
         });
-        let columns: Vec<_> = items.iter().map(|(name, item)| Attribute::new(name, item.value.ty.clone())).collect();
+        frame = resolver
+            .generators
+            .drain(..)
+            .fold(frame, |frame, (generated, column)| {
+                lower::explode(frame, &generated.list, &column, generated.is_outer)
+            });
+        let columns: Vec<_> = items
+            .iter()
+            .map(|(name, item)| Attribute::new(name, item.value.ty.clone()))
+            .collect();
         frame = frame.with_columns(
-            columns.iter().zip(&items).map(|(column, (_, item))| column.from(&item.value)).collect::<Vec<_>>(),
+            columns
+                .iter()
+                .zip(&items)
+                .map(|(column, (_, item))| column.from(&item.value))
+                .collect::<Vec<_>>(),
         );
         let kept = [&columns[..], &resolver.carried].concat();
         if !is_distinct {
             let keys: Vec<_> = keys.into_iter().map(|(_, key)| key).collect();
-            return Ok(Relation { frame: lower::sort(frame, &keys).select(lower::exprs(&kept)), columns });
+            return Ok(Relation {
+                frame: lower::sort(frame, &keys).select(lower::exprs(&kept)),
+                columns,
+            });
         }
         // What is left after DISTINCT is all there is to sort by.
         let as_output = |(resolved, key): &(Resolved, SortKey)| {
-            let place = items.iter().position(|(_, item)| item.key == resolved.key)?;
-            Some(SortKey { value: columns[place].value.clone(), ..key.clone() })
+            let place = items
+                .iter()
+                .position(|(_, item)| item.key == resolved.key)?;
+            Some(SortKey {
+                value: columns[place].value.clone(),
+                ..key.clone()
+            })
         };
         let keys: Option<Vec<_>> = keys.iter().map(as_output).collect();
-        let result = Relation { frame: lower::distinct(frame, &kept), columns };
+        let result = Relation {
+            frame: lower::distinct(frame, &kept),
+            columns,
+        };
         match keys {
-            Some(keys) => Ok(Relation { frame: lower::sort(result.frame, &keys), ..result }),
+            Some(keys) => Ok(Relation {
+                frame: lower::sort(result.frame, &keys),
+                ..result
+            }),
             None => self.sorted(result, order),
         }
     }
@@ -120,32 +186,60 @@ impl Planner<'_> {
     /// Sorts a finished result by its own columns.
     pub(super) fn sorted(&mut self, result: Relation, order: &OrderBy) -> Result<Relation> {
         let mut resolver = Resolver::new(self, result.columns.clone(), "this ORDER BY");
-        let items: Vec<_> = resolver.star(None, &[])?.into_iter().map(|column| (column.name.clone(), column)).collect();
+        let items: Vec<_> = resolver
+            .star(None, &[])?
+            .into_iter()
+            .map(|column| (column.name.clone(), column))
+            .collect();
         let keys = resolver.order_by(order, &items)?;
         refuse(&[(
-            keys.iter().any(|(key, _)| key.has_aggregate || key.has_window),
+            keys.iter()
+                .any(|(key, _)| key.has_aggregate || key.has_window),
             "An aggregate or window function in this ORDER BY",
         )])?;
         let keys: Vec<_> = keys.into_iter().map(|(_, key)| key).collect();
-        Ok(Relation { frame: lower::sort(resolver.run_late_steps(result.frame)?, &keys), columns: result.columns })
+        Ok(Relation {
+            frame: lower::sort(resolver.run_late_steps(result.frame)?, &keys),
+            columns: result.columns,
+        })
     }
 }
 
 impl Resolver<'_, '_> {
     /// Joins the tables of `FROM` and applies `WHERE`, whose equalities are their join conditions.
-    fn filtered(&mut self, mut tables: Vec<Relation>, selection: Option<&Expr>) -> Result<LazyFrame> {
-        let conjuncts = selection.map(|selection| self.conjuncts(selection)).transpose()?.unwrap_or_default();
-        let (later, now): (Vec<_>, Vec<_>) = conjuncts.into_iter().partition(|(_, needs_steps)| *needs_steps);
-        let first = if tables.is_empty() { Relation::unit()? } else { tables.remove(0) };
-        let joined = join::join_all(first, tables, now.into_iter().map(|(conjunct, _)| conjunct).collect())?;
-        Ok(later
+    fn filtered(
+        &mut self,
+        mut tables: Vec<Relation>,
+        selection: Option<&Expr>,
+    ) -> Result<LazyFrame> {
+        let conjuncts = selection
+            .map(|selection| self.conjuncts(selection))
+            .transpose()?
+            .unwrap_or_default();
+        let (later, now): (Vec<_>, Vec<_>) = conjuncts
             .into_iter()
-            .fold(self.run_early_steps(joined.frame)?, |frame, (conjunct, _)| frame.filter(conjunct.condition)))
+            .partition(|(_, needs_steps)| *needs_steps);
+        let first = if tables.is_empty() {
+            Relation::unit()?
+        } else {
+            tables.remove(0)
+        };
+        let joined = join::join_all(
+            first,
+            tables,
+            now.into_iter().map(|(conjunct, _)| conjunct).collect(),
+        )?;
+        Ok(later.into_iter().fold(
+            self.run_early_steps(joined.frame)?,
+            |frame, (conjunct, _)| frame.filter(conjunct.condition),
+        ))
     }
 
     fn predicate(&mut self, clause: Clause, expr: &Expr) -> Result<Resolved> {
         let resolved = self.within(clause, |this| this.expression(expr))?;
-        condition(&resolved.value).map(|_| resolved).map_err(|error| error.at(expression::place(expr)))
+        condition(&resolved.value)
+            .map(|_| resolved)
+            .map_err(|error| error.at(expression::place(expr)))
     }
 
     pub(super) fn select_list(&mut self, list: &[SelectItem]) -> Result<Vec<Item>> {
@@ -157,46 +251,73 @@ impl Resolver<'_, '_> {
                 SelectItem::ExprWithAlias { expr, alias } => (expr, std::slice::from_ref(alias)),
                 SelectItem::ExprWithAliases { expr, aliases } => (expr, aliases.as_slice()),
                 SelectItem::Wildcard(options) | SelectItem::QualifiedWildcard(_, options) => {
-                    items.extend(self.wildcard(item, options)?.into_iter().map(|column| (column.name.clone(), column)));
+                    items.extend(
+                        self.wildcard(item, options)?
+                            .into_iter()
+                            .map(|column| (column.name.clone(), column)),
+                    );
                     continue;
                 }
             };
             let made = match (self.generator(expr)?, aliases) {
-                (Some((generated, parts)), _) => self.generated_items(generated, &parts, aliases)?,
+                (Some((generated, parts)), _) => {
+                    self.generated_items(generated, &parts, aliases)?
+                }
                 (None, [alias]) => vec![(alias.value.clone(), self.expression(expr)?)],
                 (None, []) => {
-                    vec![self.expression(expr).map(|resolved| (naming::item_name(expr, &resolved.name), resolved))?]
+                    vec![
+                        self.expression(expr)
+                            .map(|resolved| (naming::item_name(expr, &resolved.name), resolved))?,
+                    ]
                 }
                 (None, _) => bail!("Only a function that makes rows can have several aliases."),
             };
-            self.aliases.extend(made.iter().filter(|_| !aliases.is_empty()).cloned());
+            self.aliases
+                .extend(made.iter().filter(|_| !aliases.is_empty()).cloned());
             items.extend(made);
         }
         Ok(items)
     }
 
-    fn generated_items(&mut self, generated: Generated, parts: &[Resolved], aliases: &[Ident]) -> Result<Vec<Item>> {
+    fn generated_items(
+        &mut self,
+        generated: Generated,
+        parts: &[Resolved],
+        aliases: &[Ident],
+    ) -> Result<Vec<Item>> {
         let element = Attribute::new("element", generated.list.ty.item());
-        let columns =
-            generated.columns(&element.value, &aliases.iter().map(|alias| alias.value.clone()).collect::<Vec<_>>())?;
+        let columns = generated.columns(
+            &element.value,
+            &aliases
+                .iter()
+                .map(|alias| alias.value.clone())
+                .collect::<Vec<_>>(),
+        )?;
         let items = columns.into_iter().map(|(name, value)| {
-            (name.clone(), Resolved::new((element.id.as_str(), &name), name.clone(), parts, value))
+            (
+                name.clone(),
+                Resolved::new((element.id.as_str(), &name), name.clone(), parts, value),
+            )
         });
         let items = items.collect();
         self.generators.push((generated, element));
         Ok(items)
     }
 
-    fn wildcard(&mut self, item: &SelectItem, options: &WildcardAdditionalOptions) -> Result<Vec<Resolved>> {
-        let except = options
-            .opt_except
-            .iter()
-            .flat_map(|except| std::iter::once(&except.first_element).chain(&except.additional_elements));
+    fn wildcard(
+        &mut self,
+        item: &SelectItem,
+        options: &WildcardAdditionalOptions,
+    ) -> Result<Vec<Resolved>> {
+        let except = options.opt_except.iter().flat_map(|except| {
+            std::iter::once(&except.first_element).chain(&except.additional_elements)
+        });
         let except: Vec<_> = except.cloned().collect();
         let columns = match item {
-            SelectItem::QualifiedWildcard(SelectItemQualifiedWildcardKind::ObjectName(table), _) => {
-                self.star(Some(table), &except)
-            }
+            SelectItem::QualifiedWildcard(
+                SelectItemQualifiedWildcardKind::ObjectName(table),
+                _,
+            ) => self.star(Some(table), &except),
             SelectItem::Wildcard(_) => self.star(None, &except),
             _ => Err(Error::unsupported(format!("`{item}`"))),
         };
@@ -204,21 +325,38 @@ impl Resolver<'_, '_> {
     }
 
     /// The columns of `*` or `table.*`, or the fields of `structure.*`.
-    pub(super) fn star(&mut self, qualifier: Option<&ObjectName>, except: &[Ident]) -> Result<Vec<Resolved>> {
-        let path: Vec<_> =
-            qualifier.iter().flat_map(|name| &name.0).filter_map(|part| part.as_ident().cloned()).collect();
+    pub(super) fn star(
+        &mut self,
+        qualifier: Option<&ObjectName>,
+        except: &[Ident],
+    ) -> Result<Vec<Resolved>> {
+        let path: Vec<_> = qualifier
+            .iter()
+            .flat_map(|name| &name.0)
+            .filter_map(|part| part.as_ident().cloned())
+            .collect();
         let is_chosen = |column: &&Attribute| {
-            path.last().map_or(!column.is_hidden, |table| names::is_in_table(column, &table.value))
+            path.last().map_or(!column.is_hidden, |table| {
+                names::is_in_table(column, &table.value)
+            })
         };
         let chosen = self.columns.iter().filter(is_chosen);
-        let mut columns: Vec<_> = chosen.map(|column| self.column(column, &Ident::new(&column.name))).collect();
+        let mut columns: Vec<_> = chosen
+            .map(|column| self.column(column, &Ident::new(&column.name)))
+            .collect();
         if let (true, Some(qualifier)) = (columns.is_empty(), qualifier) {
             let whole = self.reference(&path)?;
             let Type::Struct(fields) = whole.value.ty.clone() else {
-                return Err(Error::new(format!("`{qualifier}` is neither a table nor a struct.")).at(qualifier.span()));
+                return Err(
+                    Error::new(format!("`{qualifier}` is neither a table nor a struct."))
+                        .at(qualifier.span()),
+                );
             };
             let field = |(name, _): (String, Type)| {
-                Ok(Resolved { name: name.clone(), ..self.field(whole.clone(), &Ident::new(name))? })
+                Ok(Resolved {
+                    name: name.clone(),
+                    ..self.field(whole.clone(), &Ident::new(name))?
+                })
             };
             columns = fields.into_iter().map(field).collect::<Result<_>>()?;
         }
@@ -226,7 +364,11 @@ impl Resolver<'_, '_> {
             let before = columns.len();
             columns.retain(|column| !oxbook_data::catalog::same_name(&column.name, &name.value));
             if columns.len() == before {
-                return Err(names::unknown_column(std::slice::from_ref(name), self.columns.iter(), Vec::new()));
+                return Err(names::unknown_column(
+                    std::slice::from_ref(name),
+                    self.columns.iter(),
+                    Vec::new(),
+                ));
             }
         }
         if columns.is_empty() {
@@ -239,14 +381,19 @@ impl Resolver<'_, '_> {
         (self.clause, self.aliases) = (Clause::OrderBy, items.to_vec());
         let keys = match &order.kind {
             OrderByKind::All(options) => {
-                return Ok(items.iter().map(|(_, item)| (item.clone(), sort_key(item, *options))).collect());
+                return Ok(items
+                    .iter()
+                    .map(|(_, item)| (item.clone(), sort_key(item, *options)))
+                    .collect());
             }
             OrderByKind::Expressions(keys) => keys,
         };
         let mut resolved_keys = Vec::new();
         for key in keys {
-            let resolved = ordinal(&key.expr, items.len())?
-                .map_or_else(|| self.expression(&key.expr), |place| Ok(items[place].1.clone()))?;
+            let resolved = ordinal(&key.expr, items.len())?.map_or_else(
+                || self.expression(&key.expr),
+                |place| Ok(items[place].1.clone()),
+            )?;
             if matches!(resolved.value.ty, Type::Map(..)) {
                 return Err(Error::new("Maps have no order.").at(expression::place(&key.expr)));
             }

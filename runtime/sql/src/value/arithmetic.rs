@@ -27,14 +27,27 @@ impl Arithmetic {
     }
 
     pub fn apply(self, left: &Typed, right: &Typed) -> Result<Typed> {
-        let mismatch = || Error::new(format!("Cannot compute {} {} {}. Cast one.", left.ty, self.symbol(), right.ty));
-        if [left, right].iter().any(|side| side.ty.is_temporal() || matches!(side.ty, Type::Interval(..))) {
+        let mismatch = || {
+            Error::new(format!(
+                "Cannot compute {} {} {}. Cast one.",
+                left.ty,
+                self.symbol(),
+                right.ty
+            ))
+        };
+        if [left, right]
+            .iter()
+            .any(|side| side.ty.is_temporal() || matches!(side.ty, Type::Interval(..)))
+        {
             return self.on_times(left, right)?.ok_or_else(mismatch);
         }
         let (left, right) = (text_as_double(left)?, text_as_double(right)?);
-        let ty = coerce::wider(&left.ty, &right.ty).map(|ty| if ty == Type::Null { Type::Double } else { ty });
+        let ty = coerce::wider(&left.ty, &right.ty)
+            .map(|ty| if ty == Type::Null { Type::Double } else { ty });
         match (self, ty.filter(Type::is_numeric).ok_or_else(mismatch)?) {
-            (_, ty @ Type::Decimal(..)) => self.on_decimals(&as_decimal(&left, &ty)?, &as_decimal(&right, &ty)?),
+            (_, ty @ Type::Decimal(..)) => {
+                self.on_decimals(&as_decimal(&left, &ty)?, &as_decimal(&right, &ty)?)
+            }
             (Quotient, ty) if ty.is_float() => Err(mismatch()),
             (Quotient, _) => self.on_numbers(&left, &right, Type::Long),
             (Divide, _) => self.on_numbers(&left, &right, Type::Double),
@@ -63,8 +76,10 @@ impl Arithmetic {
         } else {
             let narrow = ty.clone();
             columnwise(&[left, right], ty, move |sides| {
-                pairwise::<Int64Type>(sides, |a, b| self.on_integers(a, b).map(|value| narrow.wrap(value)))?
-                    .cast(&narrow.dtype())
+                pairwise::<Int64Type>(sides, |a, b| {
+                    self.on_integers(a, b).map(|value| narrow.wrap(value))
+                })?
+                .cast(&narrow.dtype())
             })
         }
     }
@@ -94,17 +109,30 @@ impl Arithmetic {
     }
 
     fn on_decimals(self, left: &Typed, right: &Typed) -> Result<Typed> {
-        let digits = |side: &Typed| side.ty.as_decimal().map_or((0, 0), |(p, s)| (i32::from(p), i32::from(s)));
+        let digits = |side: &Typed| {
+            side.ty
+                .as_decimal()
+                .map_or((0, 0), |(p, s)| (i32::from(p), i32::from(s)))
+        };
         let ((p1, s1), (p2, s2)) = (digits(left), digits(right));
         let common = s1.max(s2);
         let result = match self {
             Add | Subtract => decimal::adjusted((p1 - s1).max(p2 - s2) + common + 1, common),
             Multiply => decimal::adjusted(p1 + p2 + 1, s1 + s2),
             Divide => decimal::adjusted(p1 - s1 + s2 + (s1 + p2 + 1).max(6), (s1 + p2 + 1).max(6)),
-            Remainder | PositiveRemainder | Quotient => decimal::adjusted((p1 - s1).min(p2 - s2) + common, common),
+            Remainder | PositiveRemainder | Quotient => {
+                decimal::adjusted((p1 - s1).min(p2 - s2) + common, common)
+            }
         };
-        let ty = if self == Quotient { Type::Long } else { Type::Decimal(result.0.max(1), result.1) };
-        let (left_step, right_step) = (decimal::power((common - s1) as u32), decimal::power((common - s2) as u32));
+        let ty = if self == Quotient {
+            Type::Long
+        } else {
+            Type::Decimal(result.0.max(1), result.1)
+        };
+        let (left_step, right_step) = (
+            decimal::power((common - s1) as u32),
+            decimal::power((common - s2) as u32),
+        );
         strict(&[left.clone(), right.clone()], ty, move |row| {
             let (a, b) = (I256::from(row[0].unscaled()), I256::from(row[1].unscaled()));
             let (x, y) = (a * left_step, b * right_step);
@@ -116,7 +144,13 @@ impl Arithmetic {
                 Divide => {
                     let scaled = x.checked_mul(decimal::power(result.1.into()));
                     scaled
-                        .map(|x| decimal::fit(decimal::divide(x, y, Rounding::HalfUp), result.1.into(), result))
+                        .map(|x| {
+                            decimal::fit(
+                                decimal::divide(x, y, Rounding::HalfUp),
+                                result.1.into(),
+                                result,
+                            )
+                        })
                         .into()
                 }
                 Quotient => (x / y).as_i64().into(),
@@ -137,40 +171,69 @@ impl Arithmetic {
         let is_moment = |ty: &Type| ty.is_temporal() || matches!(ty, Type::String | Type::Null);
         let result = match (&left.ty, self, &right.ty) {
             (Type::Interval(..), Add | Subtract, Type::Interval(..) | Type::Null) => {
-                let Some(ty) = coerce::wider(&left.ty, &right.ty) else { return Ok(None) };
+                let Some(ty) = coerce::wider(&left.ty, &right.ty) else {
+                    return Ok(None);
+                };
                 shift(left, ty, i64::checked_add)
             }
             (Type::Interval(..), Divide | Quotient, Type::Interval(..))
                 if left.ty.counts_months() == right.ty.counts_months() =>
             {
-                let count = |side: &Typed| strict(std::slice::from_ref(side), Type::Long, |row| row[0].clone());
+                let count = |side: &Typed| {
+                    strict(std::slice::from_ref(side), Type::Long, |row| row[0].clone())
+                };
                 self.apply(&count(left)?, &count(right)?)
             }
-            (Type::Interval(..), Multiply | Divide, factor) if factor.is_numeric() || *factor == Type::String => {
-                let ty = if left.ty.counts_months() { Type::YEAR_MONTH } else { Type::DAY_TIME };
-                strict(&[left.clone(), right.cast(&Type::Double)?], ty, move |row| {
-                    let scaled = self.on_floats(row[0].int() as f64, row[1].float());
-                    scaled
-                        .map(|count| count.round() as i64)
-                        .ok_or_else(|| "An interval was divided by zero.".to_owned())
-                        .into()
-                })
+            (Type::Interval(..), Multiply | Divide, factor)
+                if factor.is_numeric() || *factor == Type::String =>
+            {
+                let ty = if left.ty.counts_months() {
+                    Type::YEAR_MONTH
+                } else {
+                    Type::DAY_TIME
+                };
+                strict(
+                    &[left.clone(), right.cast(&Type::Double)?],
+                    ty,
+                    move |row| {
+                        let scaled = self.on_floats(row[0].int() as f64, row[1].float());
+                        scaled
+                            .map(|count| count.round() as i64)
+                            .ok_or_else(|| "An interval was divided by zero.".to_owned())
+                            .into()
+                    },
+                )
             }
-            (factor, Multiply, Type::Interval(..)) if factor.is_numeric() || *factor == Type::String => {
+            (factor, Multiply, Type::Interval(..))
+                if factor.is_numeric() || *factor == Type::String =>
+            {
                 self.apply(right, left)
             }
-            (Type::Date, Add | Subtract, step) if step.counts_months() => shift(left, Type::Date, time::add_months),
+            (Type::Date, Add | Subtract, step) if step.counts_months() => {
+                shift(left, Type::Date, time::add_months)
+            }
             (Type::Date, Add | Subtract, Type::Interval(Unit::Day, Unit::Day)) => {
-                shift(left, Type::Date, |day, micros| day.checked_add(micros / time::DAY))
+                shift(left, Type::Date, |day, micros| {
+                    day.checked_add(micros / time::DAY)
+                })
             }
-            (Type::Date, Add | Subtract, Type::Byte | Type::Short | Type::Int) | (Type::Date, Add, Type::Null) => {
-                shift(left, Type::Date, i64::checked_add)
-            }
+            (Type::Date, Add | Subtract, Type::Byte | Type::Short | Type::Int)
+            | (Type::Date, Add, Type::Null) => shift(left, Type::Date, i64::checked_add),
             (start, Add | Subtract, step @ Type::Interval(..)) if is_moment(start) => {
-                let by = if step.counts_months() { time::add_months_to_timestamp } else { i64::checked_add };
-                shift(left, Type::Timestamp, by)?.cast(if *start == Type::String { start } else { &Type::Timestamp })
+                let by = if step.counts_months() {
+                    time::add_months_to_timestamp
+                } else {
+                    i64::checked_add
+                };
+                shift(left, Type::Timestamp, by)?.cast(if *start == Type::String {
+                    start
+                } else {
+                    &Type::Timestamp
+                })
             }
-            (Type::Interval(..) | Type::Byte | Type::Short | Type::Int | Type::Null, Add, end) if is_moment(end) => {
+            (Type::Interval(..) | Type::Byte | Type::Short | Type::Int | Type::Null, Add, end)
+                if is_moment(end) =>
+            {
                 self.apply(right, left)
             }
             (a, Subtract, b) if is_moment(a) && is_moment(b) => {
@@ -180,7 +243,8 @@ impl Arithmetic {
                 } else {
                     (Type::Timestamp, Type::DAY_TIME)
                 };
-                let micros = |side: &Typed| Ok::<_, Error>(side.cast(&ends)?.cast(&Type::Timestamp)?.expr);
+                let micros =
+                    |side: &Typed| Ok::<_, Error>(side.cast(&ends)?.cast(&Type::Timestamp)?.expr);
                 Ok(Typed::new(micros(left)? - micros(right)?, ty))
             }
             _ => return Ok(None),
@@ -194,15 +258,24 @@ pub fn pairwise<T: PolarsNumericType>(
     sides: &[Column],
     operation: impl Fn(T::Native, T::Native) -> Option<T::Native>,
 ) -> PolarsResult<Series> {
-    let side = |index: usize| sides[index].as_materialized_series().cast(&T::get_static_dtype());
+    let side = |index: usize| {
+        sides[index]
+            .as_materialized_series()
+            .cast(&T::get_static_dtype())
+    };
     let (left, right) = (side(0)?, side(1)?);
     let both = |a: Option<T::Native>, b: Option<T::Native>| operation(a?, b?);
-    let result: ChunkedArray<T> = arity::broadcast_binary_elementwise(left.unpack::<T>()?, right.unpack::<T>()?, both);
+    let result: ChunkedArray<T> =
+        arity::broadcast_binary_elementwise(left.unpack::<T>()?, right.unpack::<T>()?, both);
     Ok(result.into_series())
 }
 
 pub fn text_as_double(value: &Typed) -> Result<Typed> {
-    if value.ty == Type::String { value.cast(&Type::Double) } else { Ok(value.clone()) }
+    if value.ty == Type::String {
+        value.cast(&Type::Double)
+    } else {
+        Ok(value.clone())
+    }
 }
 
 /// An integer literal counts with just the digits it has, so that it does not inflate the result's precision.
@@ -217,16 +290,24 @@ fn as_decimal(value: &Typed, for_null: &Type) -> Result<Typed> {
 }
 
 pub fn negate(value: &Typed) -> Result<Typed> {
-    let value = if value.ty == Type::Null { value.cast(&Type::Double) } else { text_as_double(value) }?;
+    let value = if value.ty == Type::Null {
+        value.cast(&Type::Double)
+    } else {
+        text_as_double(value)
+    }?;
     if !value.ty.is_numeric() && !matches!(value.ty, Type::Interval(..)) {
         bail!("Cannot negate {}.", value.ty);
     }
     if value.constant.is_none() && value.ty.is_float() {
         return Ok(Typed::new(-value.expr, value.ty));
     }
-    strict(std::slice::from_ref(&value), value.ty.clone(), |row| match &row[0] {
-        Datum::Float(value) => (-value).into(),
-        Datum::Decimal(value) => Datum::Decimal(-value),
-        other => other.int().wrapping_neg().into(),
-    })
+    strict(
+        std::slice::from_ref(&value),
+        value.ty.clone(),
+        |row| match &row[0] {
+            Datum::Float(value) => (-value).into(),
+            Datum::Decimal(value) => Datum::Decimal(-value),
+            other => other.int().wrapping_neg().into(),
+        },
+    )
 }

@@ -20,12 +20,16 @@ impl Typed {
         }
         if self.constant.is_none() && polars_agrees(from, to) {
             return Ok(Typed::new(
-                self.expr.clone().cast_with_options(to.dtype(), CastOptions::Overflowing),
+                self.expr
+                    .clone()
+                    .cast_with_options(to.dtype(), CastOptions::Overflowing),
                 to.clone(),
             ));
         }
         let (from, target) = (from.clone(), to.clone());
-        strict(std::slice::from_ref(self), to.clone(), move |row| convert(&row[0], &from, &target))
+        strict(std::slice::from_ref(self), to.clone(), move |row| {
+            convert(&row[0], &from, &target)
+        })
     }
 
     /// `TRY_CAST`, which gives NULL for what overflows too, and reads no fraction as an integer.
@@ -50,7 +54,8 @@ impl Typed {
 }
 
 fn is_possible(from: &Type, to: &Type) -> bool {
-    let is_number_like = |ty: &Type| ty.is_numeric() || matches!(ty, Type::Boolean | Type::Timestamp | Type::Date);
+    let is_number_like =
+        |ty: &Type| ty.is_numeric() || matches!(ty, Type::Boolean | Type::Timestamp | Type::Date);
     let is_exact = |ty: &Type| ty.as_decimal().is_some();
     match (from, to) {
         _ if from == to => true,
@@ -60,7 +65,11 @@ fn is_possible(from: &Type, to: &Type) -> bool {
         (Type::Array(from), Type::Array(to)) => is_possible(from, to),
         (Type::Map(..), Type::Map(..)) => is_possible(&from.item(), &to.item()),
         (Type::Struct(from), Type::Struct(to)) => {
-            from.len() == to.len() && from.iter().zip(to).all(|(from, to)| is_possible(&from.1, &to.1))
+            from.len() == to.len()
+                && from
+                    .iter()
+                    .zip(to)
+                    .all(|(from, to)| is_possible(&from.1, &to.1))
         }
         (Type::Interval(..), Type::Interval(..)) => from.counts_months() == to.counts_months(),
         (Type::Interval(..), other) | (other, Type::Interval(..)) => is_exact(other),
@@ -72,7 +81,9 @@ fn is_possible(from: &Type, to: &Type) -> bool {
 
 fn polars_agrees(from: &Type, to: &Type) -> bool {
     match (from, to) {
-        (Type::Foreign(_), _) | (Type::String, Type::Binary) | (Type::Date, Type::Timestamp) => true,
+        (Type::Foreign(_), _) | (Type::String, Type::Binary) | (Type::Date, Type::Timestamp) => {
+            true
+        }
         (Type::Boolean, _) => to.is_integer() || to.is_float() || *to == Type::String,
         (Type::Float | Type::Double, _) => to.is_float() || matches!(to, Type::Int | Type::Long),
         _ => from.is_integer() && (to.is_integer() || to.is_float() || *to == Type::String),
@@ -86,9 +97,11 @@ pub fn convert(value: &Datum, from: &Type, to: &Type) -> Datum {
         (_, _, Type::String) => text::format(value, from).into(),
         (Datum::Text(_), _, Type::Binary) => value.bytes().to_vec().into(),
         (Datum::Text(text), ..) => text::parse(text, to),
-        (Datum::List(values), Type::Struct(from), Type::Struct(to)) => {
-            values.iter().zip(from.iter().zip(to)).map(|(value, (from, to))| convert(value, &from.1, &to.1)).collect()
-        }
+        (Datum::List(values), Type::Struct(from), Type::Struct(to)) => values
+            .iter()
+            .zip(from.iter().zip(to))
+            .map(|(value, (from, to))| convert(value, &from.1, &to.1))
+            .collect(),
         (Datum::List(items), ..) => {
             let (from, to) = (from.item(), to.item());
             items.iter().map(|item| convert(item, &from, &to)).collect()
@@ -99,16 +112,30 @@ pub fn convert(value: &Datum, from: &Type, to: &Type) -> Datum {
         (_, Type::Date, _) => Datum::Null,
         (Datum::Int(micros), Type::Timestamp, Type::Date) => micros.div_euclid(DAY).into(),
         (Datum::Int(micros), Type::Timestamp, _) if to.is_integer() => {
-            Some(micros.div_euclid(SECOND)).filter(|seconds| to.wrap(*seconds) == *seconds).into()
+            Some(micros.div_euclid(SECOND))
+                .filter(|seconds| to.wrap(*seconds) == *seconds)
+                .into()
         }
         (Datum::Int(micros), Type::Timestamp, _) => of_exact((*micros).into(), 6, to),
-        (Datum::Int(count), Type::Interval(..), Type::Interval(_, last)) => {
-            (count - count % if last.size() == SECOND { 1 } else { last.size() }).into()
+        (Datum::Int(count), Type::Interval(..), Type::Interval(_, last)) => (count
+            - count
+                % if last.size() == SECOND {
+                    1
+                } else {
+                    last.size()
+                })
+        .into(),
+        (Datum::Int(count), Type::Interval(_, last), _) if last.size() == SECOND => {
+            of_exact((*count).into(), 6, to)
         }
-        (Datum::Int(count), Type::Interval(_, last), _) if last.size() == SECOND => of_exact((*count).into(), 6, to),
-        (Datum::Int(count), Type::Interval(_, last), _) => of_exact((count / last.size()).into(), 0, to),
+        (Datum::Int(count), Type::Interval(_, last), _) => {
+            of_exact((count / last.size()).into(), 0, to)
+        }
         (Datum::Int(value), _, Type::Binary) => {
-            let width = [Type::Byte, Type::Short, Type::Int].iter().position(|ty| ty == from).map_or(8, |log| 1 << log);
+            let width = [Type::Byte, Type::Short, Type::Int]
+                .iter()
+                .position(|ty| ty == from)
+                .map_or(8, |log| 1 << log);
             value.to_be_bytes()[8 - width..].to_vec().into()
         }
         (Datum::Float(value), ..) => of_float(*value, to),
@@ -123,7 +150,9 @@ fn of_exact(unscaled: i128, scale: u8, to: &Type) -> Datum {
     match to {
         Type::Boolean => (unscaled != 0).into(),
         Type::Float | Type::Double => decimal::to_float(unscaled.into(), scale.into()).into(),
-        Type::Decimal(precision, to_scale) => decimal::fit(unscaled, scale.into(), (*precision, *to_scale)),
+        Type::Decimal(precision, to_scale) => {
+            decimal::fit(unscaled, scale.into(), (*precision, *to_scale))
+        }
         Type::Timestamp => times(SECOND).into(),
         Type::Interval(_, last) => times(last.size()).into(),
         _ => to.wrap((unscaled / one) as i64).into(),
@@ -134,10 +163,13 @@ fn of_float(value: f64, to: &Type) -> Datum {
     match to {
         Type::Boolean => (value != 0.0).into(),
         Type::Float | Type::Double => value.into(),
-        Type::Decimal(precision, scale) => {
-            decimal::of_float(value).map(|(digits, from)| decimal::fit(digits, from, (*precision, *scale))).into()
-        }
-        Type::Timestamp => value.is_finite().then_some((value * SECOND as f64) as i64).into(),
+        Type::Decimal(precision, scale) => decimal::of_float(value)
+            .map(|(digits, from)| decimal::fit(digits, from, (*precision, *scale)))
+            .into(),
+        Type::Timestamp => value
+            .is_finite()
+            .then_some((value * SECOND as f64) as i64)
+            .into(),
         Type::Long => (value as i64).into(),
         _ => to.wrap((value as i32).into()).into(),
     }

@@ -4,7 +4,14 @@ use super::decimal::MAX_PRECISION;
 use super::{Type, Typed};
 use crate::error::{Error, Result};
 
-const NUMBERS: [Type; 6] = [Type::Byte, Type::Short, Type::Int, Type::Long, Type::Float, Type::Double];
+const NUMBERS: [Type; 6] = [
+    Type::Byte,
+    Type::Short,
+    Type::Int,
+    Type::Long,
+    Type::Float,
+    Type::Double,
+];
 
 /// The narrowest type that holds both, with no recourse to text.
 pub fn wider(a: &Type, b: &Type) -> Option<Type> {
@@ -19,7 +26,8 @@ fn widen(a: &Type, b: &Type, to_text: bool) -> Option<Type> {
         (Type::Null, other) | (other, Type::Null) => other.clone(),
         (Type::Decimal(..), other) | (other, Type::Decimal(..)) if other.is_float() => Type::Double,
         (Type::Decimal(..), other) | (other, Type::Decimal(..)) if other.is_numeric() => {
-            let ((a_precision, a_scale), (b_precision, b_scale)) = (a.as_decimal()?, b.as_decimal()?);
+            let ((a_precision, a_scale), (b_precision, b_scale)) =
+                (a.as_decimal()?, b.as_decimal()?);
             let whole = (a_precision - a_scale).max(b_precision - b_scale);
             let scale = a_scale.max(b_scale).min(MAX_PRECISION - whole);
             Type::Decimal(whole + scale, scale)
@@ -35,11 +43,14 @@ fn widen(a: &Type, b: &Type, to_text: bool) -> Option<Type> {
             Type::Map(both(a_key, b_key)?, both(a_value, b_value)?)
         }
         (Type::Struct(a), Type::Struct(b)) if a.len() == b.len() => {
-            let field = |(a, b): (&(String, Type), &(String, Type))| Some((a.0.clone(), widen(&a.1, &b.1, to_text)?));
+            let field = |(a, b): (&(String, Type), &(String, Type))| {
+                Some((a.0.clone(), widen(&a.1, &b.1, to_text)?))
+            };
             Type::Struct(a.iter().zip(b).map(field).collect::<Option<_>>()?)
         }
         (Type::String, other) | (other, Type::String) => {
-            let has_text_form = other.is_numeric() || other.is_temporal() || matches!(other, Type::Interval(..));
+            let has_text_form =
+                other.is_numeric() || other.is_temporal() || matches!(other, Type::Interval(..));
             return (to_text && has_text_form).then_some(Type::String);
         }
         _ => NUMBERS[rank(a)?.max(rank(b)?)].clone(),
@@ -49,16 +60,28 @@ fn widen(a: &Type, b: &Type, to_text: bool) -> Option<Type> {
 /// The type of a `CASE`, a `UNION` column or an array with these members. Text absorbs numbers and dates.
 pub fn common<'a>(types: impl IntoIterator<Item = &'a Type>) -> Result<Type> {
     let (texts, others): (Vec<_>, Vec<_>) = types.into_iter().partition(|ty| **ty == Type::String);
-    texts.into_iter().chain(others).try_fold(Type::Null, |so_far, next| {
-        widen(&so_far, next, true)
-            .ok_or_else(|| Error::new(format!("The types {so_far} and {next} do not go together. Cast one.")))
-    })
+    texts
+        .into_iter()
+        .chain(others)
+        .try_fold(Type::Null, |so_far, next| {
+            widen(&so_far, next, true).ok_or_else(|| {
+                Error::new(format!(
+                    "The types {so_far} and {next} do not go together. Cast one."
+                ))
+            })
+        })
 }
 
 /// Casts them all to their common type.
 pub fn unify(values: &[Typed]) -> Result<(Vec<Typed>, Type)> {
     let ty = common(values.iter().map(|value| &value.ty))?;
-    Ok((values.iter().map(|value| value.cast(&ty)).collect::<Result<_>>()?, ty))
+    Ok((
+        values
+            .iter()
+            .map(|value| value.cast(&ty))
+            .collect::<Result<_>>()?,
+        ty,
+    ))
 }
 
 /// Casts the two sides of a comparison to one type. Text takes the other side's type.
@@ -66,11 +89,18 @@ pub fn comparable(left: &Typed, right: &Typed) -> Result<(Typed, Typed)> {
     let ty = match (&left.ty, &right.ty) {
         (Type::Map(..), _) | (_, Type::Map(..)) => None,
         (Type::String, Type::Decimal(..)) | (Type::Decimal(..), Type::String) => Some(Type::Double),
-        (Type::String, other) | (other, Type::String) if !other.is_nested() && *other != Type::Null => {
+        (Type::String, other) | (other, Type::String)
+            if !other.is_nested() && *other != Type::Null =>
+        {
             Some(other.clone())
         }
         (a, b) => wider(a, b),
     };
-    let ty = ty.ok_or_else(|| Error::new(format!("Cannot compare {} with {}. Cast one.", left.ty, right.ty)))?;
+    let ty = ty.ok_or_else(|| {
+        Error::new(format!(
+            "Cannot compare {} with {}. Cast one.",
+            left.ty, right.ty
+        ))
+    })?;
     Ok((left.cast(&ty)?, right.cast(&ty)?))
 }

@@ -30,27 +30,47 @@ pub fn equatable(left: &Typed, right: &Typed) -> Result<(Typed, Typed)> {
 
 pub fn compare(left: &Typed, operator: Operator, right: &Typed) -> Result<Typed> {
     let is_equality = matches!(operator, Operator::Eq | Operator::EqValidity);
-    let (left, right) = if is_equality { equatable(left, right) } else { coerce::comparable(left, right) }?;
+    let (left, right) = if is_equality {
+        equatable(left, right)
+    } else {
+        coerce::comparable(left, right)
+    }?;
     if !left.ty.is_nested() && (left.constant.is_none() || right.constant.is_none()) {
         let (left, right) = as_stored(&left, &right).unwrap_or((left.expr, right.expr));
         return Ok(boolean(binary_expr(left, operator, right)));
     }
     let holds = match operator {
-        Operator::EqValidity => return rowwise(&[left, right], Type::Boolean, |row| (row[0] == row[1]).into()),
+        Operator::EqValidity => {
+            return rowwise(&[left, right], Type::Boolean, |row| {
+                (row[0] == row[1]).into()
+            });
+        }
         Operator::Lt => Ordering::is_lt,
         Operator::LtEq => Ordering::is_le,
         Operator::Gt => Ordering::is_gt,
         Operator::GtEq => Ordering::is_ge,
         _ => Ordering::is_eq,
     };
-    strict(&[left, right], Type::Boolean, move |row| holds(row[0].cmp(&row[1])).into())
+    strict(&[left, right], Type::Boolean, move |row| {
+        holds(row[0].cmp(&row[1])).into()
+    })
 }
 
 /// Compares a column of zoned microseconds with a constant as it is stored, so that row groups can be skipped.
 fn as_stored(column: &Typed, constant: &Typed) -> Option<(Expr, Expr)> {
-    let (stored, DataType::Datetime(TimeUnit::Microseconds, zone)) = column.stored.as_deref()? else { return None };
+    let (stored, DataType::Datetime(TimeUnit::Microseconds, zone)) = column.stored.as_deref()?
+    else {
+        return None;
+    };
     let micros = constant.constant.as_ref()?.present()?.int();
-    Some((stored.clone(), lit(Scalar::new_datetime(micros, TimeUnit::Microseconds, zone.clone()))))
+    Some((
+        stored.clone(),
+        lit(Scalar::new_datetime(
+            micros,
+            TimeUnit::Microseconds,
+            zone.clone(),
+        )),
+    ))
 }
 
 /// Joins conditions as a balanced tree, so that a long list does not nest deeply.
@@ -71,24 +91,48 @@ pub fn is_in(values: &[Typed]) -> Result<Typed> {
     let (sought, list) = (&values[0], &values[1..]);
     let constants: Option<Vec<Datum>> = list.iter().map(|item| item.constant.clone()).collect();
     let Some(constants) = constants.filter(|_| !ty.is_nested() && sought.constant.is_none()) else {
-        let tests = list.iter().map(|item| Ok(compare(sought, Operator::Eq, item)?.expr));
-        return Ok(boolean(combine(&tests.collect::<Result<Vec<_>>>()?, Operator::Or)));
+        let tests = list
+            .iter()
+            .map(|item| Ok(compare(sought, Operator::Eq, item)?.expr));
+        return Ok(boolean(combine(
+            &tests.collect::<Result<Vec<_>>>()?,
+            Operator::Or,
+        )));
     };
     let (nulls, present): (Vec<_>, Vec<_>) = constants.into_iter().partition(Datum::is_null);
-    let found = sought.expr.clone().is_in(lit(Scalar::new_list(column::write(present, &ty)?)), false);
-    Ok(boolean(if nulls.is_empty() { found } else { found.or(Typed::null(Type::Boolean).expr) }))
+    let found = sought
+        .expr
+        .clone()
+        .is_in(lit(Scalar::new_list(column::write(present, &ty)?)), false);
+    Ok(boolean(if nulls.is_empty() {
+        found
+    } else {
+        found.or(Typed::null(Type::Boolean).expr)
+    }))
 }
 
 pub fn case(branches: &[(Typed, Typed)], otherwise: &Typed) -> Result<Typed> {
-    let ty = coerce::common(branches.iter().map(|(_, result)| &result.ty).chain([&otherwise.ty]))?;
+    let ty = coerce::common(
+        branches
+            .iter()
+            .map(|(_, result)| &result.ty)
+            .chain([&otherwise.ty]),
+    )?;
     let mut expr = otherwise.cast(&ty)?.expr;
     for (test, result) in branches.iter().rev() {
-        expr = when(condition(test)?).then(result.cast(&ty)?.expr).otherwise(expr);
+        expr = when(condition(test)?)
+            .then(result.cast(&ty)?.expr)
+            .otherwise(expr);
     }
     Ok(Typed::new(expr, ty))
 }
 
 /// `value` where `keep` holds, and NULL elsewhere.
 pub fn only_where(keep: Expr, value: &Typed) -> Typed {
-    Typed::new(when(keep).then(value.expr.clone()).otherwise(Typed::null(value.ty.clone()).expr), value.ty.clone())
+    Typed::new(
+        when(keep)
+            .then(value.expr.clone())
+            .otherwise(Typed::null(value.ty.clone()).expr),
+        value.ty.clone(),
+    )
 }

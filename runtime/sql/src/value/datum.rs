@@ -41,27 +41,51 @@ impl Datum {
     }
 
     pub fn int(&self) -> i64 {
-        if let Self::Int(value) = self { *value } else { 0 }
+        if let Self::Int(value) = self {
+            *value
+        } else {
+            0
+        }
     }
 
     pub fn float(&self) -> f64 {
-        if let Self::Float(value) = self { *value } else { 0.0 }
+        if let Self::Float(value) = self {
+            *value
+        } else {
+            0.0
+        }
     }
 
     pub fn unscaled(&self) -> i128 {
-        if let Self::Decimal(value) = self { *value } else { self.int().into() }
+        if let Self::Decimal(value) = self {
+            *value
+        } else {
+            self.int().into()
+        }
     }
 
     pub fn text(&self) -> &str {
-        if let Self::Text(text) = self { text } else { "" }
+        if let Self::Text(text) = self {
+            text
+        } else {
+            ""
+        }
     }
 
     pub fn bytes(&self) -> &[u8] {
-        if let Self::Bytes(bytes) = self { bytes } else { self.text().as_bytes() }
+        if let Self::Bytes(bytes) = self {
+            bytes
+        } else {
+            self.text().as_bytes()
+        }
     }
 
     pub fn list(&self) -> &[Self] {
-        if let Self::List(items) = self { items } else { &[] }
+        if let Self::List(items) = self {
+            items
+        } else {
+            &[]
+        }
     }
 
     /// A struct's field or an array's element, or NULL.
@@ -76,7 +100,9 @@ impl Ord for Datum {
         match (self, other) {
             (Self::Bool(a), Self::Bool(b)) => a.cmp(b),
             (Self::Int(a), Self::Int(b)) => a.cmp(b),
-            (Self::Float(a), Self::Float(b)) => a.partial_cmp(b).unwrap_or_else(|| a.is_nan().cmp(&b.is_nan())),
+            (Self::Float(a), Self::Float(b)) => a
+                .partial_cmp(b)
+                .unwrap_or_else(|| a.is_nan().cmp(&b.is_nan())),
             (Self::Decimal(a), Self::Decimal(b)) => a.cmp(b),
             (Self::Text(a), Self::Text(b)) => a.cmp(b),
             (Self::Bytes(a), Self::Bytes(b)) => a.cmp(b),

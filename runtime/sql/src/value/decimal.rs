@@ -33,14 +33,22 @@ pub fn divide(dividend: I256, divisor: I256, rounding: Rounding) -> I256 {
             Rounding::Floor => sign < 0,
             Rounding::Ceiling => sign > 0,
         };
-    if away_from_zero { quotient + sign } else { quotient }
+    if away_from_zero {
+        quotient + sign
+    } else {
+        quotient
+    }
 }
 
 pub fn rescale(value: I256, from: i32, to: i32, rounding: Rounding) -> Option<I256> {
     match to.saturating_sub(from) {
         _ if value == 0 => Some(value),
         gained @ 0..=MAX_POWER => value.checked_mul(power(gained as u32)),
-        ..0 => Some(divide(value, power(from.saturating_sub(to).min(MAX_POWER) as u32), rounding)),
+        ..0 => Some(divide(
+            value,
+            power(from.saturating_sub(to).min(MAX_POWER) as u32),
+            rounding,
+        )),
         _ => None,
     }
 }
@@ -48,7 +56,10 @@ pub fn rescale(value: I256, from: i32, to: i32, rounding: Rounding) -> Option<I2
 /// `value`, which has the scale `from`, as a decimal of this precision and scale.
 pub fn fit(value: impl Into<I256>, from: i32, (precision, scale): (u8, u8)) -> Datum {
     let fitted = rescale(value.into(), from, scale.into(), Rounding::HalfUp);
-    fitted.filter(|value| value.abs() < power(precision.into())).map(|value| Datum::Decimal(value.as_i128())).into()
+    fitted
+        .filter(|value| value.abs() < power(precision.into()))
+        .map(|value| Datum::Decimal(value.as_i128()))
+        .into()
 }
 
 /// The type for a result that would need this precision and scale.
@@ -57,7 +68,10 @@ pub fn adjusted(precision: i32, scale: i32) -> (u8, u8) {
     if precision <= max {
         return (precision as u8, scale as u8);
     }
-    (MAX_PRECISION, (max - (precision - scale)).max(scale.min(MIN_ADJUSTED_SCALE)) as u8)
+    (
+        MAX_PRECISION,
+        (max - (precision - scale)).max(scale.min(MIN_ADJUSTED_SCALE)) as u8,
+    )
 }
 
 pub fn bounded(precision: i32, scale: i32) -> Type {
@@ -71,8 +85,9 @@ pub fn digits(value: I256) -> i32 {
 
 /// Reads `-12.5` or `1e3` as an unscaled value and its scale, which may be negative.
 pub fn parse(text: &str) -> Option<(I256, i32)> {
-    let (number, exponent) =
-        text.split_once(['e', 'E']).map_or(Some((text, 0)), |(n, e)| Some((n, e.parse::<i32>().ok()?)))?;
+    let (number, exponent) = text
+        .split_once(['e', 'E'])
+        .map_or(Some((text, 0)), |(n, e)| Some((n, e.parse::<i32>().ok()?)))?;
     let unsigned = number.strip_prefix(['-', '+']).unwrap_or(number);
     let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
     let all = [whole, fraction].concat();
@@ -83,8 +98,16 @@ pub fn parse(text: &str) -> Option<(I256, i32)> {
     let significant = all.trim_start_matches('0');
     let kept = significant.len().min(MAX_POWER as usize - 1);
     let value = I256::from_str_radix(&significant[..kept], 10).unwrap_or_default();
-    let scale = (fraction.len() as i32 - (significant.len() - kept) as i32).checked_sub(exponent)?;
-    Some((if number.starts_with('-') { -value } else { value }, scale))
+    let scale =
+        (fraction.len() as i32 - (significant.len() - kept) as i32).checked_sub(exponent)?;
+    Some((
+        if number.starts_with('-') {
+            -value
+        } else {
+            value
+        },
+        scale,
+    ))
 }
 
 /// The digits that print for a float, which is what Spark rounds.
@@ -102,7 +125,15 @@ pub fn to_float(value: I256, scale: i32) -> f64 {
 
 pub fn format(value: impl Into<I256>, scale: usize) -> String {
     let value = value.into();
-    let digits = format!("{:0>width$}", value.unsigned_abs().to_string(), width = scale + 1);
+    let digits = format!(
+        "{:0>width$}",
+        value.unsigned_abs().to_string(),
+        width = scale + 1
+    );
     let (whole, fraction) = digits.split_at(digits.len() - scale);
-    format!("{}{whole}{}{fraction}", if value < 0 { "-" } else { "" }, if scale > 0 { "." } else { "" })
+    format!(
+        "{}{whole}{}{fraction}",
+        if value < 0 { "-" } else { "" },
+        if scale > 0 { "." } else { "" }
+    )
 }

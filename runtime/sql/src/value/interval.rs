@@ -13,7 +13,14 @@ pub enum Unit {
     Second,
 }
 
-const UNITS: [Unit; 6] = [Unit::Year, Unit::Month, Unit::Day, Unit::Hour, Unit::Minute, Unit::Second];
+const UNITS: [Unit; 6] = [
+    Unit::Year,
+    Unit::Month,
+    Unit::Day,
+    Unit::Hour,
+    Unit::Minute,
+    Unit::Second,
+];
 
 impl Unit {
     /// A unit's word, singular or plural: the field that it counts in, and its size in months or microseconds.
@@ -23,7 +30,10 @@ impl Unit {
             "WEEK" => Some((Self::Day, 7 * DAY)),
             "MILLISECOND" => Some((Self::Second, 1_000)),
             "MICROSECOND" => Some((Self::Second, 1)),
-            word => UNITS.into_iter().find(|unit| unit.name() == word).map(|unit| (unit, unit.size())),
+            word => UNITS
+                .into_iter()
+                .find(|unit| unit.name() == word)
+                .map(|unit| (unit, unit.size())),
         }
     }
 
@@ -45,18 +55,25 @@ impl Unit {
     }
 
     pub fn range_name(first: Self, last: Self) -> String {
-        if first == last { first.name().into() } else { format!("{} TO {}", first.name(), last.name()) }
+        if first == last {
+            first.name().into()
+        } else {
+            format!("{} TO {}", first.name(), last.name())
+        }
     }
 }
 
 /// Reads `1 day 2 hours`.
 pub fn parse_units(text: &str) -> Option<(i64, Type)> {
-    let words: Vec<_> = text.split_whitespace().skip_while(|word| word.eq_ignore_ascii_case("interval")).collect();
+    let words: Vec<_> = text
+        .split_whitespace()
+        .skip_while(|word| word.eq_ignore_ascii_case("interval"))
+        .collect();
     let (mut total, mut units) = (0_i64, Vec::new());
     for pair in words.chunks(2) {
         let (unit, size) = Unit::parse(pair.get(1)?)?;
-        let (amount, scale) =
-            decimal::parse(pair[0]).filter(|(_, scale)| *scale == 0 || size == SECOND && *scale <= 9)?;
+        let (amount, scale) = decimal::parse(pair[0])
+            .filter(|(_, scale)| *scale == 0 || size == SECOND && *scale <= 9)?;
         let count = amount.checked_mul(size.into())? / decimal::power(scale.try_into().ok()?);
         total = total.checked_add(count.try_into().ok()?)?;
         units.push(unit);
@@ -69,13 +86,22 @@ pub fn parse_units(text: &str) -> Option<(i64, Type)> {
 pub fn parse_fields(text: &str, first: Unit, last: Unit) -> Option<i64> {
     let text = text.trim();
     let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
-    let (mut rest, fraction) = unsigned.split_once('.').filter(|_| last == Unit::Second).unwrap_or((unsigned, ""));
+    let (mut rest, fraction) = unsigned
+        .split_once('.')
+        .filter(|_| last == Unit::Second)
+        .unwrap_or((unsigned, ""));
     let mut total = time::parse_fraction(fraction)?;
-    let units = UNITS.get(first as usize..=last as usize).filter(|_| first >= Unit::Day || last <= Unit::Month)?;
+    let units = UNITS
+        .get(first as usize..=last as usize)
+        .filter(|_| first >= Unit::Day || last <= Unit::Month)?;
     for (index, unit) in units.iter().enumerate() {
-        let (field, after) = units.get(index + 1).map_or(Some((rest, "")), |next| rest.split_once(next.separator()))?;
+        let (field, after) = units
+            .get(index + 1)
+            .map_or(Some((rest, "")), |next| rest.split_once(next.separator()))?;
         let count = i64::from(field.parse::<u32>().ok()?).checked_mul(unit.size())?;
-        total = total.checked_add(count).filter(|_| index == 0 || count < units[index - 1].size())?;
+        total = total
+            .checked_add(count)
+            .filter(|_| index == 0 || count < units[index - 1].size())?;
         rest = after;
     }
     Some(if text.starts_with('-') { -total } else { total })
@@ -86,9 +112,20 @@ pub fn format(count: i64, first: Unit, last: Unit) -> String {
     let mut rest = count.saturating_abs();
     for &unit in &UNITS[first as usize..=last as usize] {
         text.extend((unit != first).then(|| unit.separator()));
-        text += &format!("{:0width$}", rest / unit.size(), width = if unit > Unit::Day { 2 } else { 1 });
+        text += &format!(
+            "{:0width$}",
+            rest / unit.size(),
+            width = if unit > Unit::Day { 2 } else { 1 }
+        );
         rest %= unit.size();
     }
-    let fraction = if last == Unit::Second { time::fraction(rest) } else { String::new() };
-    format!("INTERVAL '{text}{fraction}' {}", Unit::range_name(first, last))
+    let fraction = if last == Unit::Second {
+        time::fraction(rest)
+    } else {
+        String::new()
+    };
+    format!(
+        "INTERVAL '{text}{fraction}' {}",
+        Unit::range_name(first, last)
+    )
 }

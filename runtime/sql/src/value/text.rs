@@ -12,7 +12,9 @@ pub fn format(value: &Datum, ty: &Type) -> String {
     match (value, ty) {
         (Datum::Bool(value), _) => value.to_string(),
         (Datum::Int(days), Type::Date) => time::format_date(*days).unwrap_or_default(),
-        (Datum::Int(micros), Type::Timestamp) => time::format_timestamp(*micros).unwrap_or_default(),
+        (Datum::Int(micros), Type::Timestamp) => {
+            time::format_timestamp(*micros).unwrap_or_default()
+        }
         (Datum::Int(count), Type::Interval(first, last)) => interval::format(*count, *first, *last),
         (Datum::Int(value), _) => value.to_string(),
         (Datum::Float(value), Type::Float) => java_float(&format!("{:e}", *value as f32)),
@@ -21,14 +23,32 @@ pub fn format(value: &Datum, ty: &Type) -> String {
         (Datum::Text(text), _) => text.to_string(),
         (Datum::Bytes(bytes), _) => String::from_utf8_lossy(bytes).into(),
         (Datum::List(items), Type::Array(item)) => {
-            format!("[{}]", joined(items.iter().map(|x| format(x, item)).collect()))
+            format!(
+                "[{}]",
+                joined(items.iter().map(|x| format(x, item)).collect())
+            )
         }
         (Datum::List(entries), Type::Map(key, value)) => {
-            let entry = |entry: &Datum| format!("{} -> {}", format(entry.at(0), key), format(entry.at(1), value));
+            let entry = |entry: &Datum| {
+                format!(
+                    "{} -> {}",
+                    format(entry.at(0), key),
+                    format(entry.at(1), value)
+                )
+            };
             format!("{{{}}}", joined(entries.iter().map(entry).collect()))
         }
         (Datum::List(values), Type::Struct(fields)) => {
-            format!("{{{}}}", joined(values.iter().zip(fields).map(|(value, (_, ty))| format(value, ty)).collect()))
+            format!(
+                "{{{}}}",
+                joined(
+                    values
+                        .iter()
+                        .zip(fields)
+                        .map(|(value, (_, ty))| format(value, ty))
+                        .collect()
+                )
+            )
         }
         _ => "null".into(),
     }
@@ -39,14 +59,25 @@ fn java_decimal(unscaled: i128, scale: u8) -> String {
     let after_first = decimal::digits(unscaled.into()) - 1;
     match after_first - i32::from(scale) {
         -6.. => decimal::format(unscaled, scale.into()),
-        exponent => format!("{}E{exponent}", decimal::format(unscaled, after_first as usize)),
+        exponent => format!(
+            "{}E{exponent}",
+            decimal::format(unscaled, after_first as usize)
+        ),
     }
 }
 
 /// Respells Rust's `1.5e7` as Java does: plain from a thousandth up to ten million, and always with a point.
 fn java_float(scientific: &str) -> String {
-    let Some((mantissa, exponent)) = scientific.split_once('e') else { return scientific.replace("inf", "Infinity") };
-    let with_point = |number: String| if number.contains('.') { number } else { number + ".0" };
+    let Some((mantissa, exponent)) = scientific.split_once('e') else {
+        return scientific.replace("inf", "Infinity");
+    };
+    let with_point = |number: String| {
+        if number.contains('.') {
+            number
+        } else {
+            number + ".0"
+        }
+    };
     match exponent.parse::<i32>() {
         Ok(-3..7) => with_point(scientific.parse::<f64>().unwrap_or_default().to_string()),
         _ => format!("{}E{exponent}", with_point(mantissa.into())),
@@ -63,28 +94,38 @@ pub fn parse(text: &str, ty: &Type) -> Datum {
             _ => Datum::Null,
         },
         Type::Float | Type::Double => parse_float(text).into(),
-        Type::Decimal(precision, scale) => {
-            decimal::parse(text).map(|(value, from)| decimal::fit(value, from, (*precision, *scale))).into()
-        }
+        Type::Decimal(precision, scale) => decimal::parse(text)
+            .map(|(value, from)| decimal::fit(value, from, (*precision, *scale)))
+            .into(),
         Type::Date => time::parse_date(text).into(),
         Type::Timestamp => time::parse_timestamp(text).into(),
         Type::Interval(first, last) => {
             let quoted = text.split('\'').nth(1).unwrap_or(text);
             interval::parse_fields(quoted, *first, *last).into()
         }
-        _ => parse_integer(text).filter(|value| ty.wrap(*value) == *value).into(),
+        _ => parse_integer(text)
+            .filter(|value| ty.wrap(*value) == *value)
+            .into(),
     }
 }
 
 /// A fraction is cut off: `'1.9'` is 1.
 fn parse_integer(text: &str) -> Option<i64> {
-    let Some((whole, fraction)) = text.split_once('.') else { return text.parse().ok() };
-    let whole = if matches!(whole, "" | "-" | "+") { Some(0) } else { whole.parse().ok() };
+    let Some((whole, fraction)) = text.split_once('.') else {
+        return text.parse().ok();
+    };
+    let whole = if matches!(whole, "" | "-" | "+") {
+        Some(0)
+    } else {
+        whole.parse().ok()
+    };
     whole.filter(|_| fraction.bytes().all(|digit| digit.is_ascii_digit()))
 }
 
 fn parse_float(text: &str) -> Option<f64> {
-    let without_suffix =
-        || text.strip_suffix(['d', 'D', 'f', 'F']).filter(|number| !number.ends_with(char::is_alphabetic));
+    let without_suffix = || {
+        text.strip_suffix(['d', 'D', 'f', 'F'])
+            .filter(|number| !number.ends_with(char::is_alphabetic))
+    };
     text.parse().ok().or_else(|| without_suffix()?.parse().ok())
 }

@@ -20,7 +20,13 @@ pub struct Typed {
 
 impl Typed {
     pub fn new(expr: Expr, ty: Type) -> Self {
-        Self { expr, ty, constant: None, is_written: false, stored: None }
+        Self {
+            expr,
+            ty,
+            constant: None,
+            is_written: false,
+            stored: None,
+        }
     }
 
     pub fn column(name: &PlSmallStr, ty: Type) -> Self {
@@ -32,14 +38,29 @@ impl Typed {
         let expr = if ty.is_nested() {
             lit(series.clone()).first()
         } else {
-            lit(Scalar::new(series.dtype().clone(), series.get(0)?.into_static()))
+            lit(Scalar::new(
+                series.dtype().clone(),
+                series.get(0)?.into_static(),
+            ))
         };
         // Read back, so that it has been rounded or wrapped to its type.
-        Ok(Self { expr, ty, constant: column::read(&series)?.pop(), is_written: false, stored: None })
+        Ok(Self {
+            expr,
+            ty,
+            constant: column::read(&series)?.pop(),
+            is_written: false,
+            stored: None,
+        })
     }
 
     pub fn null(ty: Type) -> Self {
-        Self { expr: lit(Scalar::null(ty.dtype())), ty, constant: Some(Datum::Null), is_written: false, stored: None }
+        Self {
+            expr: lit(Scalar::null(ty.dtype())),
+            ty,
+            constant: Some(Datum::Null),
+            is_written: false,
+            stored: None,
+        }
     }
 
     pub fn int(value: i32) -> Self {
@@ -53,12 +74,19 @@ impl Typed {
     }
 
     pub fn text(value: &str) -> Self {
-        Self { expr: lit(value), ty: Type::String, constant: Some(value.into()), is_written: false, stored: None }
+        Self {
+            expr: lit(value),
+            ty: Type::String,
+            constant: Some(value.into()),
+            is_written: false,
+            stored: None,
+        }
     }
 
     /// The value of an argument that has to be a constant.
     pub fn required_constant(&self, what: &str) -> Result<Datum> {
-        self.known().ok_or_else(|| Error::new(format!("{what} must be a constant.")))
+        self.known()
+            .ok_or_else(|| Error::new(format!("{what} must be a constant.")))
     }
 
     /// Its value if it depends on no column, computing it if need be.
@@ -66,8 +94,14 @@ impl Typed {
         if self.constant.is_some() || !self.expr.clone().meta().root_names().is_empty() {
             return self.constant.clone();
         }
-        let frame = DataFrame::empty().lazy().select([self.expr.clone()]).collect().ok()?;
-        column::read(frame.columns().first()?.as_materialized_series()).ok()?.pop()
+        let frame = DataFrame::empty()
+            .lazy()
+            .select([self.expr.clone()])
+            .collect()
+            .ok()?;
+        column::read(frame.columns().first()?.as_materialized_series())
+            .ok()?
+            .pop()
     }
 }
 
@@ -84,15 +118,26 @@ pub fn columnwise(
 
 fn apply(arguments: &[Typed], ty: Type, kernel: Box<ColumnKernel>) -> Result<Typed> {
     if arguments.iter().all(|argument| argument.constant.is_some()) {
-        let one_row =
-            |argument: &Typed| column::write(vec![argument.constant.clone().into()], &argument.ty).map(Column::from);
-        let result = kernel(&arguments.iter().map(one_row).collect::<PolarsResult<Vec<_>>>()?)?;
+        let one_row = |argument: &Typed| {
+            column::write(vec![argument.constant.clone().into()], &argument.ty).map(Column::from)
+        };
+        let result = kernel(
+            &arguments
+                .iter()
+                .map(one_row)
+                .collect::<PolarsResult<Vec<_>>>()?,
+        )?;
         return Typed::literal(column::read(&result)?.pop(), ty);
     }
     let dtype = ty.dtype();
-    let inputs: Vec<_> = arguments.iter().map(|argument| argument.expr.clone()).collect();
+    let inputs: Vec<_> = arguments
+        .iter()
+        .map(|argument| argument.expr.clone())
+        .collect();
     let expr = map_multiple(
-        move |columns: &mut [Column]| Ok(kernel(columns)?.with_name(columns[0].name().clone()).into()),
+        move |columns: &mut [Column]| {
+            Ok(kernel(columns)?.with_name(columns[0].name().clone()).into())
+        },
         inputs,
         move |_, fields| Ok(Field::new(fields[0].name.clone(), dtype.clone())),
     );
@@ -119,10 +164,19 @@ pub fn strict(
 
 type RowKernel = dyn Fn(&[Datum]) -> Datum + Send + Sync;
 
-fn apply_to_rows(arguments: &[Typed], ty: Type, null_in_null_out: bool, function: Box<RowKernel>) -> Result<Typed> {
+fn apply_to_rows(
+    arguments: &[Typed],
+    ty: Type,
+    null_in_null_out: bool,
+    function: Box<RowKernel>,
+) -> Result<Typed> {
     let result_type = ty.clone();
     columnwise(arguments, ty, move |columns| {
-        let rows = columns.iter().map(Column::len).find(|rows| *rows != 1).unwrap_or(1);
+        let rows = columns
+            .iter()
+            .map(Column::len)
+            .find(|rows| *rows != 1)
+            .unwrap_or(1);
         let mut row = vec![Datum::Null; columns.len()];
         let mut varying = Vec::new();
         for (index, column) in columns.iter().enumerate() {
@@ -132,8 +186,14 @@ fn apply_to_rows(arguments: &[Typed], ty: Type, null_in_null_out: bool, function
             }
         }
         let results = (0..rows).map(|_| {
-            varying.iter_mut().for_each(|(index, values)| row[*index] = values.next().unwrap_or_default());
-            if null_in_null_out && row.iter().any(Datum::is_null) { Datum::Null } else { function(&row) }
+            varying
+                .iter_mut()
+                .for_each(|(index, values)| row[*index] = values.next().unwrap_or_default());
+            if null_in_null_out && row.iter().any(Datum::is_null) {
+                Datum::Null
+            } else {
+                function(&row)
+            }
         });
         column::write(results.collect(), &result_type)
     })

@@ -56,14 +56,19 @@ impl Type {
             DataType::Duration(_) => Self::DAY_TIME,
             DataType::List(item) | DataType::Array(item, _) => match Self::of(item) {
                 // polars has no maps, and this is how it reads Parquet's and Arrow's.
-                Self::Struct(fields) if fields.iter().map(|(name, _)| name).eq(["key", "value"]) => {
+                Self::Struct(fields)
+                    if fields.iter().map(|(name, _)| name).eq(["key", "value"]) =>
+                {
                     Self::Map(Box::new(fields[0].1.clone()), Box::new(fields[1].1.clone()))
                 }
                 item => item.array(),
             },
-            DataType::Struct(fields) => {
-                Self::Struct(fields.iter().map(|field| (field.name.to_string(), Self::of(&field.dtype))).collect())
-            }
+            DataType::Struct(fields) => Self::Struct(
+                fields
+                    .iter()
+                    .map(|field| (field.name.to_string(), Self::of(&field.dtype)))
+                    .collect(),
+            ),
             other => Self::Foreign(other.clone()),
         }
     }
@@ -78,7 +83,9 @@ impl Type {
             Self::Long => DataType::Int64,
             Self::Float => DataType::Float32,
             Self::Double => DataType::Float64,
-            Self::Decimal(precision, scale) => DataType::Decimal((*precision).into(), (*scale).into()),
+            Self::Decimal(precision, scale) => {
+                DataType::Decimal((*precision).into(), (*scale).into())
+            }
             Self::String => DataType::String,
             Self::Binary => DataType::Binary,
             Self::Date => DataType::Date,
@@ -89,7 +96,11 @@ impl Type {
             Self::Struct(fields) => {
                 let names = distinct_names(fields.iter().map(|(name, _)| name.as_str()));
                 DataType::Struct(
-                    names.into_iter().zip(fields).map(|(name, (_, ty))| Field::new(name, ty.dtype())).collect(),
+                    names
+                        .into_iter()
+                        .zip(fields)
+                        .map(|(name, (_, ty))| Field::new(name, ty.dtype()))
+                        .collect(),
                 )
             }
             Self::Foreign(dtype) => dtype.clone(),
@@ -102,7 +113,10 @@ impl Type {
 
     /// A map is held as an array of these.
     pub fn entry(key: &Self, value: &Self) -> Self {
-        Self::Struct(vec![("key".into(), key.clone()), ("value".into(), value.clone())])
+        Self::Struct(vec![
+            ("key".into(), key.clone()),
+            ("value".into(), value.clone()),
+        ])
     }
 
     /// The type of an array's elements or a map's entries.
@@ -177,11 +191,18 @@ impl fmt::Display for Type {
             Self::Binary => f.write_str("binary"),
             Self::Date => f.write_str("date"),
             Self::Timestamp => f.write_str("timestamp"),
-            Self::Interval(first, last) => write!(f, "interval {}", Unit::range_name(*first, *last).to_lowercase()),
+            Self::Interval(first, last) => write!(
+                f,
+                "interval {}",
+                Unit::range_name(*first, *last).to_lowercase()
+            ),
             Self::Array(item) => write!(f, "array<{item}>"),
             Self::Map(key, value) => write!(f, "map<{key},{value}>"),
             Self::Struct(fields) => {
-                let fields: Vec<_> = fields.iter().map(|(name, ty)| format!("{name}:{ty}")).collect();
+                let fields: Vec<_> = fields
+                    .iter()
+                    .map(|(name, ty)| format!("{name}:{ty}"))
+                    .collect();
                 write!(f, "struct<{}>", fields.join(","))
             }
             Self::Foreign(dtype) => write!(f, "{dtype}"),

@@ -83,7 +83,12 @@ pub struct Backup {
 impl Backup {
     pub fn start() -> Self {
         let folder = std::env::var_os(BACKUP_VARIABLE).unwrap_or_default().into();
-        Self { folder, writer: Writer::start(), saved: Vec::new(), session: Session::default() }
+        Self {
+            folder,
+            writer: Writer::start(),
+            saved: Vec::new(),
+            session: Session::default(),
+        }
     }
 
     fn manifest(&self) -> PathBuf {
@@ -93,19 +98,28 @@ impl Backup {
     /// Follows the catalog.
     pub fn update(&mut self, variables: &Variables) {
         let catalog = catalog();
-        let (entries, functions) = (catalog.entries(), catalog.function_names().map(Into::into).collect());
+        let (entries, functions) = (
+            catalog.entries(),
+            catalog.function_names().map(Into::into).collect(),
+        );
         let session = Session {
             functions,
             database: catalog.warehouse().current_database().into(),
             settings: remote::settings(),
         };
-        if entries.iter().map(|entry| entry.serial).eq(self.saved.iter().map(|saved| saved.serial))
+        if entries
+            .iter()
+            .map(|entry| entry.serial)
+            .eq(self.saved.iter().map(|saved| saved.serial))
             && session == self.session
         {
             return;
         }
         let is_current = |saved: &Saved| entries.iter().any(|entry| entry.serial == saved.serial);
-        let outdated: Vec<_> = self.saved.extract_if(.., |saved| !is_current(saved)).collect();
+        let outdated: Vec<_> = self
+            .saved
+            .extract_if(.., |saved| !is_current(saved))
+            .collect();
         for entry in &entries[self.saved.len()..] {
             let binding = match (entry.is_variable, variables.is_lazy(&entry.name)) {
                 (false, _) => Binding::View,
@@ -113,18 +127,37 @@ impl Backup {
                 (true, true) => Binding::LazyFrame,
             };
             let (content, copy) = self.save(entry, &outdated);
-            let record = Record { name: entry.name.clone(), binding, content };
-            self.saved.push(Saved { serial: entry.serial, record, copy });
+            let record = Record {
+                name: entry.name.clone(),
+                binding,
+                content,
+            };
+            self.saved.push(Saved {
+                serial: entry.serial,
+                record,
+                copy,
+            });
         }
         drop(catalog);
         self.session.clone_from(&session);
-        let manifest = Manifest { records: self.saved.iter().map(|saved| saved.record.clone()).collect(), session };
+        let manifest = Manifest {
+            records: self
+                .saved
+                .iter()
+                .map(|saved| saved.record.clone())
+                .collect(),
+            session,
+        };
         // An old manifest must not outlast a failure to write the new one.
         let _ = fs::remove_file(self.manifest());
-        let written =
-            serde_json::to_vec(&manifest).map_err(Into::into).and_then(|text| fs::write(self.manifest(), text));
+        let written = serde_json::to_vec(&manifest)
+            .map_err(Into::into)
+            .and_then(|text| fs::write(self.manifest(), text));
         if let Err(why) = written {
-            eprintln!("Frames will not survive a crash, because {} cannot be written: {why}.", self.folder.display());
+            eprintln!(
+                "Frames will not survive a crash, because {} cannot be written: {why}.",
+                self.folder.display()
+            );
         }
         self.writer.wait_briefly();
     }
@@ -132,19 +165,42 @@ impl Backup {
     fn save(&self, entry: &Entry, outdated: &[Saved]) -> (Content, Option<Arc<Copy>>) {
         let plan = match entry.table.clone() {
             Table::Files(source) => return (Content::Files(source), None),
-            Table::Query { sql, columns, parameters, database } => {
-                return (Content::Query { sql, columns, parameters, database }, None);
+            Table::Query {
+                sql,
+                columns,
+                parameters,
+                database,
+            } => {
+                return (
+                    Content::Query {
+                        sql,
+                        columns,
+                        parameters,
+                        database,
+                    },
+                    None,
+                );
             }
             Table::Frame(frame) => frame.logical_plan,
         };
-        let mut copies = self.saved.iter().chain(outdated).filter_map(|saved| saved.copy.as_ref());
+        let mut copies = self
+            .saved
+            .iter()
+            .chain(outdated)
+            .filter_map(|saved| saved.copy.as_ref());
         let copy = match copies.find(|copy| copy.holds(&plan)) {
             Some(same) => same.clone(),
             None => {
                 let copy = Arc::new(Copy::new(self.folder.join(super::results::new_id()), plan));
                 if let Some(why) = self.refusal(copy.bytes) {
-                    if !outdated.iter().any(|old| old.record.name == entry.name && old.copy.is_none()) {
-                        eprintln!("`{}` will not survive a crash of the worker: {why}.", entry.name);
+                    if !outdated
+                        .iter()
+                        .any(|old| old.record.name == entry.name && old.copy.is_none())
+                    {
+                        eprintln!(
+                            "`{}` will not survive a crash of the worker: {why}.",
+                            entry.name
+                        );
                     }
                     return (Content::Unsaved(why), None);
                 }
@@ -152,15 +208,29 @@ impl Backup {
                 copy
             }
         };
-        (if copy.rows().is_some() { Content::Rows } else { Content::Plan }(copy.path.clone()), Some(copy))
+        (
+            if copy.rows().is_some() {
+                Content::Rows
+            } else {
+                Content::Plan
+            }(copy.path.clone()),
+            Some(copy),
+        )
     }
 
     fn refusal(&self, bytes: u64) -> Option<String> {
-        let mut copies: Vec<_> = self.saved.iter().filter_map(|saved| saved.copy.as_deref()).collect();
+        let mut copies: Vec<_> = self
+            .saved
+            .iter()
+            .filter_map(|saved| saved.copy.as_deref())
+            .collect();
         copies.sort_by_key(|copy| &copy.path);
         copies.dedup_by_key(|copy| &copy.path);
-        let (used, limit, size) =
-            (copies.iter().map(|copy| copy.bytes).sum::<u64>(), BACKUP_MB.get(), bytes.div_ceil(1 << 20));
+        let (used, limit, size) = (
+            copies.iter().map(|copy| copy.bytes).sum::<u64>(),
+            BACKUP_MB.get(),
+            bytes.div_ceil(1 << 20),
+        );
         if used + bytes > limit.saturating_mul(1 << 20) {
             return Some(format!(
                 "its {size} MiB are past the backup's limit of {limit} MiB in all. `%%configure` sets backup_mb"
@@ -173,27 +243,59 @@ impl Backup {
 
     /// Binds what an earlier worker saved: its views, and those of its variables that are `wanted`.
     pub fn recover(&mut self, wanted: &[String], variables: &mut Variables) -> Recovered {
-        let manifest = fs::read(self.manifest()).ok().and_then(|text| serde_json::from_slice(&text).ok());
-        let Manifest { records, session: Session { functions, database, settings } } = manifest.unwrap_or_default();
-        settings.iter().for_each(|(key, value)| _ = remote::set(key, value));
+        let manifest = fs::read(self.manifest())
+            .ok()
+            .and_then(|text| serde_json::from_slice(&text).ok());
+        let Manifest {
+            records,
+            session:
+                Session {
+                    functions,
+                    database,
+                    settings,
+                },
+        } = manifest.unwrap_or_default();
+        settings
+            .iter()
+            .for_each(|(key, value)| _ = remote::set(key, value));
         // It may have been dropped, and then the default serves.
         let _ = catalog().warehouse_mut().use_database(&database);
         let mut recovered = Recovered::default();
-        recovered.lost.extend(functions.into_iter().map(|name| (name, "register this SQL function again".into())));
-        for record in
-            records.into_iter().filter(|record| record.binding == Binding::View || wanted.contains(&record.name))
+        recovered.lost.extend(
+            functions
+                .into_iter()
+                .map(|name| (name, "register this SQL function again".into())),
+        );
+        for record in records
+            .into_iter()
+            .filter(|record| record.binding == Binding::View || wanted.contains(&record.name))
         {
-            match failure::catch(|| self.bind(record.clone(), variables).map_err(|why| Failure::new("Error", why))) {
+            match failure::catch(|| {
+                self.bind(record.clone(), variables)
+                    .map_err(|why| Failure::new("Error", why))
+            }) {
                 Err(why) => recovered.lost.push((record.name, why.message)),
                 Ok(()) if record.binding == Binding::View => recovered.views.push(record.name),
-                Ok(()) if record.binding == Binding::DataFrame => recovered.data_frames.push(record.name),
+                Ok(()) if record.binding == Binding::DataFrame => {
+                    recovered.data_frames.push(record.name)
+                }
                 Ok(()) => recovered.lazy_frames.push(record.name),
             }
         }
-        let is_used =
-            |path: &PathBuf| self.saved.iter().filter_map(|saved| saved.copy.as_ref()).any(|copy| copy.path == *path);
-        let files = fs::read_dir(&self.folder).into_iter().flatten().flatten().map(|file| file.path());
-        files.filter(|path| !is_used(path)).for_each(|path| drop(fs::remove_file(path)));
+        let is_used = |path: &PathBuf| {
+            self.saved
+                .iter()
+                .filter_map(|saved| saved.copy.as_ref())
+                .any(|copy| copy.path == *path)
+        };
+        let files = fs::read_dir(&self.folder)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|file| file.path());
+        files
+            .filter(|path| !is_used(path))
+            .for_each(|path| drop(fs::remove_file(path)));
         recovered
     }
 
@@ -201,23 +303,53 @@ impl Backup {
         let (table, copy) = match record.content.clone() {
             Content::Unsaved(why) => return Err(why),
             Content::Files(source) => (Table::Files(source), None),
-            Content::Query { sql, columns, parameters, database } => {
-                (Table::Query { sql, columns, parameters, database }, None)
-            }
+            Content::Query {
+                sql,
+                columns,
+                parameters,
+                database,
+            } => (
+                Table::Query {
+                    sql,
+                    columns,
+                    parameters,
+                    database,
+                },
+                None,
+            ),
             Content::Rows(path) | Content::Plan(path) => {
-                let shared = self.saved.iter().filter_map(|saved| saved.copy.clone()).find(|copy| copy.path == path);
+                let shared = self
+                    .saved
+                    .iter()
+                    .filter_map(|saved| saved.copy.clone())
+                    .find(|copy| copy.path == path);
                 let read = || read(&path, matches!(record.content, Content::Rows(_)));
-                let copy = shared.map_or_else(|| read().map(|plan| Arc::new(Copy::new(path.clone(), plan))), Ok)?;
+                let copy = shared.map_or_else(
+                    || read().map(|plan| Arc::new(Copy::new(path.clone(), plan))),
+                    Ok,
+                )?;
                 (Table::Frame(Box::new(copy.plan.clone().into())), Some(copy))
             }
         };
-        match (record.binding, table, copy.as_ref().and_then(|copy| copy.rows())) {
-            (Binding::DataFrame, _, Some(rows)) => drop(variables.set(&record.name, Some(Box::new(rows.clone())))),
-            (Binding::LazyFrame, Table::Frame(frame), _) => drop(variables.set(&record.name, Some(frame))),
+        match (
+            record.binding,
+            table,
+            copy.as_ref().and_then(|copy| copy.rows()),
+        ) {
+            (Binding::DataFrame, _, Some(rows)) => {
+                drop(variables.set(&record.name, Some(Box::new(rows.clone()))))
+            }
+            (Binding::LazyFrame, Table::Frame(frame), _) => {
+                drop(variables.set(&record.name, Some(frame)))
+            }
             (_, table, _) => catalog().create_view(&record.name, table),
         }
         // With no serial, the next update writes the manifest again, and finds the copy by its content.
-        self.saved.push(Saved { serial: 0, record, copy });
+        self.saved.push(Saved {
+            serial: 0,
+            record,
+            copy,
+        });
         Ok(())
     }
 }

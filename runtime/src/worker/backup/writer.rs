@@ -16,7 +16,13 @@ use polars::prelude::*;
 /// Long enough for a small frame, and too short to notice.
 const BRIEF_WAIT: Duration = Duration::from_millis(20);
 const SMALL_BYTES: u64 = 8 << 20;
-const DEATHS: [libc::c_int; 5] = [libc::SIGTERM, libc::SIGABRT, libc::SIGSEGV, libc::SIGBUS, libc::SIGILL];
+const DEATHS: [libc::c_int; 5] = [
+    libc::SIGTERM,
+    libc::SIGABRT,
+    libc::SIGSEGV,
+    libc::SIGBUS,
+    libc::SIGILL,
+];
 
 /// Each copy counts for at least one.
 static PENDING_BYTES: AtomicU64 = AtomicU64::new(0);
@@ -31,7 +37,12 @@ pub struct Copy {
 
 impl Copy {
     pub fn new(path: PathBuf, plan: DslPlan) -> Self {
-        let bytes = plan.into_iter().filter_map(rows).map(|rows| rows.estimated_size() as u64).sum::<u64>() + 1;
+        let bytes = plan
+            .into_iter()
+            .filter_map(rows)
+            .map(|rows| rows.estimated_size() as u64)
+            .sum::<u64>()
+            + 1;
         Self { path, plan, bytes }
     }
 
@@ -41,24 +52,35 @@ impl Copy {
 
     /// Whether `plan` is these very rows. This copy shares their memory, so they cannot have been changed in place.
     pub fn holds(&self, plan: &DslPlan) -> bool {
-        let is_same = |(ours, theirs): (&Column, &Column)| match (ours.as_series(), theirs.as_series()) {
-            (Some(ours), Some(theirs)) => Arc::ptr_eq(&ours.0, &theirs.0),
-            _ => false,
-        };
+        let is_same =
+            |(ours, theirs): (&Column, &Column)| match (ours.as_series(), theirs.as_series()) {
+                (Some(ours), Some(theirs)) => Arc::ptr_eq(&ours.0, &theirs.0),
+                _ => false,
+            };
         self.rows().zip(rows(plan)).is_some_and(|(ours, theirs)| {
-            ours.shape() == theirs.shape() && ours.columns().iter().zip(theirs.columns()).all(is_same)
+            ours.shape() == theirs.shape()
+                && ours.columns().iter().zip(theirs.columns()).all(is_same)
         })
     }
 
     fn write(&self) -> PolarsResult<()> {
         let draft = self.path.with_extension("draft");
-        let mut file =
-            BufWriter::new(File::options().write(true).create(true).truncate(true).mode(0o600).open(&draft)?);
+        let mut file = BufWriter::new(
+            File::options()
+                .write(true)
+                .create(true)
+                .truncate(true)
+                .mode(0o600)
+                .open(&draft)?,
+        );
         let written = match self.rows() {
             Some(rows) => rows.clone().serialize_into_writer(&mut file),
-            None => self.plan.serialize_versioned(&mut file, PlanSerializationContext::default()),
+            None => self
+                .plan
+                .serialize_versioned(&mut file, PlanSerializationContext::default()),
         };
-        let written = written.and_then(|()| Ok(file.flush().and_then(|()| fs::rename(&draft, &self.path))?));
+        let written = written
+            .and_then(|()| Ok(file.flush().and_then(|()| fs::rename(&draft, &self.path))?));
         let _ = fs::remove_file(draft);
         written
     }
@@ -72,11 +94,16 @@ impl Drop for Copy {
 }
 
 fn rows(plan: &DslPlan) -> Option<&DataFrame> {
-    if let DslPlan::DataFrameScan { df, .. } = plan { Some(df) } else { None }
+    if let DslPlan::DataFrameScan { df, .. } = plan {
+        Some(df)
+    } else {
+        None
+    }
 }
 
 pub fn why_missing(path: &Path) -> String {
-    fs::read_to_string(path.with_extension("why")).unwrap_or("its copy was still being written".into())
+    fs::read_to_string(path.with_extension("why"))
+        .unwrap_or("its copy was still being written".into())
 }
 
 pub struct Writer(Sender<(Weak<Copy>, u64)>);
@@ -84,22 +111,25 @@ pub struct Writer(Sender<(Weak<Copy>, u64)>);
 impl Writer {
     pub fn start() -> Self {
         let (jobs, queue) = channel::<(Weak<Copy>, u64)>();
-        let _ = std::thread::Builder::new().name("backup".into()).stack_size(64 << 20).spawn(move || {
-            // SAFETY: the set is initialised before use. A signal's handler must not wait on the thread that it stopped.
-            unsafe {
-                let mut signals = std::mem::zeroed();
-                libc::sigemptyset(&mut signals);
-                libc::sigaddset(&mut signals, libc::SIGTERM);
-                libc::pthread_sigmask(libc::SIG_BLOCK, &signals, std::ptr::null_mut());
-                // The user's next cell comes first. Only Linux gives each thread a priority of its own.
-                #[cfg(target_os = "linux")]
-                libc::nice(10);
-            }
-            for (copy, bytes) in queue {
-                copy.upgrade().inspect(|copy| write_or_say_why(copy));
-                PENDING_BYTES.fetch_sub(bytes, Ordering::Release);
-            }
-        });
+        let _ = std::thread::Builder::new()
+            .name("backup".into())
+            .stack_size(64 << 20)
+            .spawn(move || {
+                // SAFETY: the set is initialised before use. A signal's handler must not wait on the thread that it stopped.
+                unsafe {
+                    let mut signals = std::mem::zeroed();
+                    libc::sigemptyset(&mut signals);
+                    libc::sigaddset(&mut signals, libc::SIGTERM);
+                    libc::pthread_sigmask(libc::SIG_BLOCK, &signals, std::ptr::null_mut());
+                    // The user's next cell comes first. Only Linux gives each thread a priority of its own.
+                    #[cfg(target_os = "linux")]
+                    libc::nice(10);
+                }
+                for (copy, bytes) in queue {
+                    copy.upgrade().inspect(|copy| write_or_say_why(copy));
+                    PENDING_BYTES.fetch_sub(bytes, Ordering::Release);
+                }
+            });
         delay_deaths();
         Self(jobs)
     }
@@ -146,11 +176,17 @@ fn delay_deaths() {
     }
     extern "C" fn on_signal(signal: libc::c_int) {
         wait(LAST_WRITES);
-        let displaced = DISPLACED.get().zip(DEATHS.iter().position(|death| *death == signal));
+        let displaced = DISPLACED
+            .get()
+            .zip(DEATHS.iter().position(|death| *death == signal));
         // SAFETY: both calls are async-signal-safe. A fault happens again on return, and then meets the earlier
         // handler, which is the one that recognises a stack overflow.
         unsafe {
-            libc::sigaction(signal, displaced.map_or(std::ptr::null(), |(all, at)| &all[at]), std::ptr::null_mut());
+            libc::sigaction(
+                signal,
+                displaced.map_or(std::ptr::null(), |(all, at)| &all[at]),
+                std::ptr::null_mut(),
+            );
             if !matches!(signal, libc::SIGSEGV | libc::SIGBUS) {
                 libc::raise(signal);
             }
@@ -161,7 +197,8 @@ fn delay_deaths() {
         libc::atexit(on_exit);
         DEATHS.map(|signal| {
             let (mut ours, mut theirs): (libc::sigaction, libc::sigaction) = std::mem::zeroed();
-            (ours.sa_sigaction, ours.sa_flags) = (on_signal as *const () as usize, libc::SA_ONSTACK);
+            (ours.sa_sigaction, ours.sa_flags) =
+                (on_signal as *const () as usize, libc::SA_ONSTACK);
             libc::sigaction(signal, &ours, &mut theirs);
             theirs
         })

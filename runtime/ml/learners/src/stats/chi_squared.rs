@@ -13,7 +13,10 @@ const MAX_CATEGORIES: usize = 10_000;
 /// Gives one row: `feature`, `label`, `statistic`, `degrees_of_freedom` and `p_value`.
 pub fn chi_squared(frame: &dyn AsFrame, feature: &str, label: &str) -> PolarsResult<DataFrame> {
     let frame = super::read(frame, &[feature, label])?;
-    let (rows, across) = (Categories::read(&frame, feature)?, Categories::read(&frame, label)?);
+    let (rows, across) = (
+        Categories::read(&frame, feature)?,
+        Categories::read(&frame, label)?,
+    );
     let mut observed = BTreeMap::<_, f64>::new();
     rows.places
         .iter()
@@ -29,7 +32,11 @@ pub fn chi_squared(frame: &dyn AsFrame, feature: &str, label: &str) -> PolarsRes
     }
     statistic += products_left.max(0.0) / total;
     let freedom = (rows.sizes.len() - 1) * (across.sizes.len() - 1);
-    let p_value = if freedom > 0 && statistic > 0.0 { gamma_ur(freedom as f64 / 2.0, statistic / 2.0) } else { 1.0 };
+    let p_value = if freedom > 0 && statistic > 0.0 {
+        gamma_ur(freedom as f64 / 2.0, statistic / 2.0)
+    } else {
+        1.0
+    };
     df!("feature" => [feature], "label" => [label], "statistic" => [statistic], "degrees_of_freedom" => [freedom as i64], "p_value" => [p_value])
 }
 
@@ -47,7 +54,11 @@ impl Categories {
         }
         let texts = columns::texts(column)?;
         let mut known = PlIndexSet::<&str>::default();
-        let places: Vec<_> = texts.iter().flatten().map(|text| known.insert_full(text).0).collect();
+        let places: Vec<_> = texts
+            .iter()
+            .flatten()
+            .map(|text| known.insert_full(text).0)
+            .collect();
         let count = known.len();
         polars_ensure!(count <= MAX_CATEGORIES, ComputeError: "`{name}` has {count} distinct values, and a chi-squared test may have {MAX_CATEGORIES}. Put them in bins");
         let mut sizes = vec![0.0; count];

@@ -47,15 +47,23 @@ pub fn kolmogorov_smirnov_two_sample(
     let (left, right) = (sorted(frame, column)?, sorted(other_frame, other_column)?);
     let at_most = |sample: &[f64], value: &f64| sample.partition_point(|other| other <= value);
     // In units of one over the number of pairs, so that it is exact.
-    let gap_at = |value: &f64| (at_most(&left, value) * right.len()).abs_diff(at_most(&right, value) * left.len());
+    let gap_at = |value: &f64| {
+        (at_most(&left, value) * right.len()).abs_diff(at_most(&right, value) * left.len())
+    };
     let gap = left.iter().chain(&right).map(gap_at).max().unwrap_or(0);
     let pairs = left.len() * right.len();
     let statistic = gap as f64 / pairs as f64;
     if pairs <= MAX_EXACT_PAIRS {
-        return outcome(statistic, share_of_orders_reaching(gap, left.len(), right.len()));
+        return outcome(
+            statistic,
+            share_of_orders_reaching(gap, left.len(), right.len()),
+        );
     }
     let effective_rows = (pairs as f64 / (left.len() + right.len()) as f64).round();
-    outcome(statistic, one_sample_p_value(statistic, effective_rows as usize))
+    outcome(
+        statistic,
+        one_sample_p_value(statistic, effective_rows as usize),
+    )
 }
 
 fn sorted(frame: &dyn AsFrame, name: &str) -> PolarsResult<Vec<f64>> {
@@ -100,15 +108,18 @@ fn one_sample_p_value(statistic: f64, rows: usize) -> f64 {
     } else {
         // Kolmogorov's limit, with Vrbik's correction for the sample's size.
         let corrected = scaled + 1.0 / (6.0 * root) + (scaled - 1.0) / (4.0 * rows as f64);
-        let term = |index: i32| -2.0 * (-1f64).powi(index) * (-2.0 * (f64::from(index) * corrected).powi(2)).exp();
+        let term = |index: i32| {
+            -2.0 * (-1f64).powi(index) * (-2.0 * (f64::from(index) * corrected).powi(2)).exp()
+        };
         (1..).map(term).take_while(|term| term.abs() > 1e-18).sum()
     }
 }
 
 /// Birnbaum and Tingey's exact sum.
 fn one_sided_p_value(statistic: f64, rows: usize) -> f64 {
-    let reaches =
-        (0..rows).map(|below| (below, statistic + below as f64 / rows as f64)).take_while(|(_, reach)| *reach < 1.0);
+    let reaches = (0..rows)
+        .map(|below| (below, statistic + below as f64 / rows as f64))
+        .take_while(|(_, reach)| *reach < 1.0);
     let log_term = |(below, reach): (usize, f64)| {
         ln_binomial(rows as u64, below as u64)
             + (rows - below) as f64 * (-reach).ln_1p()
@@ -125,13 +136,22 @@ fn chance_of_smaller(statistic: f64, rows: usize) -> f64 {
     let entry = |row: usize, column: usize| {
         let steps = (row + 1 - column) as i32;
         let edges = f64::from(u8::from(column == 0) + u8::from(row == size - 1));
-        let corner = if edges == 2.0 { (2.0 * slack - 1.0).max(0.0).powi(steps) } else { 0.0 };
+        let corner = if edges == 2.0 {
+            (2.0 * slack - 1.0).max(0.0).powi(steps)
+        } else {
+            0.0
+        };
         // Dividing by e keeps the powers near one. It is undone at the end.
         (1.0 - edges * slack.powi(steps) + corner) / factorial(steps as u64) / E
     };
     let band_of = |row: usize| {
         let start = (row + 1).saturating_sub(MAX_FACTORIAL);
-        (start, (start..size.min(row + 2)).map(|column| entry(row, column)).collect())
+        (
+            start,
+            (start..size.min(row + 2))
+                .map(|column| entry(row, column))
+                .collect(),
+        )
     };
     let bands: Vec<(usize, Vec<f64>)> = (0..size).map(band_of).collect();
     let mut vector = vec![0.0; size];
@@ -140,7 +160,12 @@ fn chance_of_smaller(statistic: f64, rows: usize) -> f64 {
         check_interrupt();
         vector = bands
             .iter()
-            .map(|(start, band)| band.iter().zip(&vector[*start..]).map(|(a, b)| a * b).sum::<f64>())
+            .map(|(start, band)| {
+                band.iter()
+                    .zip(&vector[*start..])
+                    .map(|(a, b)| a * b)
+                    .sum::<f64>()
+            })
             .collect();
     }
     vector[middle] * (ln_factorial(rows as u64) + count - count * count.ln()).exp()

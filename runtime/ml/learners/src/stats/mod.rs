@@ -16,8 +16,13 @@ fn read(frame: &dyn AsFrame, names: &[&str]) -> PolarsResult<DataFrame> {
     let mut plan = frame.as_plan();
     let heading = DataFrame::empty_with_schema(&*plan.collect_schema()?);
     let exact_name = |name: &&str| Ok(columns::find(&heading, name)?.name().clone());
-    let names = names.iter().map(exact_name).collect::<PolarsResult<PlIndexSet<_>>>()?;
-    let rows = plan.select(names.into_iter().map(Expr::Column).collect::<Vec<_>>()).as_rows()?;
+    let names = names
+        .iter()
+        .map(exact_name)
+        .collect::<PolarsResult<PlIndexSet<_>>>()?;
+    let rows = plan
+        .select(names.into_iter().map(Expr::Column).collect::<Vec<_>>())
+        .as_rows()?;
     polars_ensure!(rows.height() > 0, ComputeError: "the frame has no rows to test");
     Ok(rows)
 }

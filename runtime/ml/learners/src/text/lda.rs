@@ -17,7 +17,10 @@ pub const KIND: &str = "lda";
 const TERMS_IN_SUMMARY: usize = 10;
 const DOCUMENTS_BETWEEN_INTERRUPTS: usize = 512;
 /// A document's topics are refined until their mean change is below the tolerance, which is Spark's.
-const PER_DOCUMENT: Stopping = Stopping { max_iterations: 100, tolerance: 1e-3 };
+const PER_DOCUMENT: Stopping = Stopping {
+    max_iterations: 100,
+    tolerance: 1e-3,
+};
 /// Keeps a term that no topic explains from causing a division by zero.
 const LEAST_LIKELIHOOD: f64 = 1e-100;
 
@@ -41,19 +44,28 @@ impl Lda {
             topics,
             document_concentration: concentration,
             topic_concentration: concentration,
-            stopping: Stopping { max_iterations: 100, tolerance: 1e-4 },
+            stopping: Stopping {
+                max_iterations: 100,
+                tolerance: 1e-4,
+            },
             seed: 0,
         }
     }
 
     /// The prior on a document's topics: the lower, the fewer each has. One over the number of topics unless set.
     pub fn document_concentration(self, document_concentration: f64) -> Self {
-        Self { document_concentration, ..self }
+        Self {
+            document_concentration,
+            ..self
+        }
     }
 
     /// The prior on a topic's terms: the lower, the fewer each has. One over the number of topics unless set.
     pub fn topic_concentration(self, topic_concentration: f64) -> Self {
-        Self { topic_concentration, ..self }
+        Self {
+            topic_concentration,
+            ..self
+        }
     }
 
     /// The most passes over the rows. 100 unless set.
@@ -81,7 +93,10 @@ impl Lda {
         for (bag, topics) in bags.iter().zip(inference.topics_of_all(bags)) {
             let affinities = geometric_means(topics.view());
             for (term, count) in bag {
-                expected.row_mut(*term).scaled_add(count / inference.likelihood(*term, &affinities), &affinities);
+                expected.row_mut(*term).scaled_add(
+                    count / inference.likelihood(*term, &affinities),
+                    &affinities,
+                );
             }
         }
         expected * &inference.term_affinities + self.topic_concentration
@@ -99,7 +114,8 @@ impl Estimator for Lda {
         let bags = counts::bags(column, &vocabulary)?;
         let words: f64 = bags.iter().flatten().map(|(_, count)| count).sum();
         let mut random = Xoshiro256PlusPlus::seed_from_u64(self.seed);
-        let mut weights = columns::zeros(vocabulary.len(), self.topics)?.mapv_into(|_| random.gen_range(0.8..1.2));
+        let mut weights = columns::zeros(vocabulary.len(), self.topics)?
+            .mapv_into(|_| random.gen_range(0.8..1.2));
         let mut has_converged = false;
         for _ in 0..self.stopping.max_iterations {
             let next = self.pass(&weights, &bags);
@@ -121,8 +137,14 @@ impl Estimator for Lda {
     }
 }
 
-fn distance<'a>(from: impl IntoIterator<Item = &'a f64>, to: impl IntoIterator<Item = &'a f64>) -> f64 {
-    from.into_iter().zip(to).map(|(from, to)| (from - to).abs()).sum()
+fn distance<'a>(
+    from: impl IntoIterator<Item = &'a f64>,
+    to: impl IntoIterator<Item = &'a f64>,
+) -> f64 {
+    from.into_iter()
+        .zip(to)
+        .map(|(from, to)| (from - to).abs())
+        .sum()
 }
 
 /// exp E[log p], for p drawn from a Dirichlet distribution.
@@ -141,11 +163,18 @@ struct Inference {
 impl Inference {
     fn new(weights: &Array2<f64>, document_concentration: f64) -> Self {
         let mut term_affinities = Array2::zeros(weights.dim());
-        for (mut affinities, topic) in term_affinities.columns_mut().into_iter().zip(weights.columns()) {
+        for (mut affinities, topic) in term_affinities
+            .columns_mut()
+            .into_iter()
+            .zip(weights.columns())
+        {
             check_interrupt();
             affinities.assign(&geometric_means(topic));
         }
-        Self { term_affinities, document_concentration }
+        Self {
+            term_affinities,
+            document_concentration,
+        }
     }
 
     fn likelihood(&self, term: usize, topic_affinities: &Array1<f64>) -> f64 {
@@ -159,9 +188,15 @@ impl Inference {
             let affinities = geometric_means(topics.view());
             let mut expected = Array1::<f64>::zeros(topics.len());
             for (term, count) in bag {
-                expected.scaled_add(count / self.likelihood(*term, &affinities), &self.term_affinities.row(*term));
+                expected.scaled_add(
+                    count / self.likelihood(*term, &affinities),
+                    &self.term_affinities.row(*term),
+                );
             }
-            let previous = std::mem::replace(&mut topics, expected * affinities + self.document_concentration);
+            let previous = std::mem::replace(
+                &mut topics,
+                expected * affinities + self.document_concentration,
+            );
             if distance(&topics, &previous) < PER_DOCUMENT.tolerance * topics.len() as f64 {
                 break;
             }
@@ -172,7 +207,10 @@ impl Inference {
     fn topics_of_all(&self, bags: &[Bag]) -> impl Iterator<Item = Array1<f64>> {
         bags.chunks(DOCUMENTS_BETWEEN_INTERRUPTS).flat_map(|batch| {
             check_interrupt();
-            batch.par_iter().map(|bag| self.topics_of(bag)).collect::<Vec<_>>()
+            batch
+                .par_iter()
+                .map(|bag| self.topics_of(bag))
+                .collect::<Vec<_>>()
         })
     }
 }
@@ -201,10 +239,14 @@ impl Stage for Topics {
         let weights = matrix::from_rows(&self.weights, self.vocabulary.len())?.reversed_axes();
         let inference = Inference::new(&weights, self.document_concentration);
         let mut shares = columns::zeros(bags.len(), self.weights.len())?;
-        for (mut row, topics) in shares.axis_iter_mut(Axis(0)).zip(inference.topics_of_all(&bags)) {
+        for (mut row, topics) in shares
+            .axis_iter_mut(Axis(0))
+            .zip(inference.topics_of_all(&bags))
+        {
             row.assign(&(&topics / topics.sum()));
         }
-        let main_topic = |(bag, row): (&Bag, _)| (!bag.is_empty()).then(|| matrix::place_of_largest(row) as i32);
+        let main_topic =
+            |(bag, row): (&Bag, _)| (!bag.is_empty()).then(|| matrix::place_of_largest(row) as i32);
         let main_topics: Vec<_> = bags.iter().zip(shares.rows()).map(main_topic).collect();
         let frame = columns::with(frame, matrix::numbered_vector("topics", &shares)?)?;
         columns::with(frame, Column::new("prediction".into(), main_topics))
@@ -223,7 +265,12 @@ impl Stage for Topics {
             }
         }
         Ok(Summary {
-            title: format!("LDA of `{}`: {} topics, {} terms", self.input, self.weights.len(), self.vocabulary.len()),
+            title: format!(
+                "LDA of `{}`: {} topics, {} terms",
+                self.input,
+                self.weights.len(),
+                self.vocabulary.len()
+            ),
             table: df!("topic" => topics, "term" => terms, "weight" => shares)?,
             warnings: self.warnings.clone(),
         })

@@ -12,17 +12,28 @@ pub struct Tokenizer(Splitter);
 
 impl Tokenizer {
     pub fn new(input: &str, output: &str) -> Self {
-        Self(Splitter { input: input.into(), output: output.into(), trims_punctuation: false, stop_words: Vec::new() })
+        Self(Splitter {
+            input: input.into(),
+            output: output.into(),
+            trims_punctuation: false,
+            stop_words: Vec::new(),
+        })
     }
 
     /// Whether each word loses the ASCII punctuation at its ends. It does not unless set.
     pub fn trim_punctuation(self, trims_punctuation: bool) -> Self {
-        Self(Splitter { trims_punctuation, ..self.0 })
+        Self(Splitter {
+            trims_punctuation,
+            ..self.0
+        })
     }
 
     /// Words to leave out, in any case. None unless set.
     pub fn stop_words(self, words: &[&str]) -> Self {
-        Self(Splitter { stop_words: words.iter().map(|word| word.to_lowercase()).collect(), ..self.0 })
+        Self(Splitter {
+            stop_words: words.iter().map(|word| word.to_lowercase()).collect(),
+            ..self.0
+        })
     }
 }
 
@@ -60,13 +71,22 @@ impl Stage for Splitter {
 
     fn apply(&self, frame: DataFrame) -> PolarsResult<DataFrame> {
         let stop_words: PlHashSet<&str> = self.stop_words.iter().map(String::as_str).collect();
-        let is_trimmed = |character: char| self.trims_punctuation && character.is_ascii_punctuation();
-        let mut lists = ListStringChunkedBuilder::new(self.output.as_str().into(), frame.height(), frame.height());
+        let is_trimmed =
+            |character: char| self.trims_punctuation && character.is_ascii_punctuation();
+        let mut lists = ListStringChunkedBuilder::new(
+            self.output.as_str().into(),
+            frame.height(),
+            frame.height(),
+        );
         for text in self.texts(&frame)?.iter().flatten() {
             check_interrupt();
             let text = text.to_lowercase();
-            let words = text.split_whitespace().map(|word| word.trim_matches(is_trimmed));
-            let words: Vec<_> = words.filter(|word| !word.is_empty() && !stop_words.contains(word)).collect();
+            let words = text
+                .split_whitespace()
+                .map(|word| word.trim_matches(is_trimmed));
+            let words: Vec<_> = words
+                .filter(|word| !word.is_empty() && !stop_words.contains(word))
+                .collect();
             lists.append_series(&Series::new("".into(), words))?;
         }
         columns::with(frame, lists.finish().into_column())

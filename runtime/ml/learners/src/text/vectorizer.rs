@@ -20,17 +20,28 @@ pub struct CountVectorizer {
 
 impl CountVectorizer {
     pub fn new(input: &str, output: &str) -> Self {
-        Self { input: input.into(), output: output.into(), vocabulary_size: 1 << 18, min_document_frequency: 1.0 }
+        Self {
+            input: input.into(),
+            output: output.into(),
+            vocabulary_size: 1 << 18,
+            min_document_frequency: 1.0,
+        }
     }
 
     /// Keeps at most this many terms, the commonest. 262,144 unless set.
     pub fn vocabulary_size(self, vocabulary_size: usize) -> Self {
-        Self { vocabulary_size, ..self }
+        Self {
+            vocabulary_size,
+            ..self
+        }
     }
 
     /// Keeps the terms that are in this many rows or, if it is below 1, in this share of them. 1 unless set.
     pub fn min_document_frequency(self, frequency: impl Into<f64>) -> Self {
-        Self { min_document_frequency: frequency.into(), ..self }
+        Self {
+            min_document_frequency: frequency.into(),
+            ..self
+        }
     }
 }
 
@@ -39,7 +50,11 @@ impl Estimator for CountVectorizer {
         let least = self.min_document_frequency;
         settings::not_negative("min_document_frequency", least)?;
         polars_ensure!(self.vocabulary_size > 0, ComputeError: "`vocabulary_size` must be 1 or more");
-        let least = if least < 1.0 { least * frame.height() as f64 } else { least };
+        let least = if least < 1.0 {
+            least * frame.height() as f64
+        } else {
+            least
+        };
         let words = Words::read(frame, &self.input)?;
         let terms = columns::levels(&words.all);
         polars_ensure!(!terms.is_empty(), ComputeError: "`{}` has no words in any row", self.input);
@@ -48,7 +63,9 @@ impl Estimator for CountVectorizer {
             totals[place] += count as i64;
             documents[place] += 1;
         }
-        let mut kept: Vec<_> = (0..terms.len()).filter(|place| documents[*place] as f64 >= least).collect();
+        let mut kept: Vec<_> = (0..terms.len())
+            .filter(|place| documents[*place] as f64 >= least)
+            .collect();
         polars_ensure!(!kept.is_empty(), ComputeError: "no word of `{}` is in {} rows. Lower `min_document_frequency`", self.input, least.ceil());
         kept.truncate(self.vocabulary_size);
         Ok(Model::of(Vocabulary {
@@ -74,11 +91,18 @@ impl Words {
         polars_ensure!(is_words, ComputeError: "`{name}` must hold lists of words, but holds {}. Split text with a Tokenizer", column.dtype());
         let (items, lengths) = counts::flatten(column)?;
         polars_ensure!(!items.has_nulls(), ComputeError: "`{name}` has a NULL among its words. Remove them with array_compact");
-        Ok(Self { all: columns::texts(&items)?, lengths })
+        Ok(Self {
+            all: columns::texts(&items)?,
+            lengths,
+        })
     }
 
     fn bags(&self, vocabulary: &[String]) -> Vec<Bag> {
-        counts::gather(self.all.iter().flatten().map(|word| (word, 1.0)), &self.lengths, vocabulary)
+        counts::gather(
+            self.all.iter().flatten().map(|word| (word, 1.0)),
+            &self.lengths,
+            vocabulary,
+        )
     }
 }
 
@@ -108,7 +132,12 @@ impl Stage for Vocabulary {
 
     fn summary(&self) -> PolarsResult<Summary> {
         Ok(Summary {
-            title: format!("Count vectorizer: `{}` to `{}`, {} terms", self.input, self.output, self.terms.len()),
+            title: format!(
+                "Count vectorizer: `{}` to `{}`, {} terms",
+                self.input,
+                self.output,
+                self.terms.len()
+            ),
             table: df!("term" => &self.terms, "count" => &self.totals, "documents" => &self.documents)?,
             warnings: Vec::new(),
         })

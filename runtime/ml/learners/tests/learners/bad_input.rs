@@ -28,16 +28,33 @@ fn bad_settings_are_named() {
     let cases: [(&dyn Estimator, &str); 10] = [
         (&KMeans::new("x", 0), "number of clusters"),
         (&KMeans::new("x", 2).tolerance(f64::NAN), "`tolerance`"),
-        (&GaussianMixture::new("x", 2).max_iterations(0), "`max_iterations`"),
+        (
+            &GaussianMixture::new("x", 2).max_iterations(0),
+            "`max_iterations`",
+        ),
         (&Pca::new("x + y", 3), "from 1 to 2"),
         (&Svd::new("x + y", 0), "from 1 to 2"),
-        (&NaiveBayes::multinomial("label ~ a").smoothing(-1.0), "`smoothing`"),
+        (
+            &NaiveBayes::multinomial("label ~ a").smoothing(-1.0),
+            "`smoothing`",
+        ),
         (&Lda::new("counts", 0), "number of topics"),
-        (&Lda::new("counts", 2).topic_concentration(0.0), "`topic_concentration`"),
-        (&CountVectorizer::new("words", "counts").vocabulary_size(0), "`vocabulary_size`"),
-        (&CountVectorizer::new("words", "counts").min_document_frequency(99), "Lower `min_document_frequency`"),
+        (
+            &Lda::new("counts", 2).topic_concentration(0.0),
+            "`topic_concentration`",
+        ),
+        (
+            &CountVectorizer::new("words", "counts").vocabulary_size(0),
+            "`vocabulary_size`",
+        ),
+        (
+            &CountVectorizer::new("words", "counts").min_document_frequency(99),
+            "Lower `min_document_frequency`",
+        ),
     ];
-    cases.into_iter().for_each(|(learner, cause)| assert_refused(learner.fit(&data()), cause));
+    cases
+        .into_iter()
+        .for_each(|(learner, cause)| assert_refused(learner.fit(&data()), cause));
 }
 
 #[test]
@@ -50,14 +67,25 @@ fn bad_columns_are_named() {
         (&NaiveBayes::gaussian("label ~ same"), "constant"),
         (&NaiveBayes::gaussian("x"), "names no label"),
         (&NaiveBayes::bernoulli("label ~ x"), "`x` holds 5"),
-        (&NaiveBayes::gaussian("label ~ counts"), "`counts` holds term counts"),
-        (&NaiveBayes::multinomial("label ~ counts + x"), "only feature"),
+        (
+            &NaiveBayes::gaussian("label ~ counts"),
+            "`counts` holds term counts",
+        ),
+        (
+            &NaiveBayes::multinomial("label ~ counts + x"),
+            "only feature",
+        ),
         (&Tokenizer::new("x", "words"), "`x` must hold text"),
         (&CountVectorizer::new("text", "counts"), "with a Tokenizer"),
         (&Lda::new("words", 2), "`words` must hold term counts"),
     ];
-    cases.into_iter().for_each(|(learner, cause)| assert_refused(learner.fit(&counted(&awkward())), cause));
-    assert_refused(NaiveBayes::multinomial("label ~ x").fit(&data()), "cannot be negative");
+    cases
+        .into_iter()
+        .for_each(|(learner, cause)| assert_refused(learner.fit(&counted(&awkward())), cause));
+    assert_refused(
+        NaiveBayes::multinomial("label ~ x").fit(&data()),
+        "cannot be negative",
+    );
 }
 
 #[test]
@@ -74,7 +102,10 @@ fn a_fit_that_did_not_converge_says_so() {
 
 #[test]
 fn too_few_distinct_rows_give_fewer_clusters() {
-    for learner in [&KMeans::new("x + same", 5) as &dyn Estimator, &GaussianMixture::new("x + same", 5)] {
+    for learner in [
+        &KMeans::new("x + same", 5) as &dyn Estimator,
+        &GaussianMixture::new("x + same", 5),
+    ] {
         let model = learner.fit(&awkward()).unwrap();
         assert!(model.warnings().unwrap()[0].contains("2 cluster(s), not 5"));
         let clusters = numbers(&model.transform(&awkward()).unwrap(), "prediction");
@@ -85,31 +116,52 @@ fn too_few_distinct_rows_give_fewer_clusters() {
 #[test]
 fn an_outlying_row_still_has_probabilities() {
     let model = GaussianMixture::new("x", 2).fit(&data()).unwrap();
-    let shares = vectors(&model.transform(&df!("x" => [1e9]).unwrap()).unwrap(), "probability");
+    let shares = vectors(
+        &model.transform(&df!("x" => [1e9]).unwrap()).unwrap(),
+        "probability",
+    );
     assert_eq!(shares[0].iter().sum::<f64>(), 1.0);
 }
 
 #[test]
 fn a_constant_feature_does_not_spoil_naive_bayes() {
-    assert_eq!(texts(&apply(NaiveBayes::gaussian("label ~ x + same"), &awkward()), "prediction"), ["no", "no", "yes"]);
+    assert_eq!(
+        texts(
+            &apply(NaiveBayes::gaussian("label ~ x + same"), &awkward()),
+            "prediction"
+        ),
+        ["no", "no", "yes"]
+    );
 }
 
 #[test]
 fn a_tiny_loading_is_not_lost() {
     // The Gram matrix is [[1, 1e-9], [1e-9, 2]].
     let frame = df!("x" => [1.0, 0.0, 0.0], "y" => [1e-9, 1.0, 1.0]).unwrap();
-    assert_close(&summarised(&Svd::new(".", 1).fit(&frame).unwrap(), "loading"), &[1e-9, 1.0], 1e-15);
+    assert_close(
+        &summarised(&Svd::new(".", 1).fit(&frame).unwrap(), "loading"),
+        &[1e-9, 1.0],
+        1e-15,
+    );
 }
 
 #[test]
 fn the_vocabulary_obeys_its_settings() {
-    let words = apply(Tokenizer::new("text", "words").trim_punctuation(true).stop_words(&["THE"]), &awkward());
-    let terms = |counter: CountVectorizer| texts(&counter.fit(&words).unwrap().summary().unwrap(), "term");
+    let words = apply(
+        Tokenizer::new("text", "words")
+            .trim_punctuation(true)
+            .stop_words(&["THE"]),
+        &awkward(),
+    );
+    let terms =
+        |counter: CountVectorizer| texts(&counter.fit(&words).unwrap().summary().unwrap(), "term");
     let counter = || CountVectorizer::new("words", "counts");
     assert_eq!(terms(counter()), ["cat", "hat"]);
-    for narrowed in
-        [counter().vocabulary_size(1), counter().min_document_frequency(2), counter().min_document_frequency(0.5)]
-    {
+    for narrowed in [
+        counter().vocabulary_size(1),
+        counter().min_document_frequency(2),
+        counter().min_document_frequency(0.5),
+    ] {
         assert_eq!(terms(narrowed), ["cat"]);
     }
 }
@@ -125,12 +177,24 @@ fn a_document_with_no_known_term_has_no_main_topic() {
 #[test]
 fn statistics_name_what_they_cannot_test() {
     let frame = awkward();
-    assert_refused(stats::correlation(&frame, &["x"], Correlation::Pearson), "two columns");
-    assert_refused(stats::correlation(&frame, &["x", "text"], Correlation::Pearson), "`text` must hold numbers");
+    assert_refused(
+        stats::correlation(&frame, &["x"], Correlation::Pearson),
+        "two columns",
+    );
+    assert_refused(
+        stats::correlation(&frame, &["x", "text"], Correlation::Pearson),
+        "`text` must hold numbers",
+    );
     assert_refused(stats::chi_squared(&frame, "gap", "label"), "`gap` is NULL");
     assert_refused(stats::chi_squared(&frame.clear(), "x", "label"), "no rows");
-    assert_refused(stats::kolmogorov_smirnov_normal(&frame, "x", 0.0, 0.0), "`standard_deviation`");
-    assert_refused(stats::kolmogorov_smirnov_two_sample(&frame, "x", &frame, "absent"), "no column `absent`");
+    assert_refused(
+        stats::kolmogorov_smirnov_normal(&frame, "x", 0.0, 0.0),
+        "`standard_deviation`",
+    );
+    assert_refused(
+        stats::kolmogorov_smirnov_two_sample(&frame, "x", &frame, "absent"),
+        "no column `absent`",
+    );
     let outcome = stats::correlation(&frame, &["huge", "same"], Correlation::Pearson).unwrap();
     assert_eq!(outcome.column("statistic").unwrap().null_count(), 3);
 }

@@ -13,20 +13,34 @@ use crate::*;
 /// Whole numbers in a narrow range, so that ties, repeated rows and constant columns are common.
 fn points() -> impl Strategy<Value = DataFrame> {
     (vec([0..4, 0..4, 0..2], 4..30), [-3..7, -3..7, -3..7]).prop_map(|(rows, powers)| {
-        let column = |at: usize| rows.iter().map(|row| f64::from(row[at]) * 10f64.powi(powers[at])).collect::<Vec<_>>();
+        let column = |at: usize| {
+            rows.iter()
+                .map(|row| f64::from(row[at]) * 10f64.powi(powers[at]))
+                .collect::<Vec<_>>()
+        };
         df!("x" => column(0), "y" => column(1), "z" => column(2)).unwrap()
     })
 }
 
 fn rows_of(frame: &DataFrame) -> Vec<[f64; 3]> {
     let columns = ["x", "y", "z"].map(|name| numbers(frame, name));
-    (0..frame.height()).map(|row| [0, 1, 2].map(|at| columns[at][row])).collect()
+    (0..frame.height())
+        .map(|row| [0, 1, 2].map(|at| columns[at][row]))
+        .collect()
 }
 
 #[track_caller]
 fn assert_shares(rows: &[Vec<f64>]) {
-    assert!(rows.iter().flatten().all(|share| (0.0..=1.0).contains(share)));
-    assert_close(&rows.iter().map(|row| row.iter().sum()).collect::<Vec<_>>(), &vec![1.0; rows.len()], 1e-9);
+    assert!(
+        rows.iter()
+            .flatten()
+            .all(|share| (0.0..=1.0).contains(share))
+    );
+    assert_close(
+        &rows.iter().map(|row| row.iter().sum()).collect::<Vec<_>>(),
+        &vec![1.0; rows.len()],
+        1e-9,
+    );
 }
 
 proptest! {

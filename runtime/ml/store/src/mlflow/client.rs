@@ -26,12 +26,18 @@ pub enum Credentials {
 impl Credentials {
     /// As in MLflow's own client, a password comes before a token.
     pub(crate) fn from_environment() -> Result<Option<Self>> {
-        let read = |name| std::env::var(format!("MLFLOW_TRACKING_{name}")).ok().filter(|value| !value.is_empty());
+        let read = |name| {
+            std::env::var(format!("MLFLOW_TRACKING_{name}"))
+                .ok()
+                .filter(|value| !value.is_empty())
+        };
         match (read("USERNAME"), read("PASSWORD"), read("TOKEN")) {
             (Some(username), Some(password), _) => Ok(Some(Self::Password { username, password })),
             (_, _, Some(token)) => Ok(Some(Self::Token(token.trim().into()))),
             (None, None, None) => Ok(None),
-            _ => Err(error!("set both MLFLOW_TRACKING_USERNAME and MLFLOW_TRACKING_PASSWORD, or neither")),
+            _ => Err(error!(
+                "set both MLFLOW_TRACKING_USERNAME and MLFLOW_TRACKING_PASSWORD, or neither"
+            )),
         }
     }
 }
@@ -74,7 +80,9 @@ pub struct Client {
 
 impl Client {
     pub fn new(uri: &str, credentials: Option<Credentials>) -> Result<Self> {
-        let base = Url::parse(uri).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+        let base = Url::parse(uri)
+            .ok()
+            .filter(|url| matches!(url.scheme(), "http" | "https"));
         let mut base = base.ok_or_else(|| {
             error!("MLFLOW_TRACKING_URI is not an http:// or https:// address. Set it to a server's, or unset it")
         })?;
@@ -83,27 +91,43 @@ impl Client {
             let _ = (base.set_username(""), base.set_password(None));
         }
         // A redirect would turn a POST into a GET, or carry the user's data to an address that they did not name.
-        let mut http =
-            reqwest::blocking::Client::builder().connect_timeout(CONNECT_TIMEOUT).redirect(redirect::Policy::none());
+        let mut http = reqwest::blocking::Client::builder()
+            .connect_timeout(CONNECT_TIMEOUT)
+            .redirect(redirect::Policy::none());
         if is_loopback(&base) {
             http = http.no_proxy();
         }
-        let http = http.build().map_err(|why| error!("cannot prepare a connection to MLflow: {}", root_cause(why)))?;
-        Ok(Self { http, base, credentials })
+        let http = http
+            .build()
+            .map_err(|why| error!("cannot prepare a connection to MLflow: {}", root_cause(why)))?;
+        Ok(Self {
+            http,
+            base,
+            credentials,
+        })
     }
 
     /// Without the password and the query.
     pub fn location(&self) -> String {
-        let (origin, path) = (self.base.origin().ascii_serialization(), self.base.path().trim_end_matches('/'));
+        let (origin, path) = (
+            self.base.origin().ascii_serialization(),
+            self.base.path().trim_end_matches('/'),
+        );
         format!("the MLflow server at {origin}{path}")
     }
 
     pub fn get(&self, call: &str, query: &Value) -> Answer {
-        self.call(self.request(Method::GET, &format!("api/2.0/mlflow/{call}")).query(query))
+        self.call(
+            self.request(Method::GET, &format!("api/2.0/mlflow/{call}"))
+                .query(query),
+        )
     }
 
     pub fn post(&self, call: &str, body: &Value) -> Answer {
-        self.call(self.request(Method::POST, &format!("api/2.0/mlflow/{call}")).json(body))
+        self.call(
+            self.request(Method::POST, &format!("api/2.0/mlflow/{call}"))
+                .json(body),
+        )
     }
 
     /// Every page's `field`, where `ask` is [`Self::get`] or [`Self::post`].
@@ -119,20 +143,33 @@ impl Client {
         loop {
             let page = ask(self, call, &query)?;
             found.extend(page[field].as_array().into_iter().flatten().cloned());
-            let Some(token) = page["next_page_token"].as_str().filter(|token| !token.is_empty()) else {
+            let Some(token) = page["next_page_token"]
+                .as_str()
+                .filter(|token| !token.is_empty())
+            else {
                 return Ok(found);
             };
-            ensure!(query["page_token"] != token, "{} gives the same page of {field} again and again", self.location());
+            ensure!(
+                query["page_token"] != token,
+                "{} gives the same page of {field} again and again",
+                self.location()
+            );
             query["page_token"] = token.into();
         }
     }
 
     pub fn upload(&self, uri: &str, content: &[u8]) -> Result<()> {
-        Ok(self.send(self.artifact(Method::PUT, uri)?.body(content.to_vec())).map(drop)?)
+        Ok(self
+            .send(self.artifact(Method::PUT, uri)?.body(content.to_vec()))
+            .map(drop)?)
     }
 
     pub fn download(&self, uri: &str) -> Result<Vec<u8>> {
-        Ok(self.send(self.artifact(Method::GET, uri)?)?.bytes().map_err(|why| self.silent(why))?.into())
+        Ok(self
+            .send(self.artifact(Method::GET, uri)?)?
+            .bytes()
+            .map_err(|why| self.silent(why))?
+            .into())
     }
 
     /// Takes only the path from `uri`, so that nothing is ever sent to another host.
@@ -148,32 +185,51 @@ impl Client {
                 self.location()
             )
         })?;
-        Ok(self.request(method, &format!("{ARTIFACTS}{}", path.trim_start_matches('/'))).timeout(TRANSFER_TIMEOUT))
+        Ok(self
+            .request(
+                method,
+                &format!("{ARTIFACTS}{}", path.trim_start_matches('/')),
+            )
+            .timeout(TRANSFER_TIMEOUT))
     }
 
     fn request(&self, method: Method, path: &str) -> RequestBuilder {
         let mut url = self.base.clone();
-        url.set_path(&format!("{}/{path}", self.base.path().trim_end_matches('/')));
+        url.set_path(&format!(
+            "{}/{path}",
+            self.base.path().trim_end_matches('/')
+        ));
         let request = self.http.request(method, url).timeout(CALL_TIMEOUT);
         match &self.credentials {
             Some(Credentials::Token(token)) => request.bearer_auth(token),
-            Some(Credentials::Password { username, password }) => request.basic_auth(username, Some(password)),
+            Some(Credentials::Password { username, password }) => {
+                request.basic_auth(username, Some(password))
+            }
             None => request,
         }
     }
 
     fn call(&self, request: RequestBuilder) -> Answer {
-        let body = self.send(request)?.bytes().map_err(|why| self.silent(why))?;
+        let body = self
+            .send(request)?
+            .bytes()
+            .map_err(|why| self.silent(why))?;
         let answer = serde_json::from_slice(&body).ok().filter(Value::is_object);
-        answer.ok_or_else(|| self.failure("does not answer as MLflow does. Check MLFLOW_TRACKING_URI"))
+        answer.ok_or_else(|| {
+            self.failure("does not answer as MLflow does. Check MLFLOW_TRACKING_URI")
+        })
     }
 
     fn send(&self, request: RequestBuilder) -> Answer<Response> {
-        let unsendable =
-            |_| self.failure("cannot be sent these credentials. Check MLFLOW_TRACKING_TOKEN for stray characters");
+        let unsendable = |_| {
+            self.failure("cannot be sent these credentials. Check MLFLOW_TRACKING_TOKEN for stray characters")
+        };
         let request = request.build().map_err(unsendable)?;
-        let authorization =
-            request.headers().get(AUTHORIZATION).and_then(|header| header.to_str().ok()).map(String::from);
+        let authorization = request
+            .headers()
+            .get(AUTHORIZATION)
+            .and_then(|header| header.to_str().ok())
+            .map(String::from);
         let response = self.http.execute(request).map_err(|why| self.silent(why))?;
         if response.status().is_success() {
             Ok(response)
@@ -194,7 +250,10 @@ impl Client {
             _ => "Check MLFLOW_TRACKING_URI, and the server's log".into(),
         };
         let code = body["error_code"].as_str().unwrap_or_default().into();
-        Failure { code, ..self.failure(&format!("answered {status}. {advice}")) }
+        Failure {
+            code,
+            ..self.failure(&format!("answered {status}. {advice}"))
+        }
     }
 
     /// A server, or a gateway before it, may quote the request.
@@ -204,16 +263,27 @@ impl Client {
             _ => self.base.password(),
         };
         let sent = authorization.and_then(|header| Some(header.split_once(' ')?.1));
-        let secrets = [sent, password, self.base.query()].into_iter().flatten().filter(|secret| !secret.is_empty());
-        secrets.fold(message.into(), |message: String, secret| message.replace(secret, "***"))
+        let secrets = [sent, password, self.base.query()]
+            .into_iter()
+            .flatten()
+            .filter(|secret| !secret.is_empty());
+        secrets.fold(message.into(), |message: String, secret| {
+            message.replace(secret, "***")
+        })
     }
 
     fn silent(&self, why: reqwest::Error) -> Failure {
-        self.failure(&format!("did not answer: {}. Check that it runs, and MLFLOW_TRACKING_URI", root_cause(why)))
+        self.failure(&format!(
+            "did not answer: {}. Check that it runs, and MLFLOW_TRACKING_URI",
+            root_cause(why)
+        ))
     }
 
     fn failure(&self, what: &str) -> Failure {
-        Failure { code: String::new(), error: error!("{} {what}", self.location()) }
+        Failure {
+            code: String::new(),
+            error: error!("{} {what}", self.location()),
+        }
     }
 }
 
@@ -226,5 +296,8 @@ fn root_cause(why: reqwest::Error) -> String {
 
 fn is_loopback(url: &Url) -> bool {
     let host = url.host_str().unwrap_or_default().trim_matches(['[', ']']);
-    host == "localhost" || host.parse::<IpAddr>().is_ok_and(|address| address.is_loopback())
+    host == "localhost"
+        || host
+            .parse::<IpAddr>()
+            .is_ok_and(|address| address.is_loopback())
 }

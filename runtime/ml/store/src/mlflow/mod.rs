@@ -37,7 +37,10 @@ impl Mlflow {
     }
 
     fn find_experiment(&self, name: &str) -> Result<Option<String>> {
-        let found = if_found(self.0.get("experiments/get-by-name", &json!({"experiment_name": name})))?;
+        let found = if_found(
+            self.0
+                .get("experiments/get-by-name", &json!({"experiment_name": name})),
+        )?;
         Ok(found.map(|found| text(&found["experiment"]["experiment_id"])))
     }
 
@@ -46,28 +49,52 @@ impl Mlflow {
             return Ok(id);
         }
         if_new(self.0.post("experiments/create", &json!({"name": name})))?;
-        self.find_experiment(name)?.ok_or_else(|| error!("{} did not create the experiment `{name}`", self.location()))
+        self.find_experiment(name)?
+            .ok_or_else(|| error!("{} did not create the experiment `{name}`", self.location()))
     }
 
     /// Names by id.
     fn experiments(&self, only: Option<&str>) -> Result<BTreeMap<String, String>> {
         if let Some(name) = only {
-            return Ok(self.find_experiment(name)?.into_iter().map(|id| (id, name.into())).collect());
+            return Ok(self
+                .find_experiment(name)?
+                .into_iter()
+                .map(|id| (id, name.into()))
+                .collect());
         }
-        let all = self.0.search(Client::post, "experiments/search", json!({}), "experiments")?;
-        let named = all.iter().map(|experiment| (text(&experiment["experiment_id"]), text(&experiment["name"])));
+        let all = self
+            .0
+            .search(Client::post, "experiments/search", json!({}), "experiments")?;
+        let named = all.iter().map(|experiment| {
+            (
+                text(&experiment["experiment_id"]),
+                text(&experiment["name"]),
+            )
+        });
         Ok(named.filter(|(_, name)| name != FILES_EXPERIMENT).collect())
     }
 
     fn file_uri(&self, run: &str, kind: Kind, digest: &str) -> Result<String> {
         let found = self.0.get("runs/get", &json!({"run_id": run}))?;
-        let extension = if kind == Kind::Dataset { "parquet" } else { "model" };
-        Ok(format!("{}/{digest}.{extension}", text(&found["run"]["info"]["artifact_uri"])))
+        let extension = if kind == Kind::Dataset {
+            "parquet"
+        } else {
+            "model"
+        };
+        Ok(format!(
+            "{}/{digest}.{extension}",
+            text(&found["run"]["info"]["artifact_uri"])
+        ))
     }
 
     /// Gives the id of the run that holds the file, and the file's URI.
     fn upload_version(&self, kind: Kind, name: &str, content: &Blob) -> Result<(String, String)> {
-        let holder = Run { experiment: FILES_EXPERIMENT.into(), name: name.into(), started: now(), ..Run::default() };
+        let holder = Run {
+            experiment: FILES_EXPERIMENT.into(),
+            name: name.into(),
+            started: now(),
+            ..Run::default()
+        };
         let run = self.add_run(&holder)?;
         let uri = self.file_uri(&run, kind, &content.digest)?;
         self.0.upload(&uri, content.bytes)?;
@@ -77,7 +104,11 @@ impl Mlflow {
 }
 
 fn registered(kind: Kind, name: &str) -> String {
-    if kind == Kind::Dataset { format!("{DATASET_PREFIX}{name}") } else { name.into() }
+    if kind == Kind::Dataset {
+        format!("{DATASET_PREFIX}{name}")
+    } else {
+        name.into()
+    }
 }
 
 fn version_query(kind: Kind, name: &str, number: u32) -> Value {
@@ -90,19 +121,28 @@ impl Backend for Mlflow {
     }
 
     fn add_version(&self, kind: Kind, draft: &Version, content: &Blob) -> Result<u32> {
-        if let Some(latest) = self.version(kind, &draft.name, None)?.filter(|latest| draft.repeats(kind, latest)) {
+        if let Some(latest) = self
+            .version(kind, &draft.name, None)?
+            .filter(|latest| draft.repeats(kind, latest))
+        {
             // As in a folder, storing it again mends a file that was lost or damaged.
-            let found = self.0.get("model-versions/get", &version_query(kind, &latest.name, latest.number))?;
-            self.0.upload(&text(&found["model_version"]["source"]), content.bytes)?;
+            let found = self.0.get(
+                "model-versions/get",
+                &version_query(kind, &latest.name, latest.number),
+            )?;
+            self.0
+                .upload(&text(&found["model_version"]["source"]), content.bytes)?;
             return Ok(latest.number);
         }
         let name = registered(kind, &draft.name);
         let (run, source) = self.upload_version(kind, &name, content)?;
-        if_new(self.0.post("registered-models/create", &json!({"name": name})))?;
+        if_new(
+            self.0
+                .post("registered-models/create", &json!({"name": name})),
+        )?;
         let mut tags = vec![pair(DIGEST_TAG, &draft.digest)];
         tags.extend((kind == Kind::Dataset).then(|| pair(ROWS_TAG, &draft.rows.to_string())));
-        let version =
-            json!({"name": name, "source": source, "run_id": run, "description": draft.description, "tags": tags});
+        let version = json!({"name": name, "source": source, "run_id": run, "description": draft.description, "tags": tags});
         let created = self.0.post("model-versions/create", &version)?;
         number(&created["model_version"]["version"])
             .ok_or_else(|| error!("{} gave `{name}` no version", self.location()))
@@ -110,32 +150,54 @@ impl Backend for Mlflow {
 
     fn version(&self, kind: Kind, name: &str, number: Option<u32>) -> Result<Option<Version>> {
         let Some(number) = number else {
-            let found = if_found(self.0.get("registered-models/get", &json!({"name": registered(kind, name)})))?;
+            let found = if_found(self.0.get(
+                "registered-models/get",
+                &json!({"name": registered(kind, name)}),
+            ))?;
             let found = found.unwrap_or_default();
             let latest_of_each_stage = items(&found["registered_model"]["latest_versions"]);
             return Ok(latest_of_each_stage
                 .map(|version| read_version(version).1)
                 .max_by_key(|version| version.number));
         };
-        let found = if_found(self.0.get("model-versions/get", &version_query(kind, name, number)))?;
+        let found = if_found(
+            self.0
+                .get("model-versions/get", &version_query(kind, name, number)),
+        )?;
         Ok(found.map(|found| read_version(&found["model_version"]).1))
     }
 
     fn versions(&self, kind: Kind) -> Result<Vec<Version>> {
-        let all = self.0.search(Client::get, "model-versions/search", json!({}), "model_versions")?;
-        Ok(all.iter().map(read_version).filter(|(found, _)| *found == kind).map(|(_, version)| version).collect())
+        let all = self.0.search(
+            Client::get,
+            "model-versions/search",
+            json!({}),
+            "model_versions",
+        )?;
+        Ok(all
+            .iter()
+            .map(read_version)
+            .filter(|(found, _)| *found == kind)
+            .map(|(_, version)| version)
+            .collect())
     }
 
     fn content(&self, kind: Kind, version: &Version) -> Result<Vec<u8>> {
-        let found = self.0.get("model-versions/get", &version_query(kind, &version.name, version.number))?;
+        let found = self.0.get(
+            "model-versions/get",
+            &version_query(kind, &version.name, version.number),
+        )?;
         self.0.download(&text(&found["model_version"]["source"]))
     }
 
     fn add_run(&self, draft: &Run) -> Result<String> {
         let experiment = self.find_or_create_experiment(&draft.experiment)?;
-        let tags: Vec<_> = draft.parent.iter().map(|parent| pair(PARENT_TAG, parent)).collect();
-        let run =
-            json!({"experiment_id": experiment, "run_name": draft.name, "start_time": draft.started, "tags": tags});
+        let tags: Vec<_> = draft
+            .parent
+            .iter()
+            .map(|parent| pair(PARENT_TAG, parent))
+            .collect();
+        let run = json!({"experiment_id": experiment, "run_name": draft.name, "start_time": draft.started, "tags": tags});
         let id = text(&self.0.post("runs/create", &run)?["run"]["info"]["run_id"]);
         self.log(&id, &draft.entries)?;
         if let Some(ended) = draft.ended {
@@ -145,13 +207,34 @@ impl Backend for Mlflow {
     }
 
     fn log(&self, id: &str, entries: &Entries) -> Result<()> {
-        let metric = |(key, value)| ("metrics", json!({"key": key, "value": value, "timestamp": now(), "step": 0}));
+        let metric = |(key, value)| {
+            (
+                "metrics",
+                json!({"key": key, "value": value, "timestamp": now(), "step": 0}),
+            )
+        };
         let all: Vec<_> = (entries.metrics.iter().map(metric))
-            .chain(entries.parameters.iter().map(|(key, value)| ("params", pair(key, value))))
-            .chain(entries.tags.iter().map(|(key, value)| ("tags", pair(key, value))))
+            .chain(
+                entries
+                    .parameters
+                    .iter()
+                    .map(|(key, value)| ("params", pair(key, value))),
+            )
+            .chain(
+                entries
+                    .tags
+                    .iter()
+                    .map(|(key, value)| ("tags", pair(key, value))),
+            )
             .collect();
         for batch in all.chunks(BATCH) {
-            let of = |field| batch.iter().filter(|(of, _)| *of == field).map(|(_, entry)| entry).collect::<Vec<_>>();
+            let of = |field| {
+                batch
+                    .iter()
+                    .filter(|(of, _)| *of == field)
+                    .map(|(_, entry)| entry)
+                    .collect::<Vec<_>>()
+            };
             let batch = json!({"run_id": id, "metrics": of("metrics"), "params": of("params"), "tags": of("tags")});
             self.0.post("runs/log-batch", &batch)?;
         }
@@ -159,14 +242,21 @@ impl Backend for Mlflow {
     }
 
     fn end_run(&self, id: &str, status: Status, ended: i64) -> Result<()> {
-        self.0.post("runs/update", &json!({"run_id": id, "status": status_name(status), "end_time": ended}))?;
+        self.0.post(
+            "runs/update",
+            &json!({"run_id": id, "status": status_name(status), "end_time": ended}),
+        )?;
         Ok(())
     }
 
     fn set_model(&self, id: &str, model: &Blob) -> Result<()> {
-        self.0.upload(&self.file_uri(id, Kind::Model, &model.digest)?, model.bytes)?;
+        self.0
+            .upload(&self.file_uri(id, Kind::Model, &model.digest)?, model.bytes)?;
         // Last, so that the run never points to half a file.
-        self.0.post("runs/set-tag", &json!({"run_id": id, "key": DIGEST_TAG, "value": model.digest}))?;
+        self.0.post(
+            "runs/set-tag",
+            &json!({"run_id": id, "key": DIGEST_TAG, "value": model.digest}),
+        )?;
         Ok(())
     }
 
@@ -175,15 +265,25 @@ impl Backend for Mlflow {
     }
 
     fn run(&self, id: &str) -> Result<Option<Run>> {
-        let Some(found) = if_found(self.0.get("runs/get", &json!({"run_id": id})))? else { return Ok(None) };
+        let Some(found) = if_found(self.0.get("runs/get", &json!({"run_id": id})))? else {
+            return Ok(None);
+        };
         let query = json!({"experiment_id": text(&found["run"]["info"]["experiment_id"])});
-        Ok(Some(read_run(&found["run"], &text(&self.0.get("experiments/get", &query)?["experiment"]["name"]))))
+        Ok(Some(read_run(
+            &found["run"],
+            &text(&self.0.get("experiments/get", &query)?["experiment"]["name"]),
+        )))
     }
 
     fn runs(&self, experiment: Option<&str>) -> Result<Vec<Run>> {
         let mut runs = Vec::new();
         for (id, name) in self.experiments(experiment)? {
-            let found = self.0.search(Client::post, "runs/search", json!({"experiment_ids": [id]}), "runs")?;
+            let found = self.0.search(
+                Client::post,
+                "runs/search",
+                json!({"experiment_ids": [id]}),
+                "runs",
+            )?;
             runs.extend(found.iter().map(|run| read_run(run, &name)));
         }
         Ok(runs)

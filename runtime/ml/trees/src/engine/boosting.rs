@@ -8,7 +8,9 @@ use std::ops::ControlFlow;
 
 use hessboost::config::GrowPolicy;
 use hessboost::objective::{CustomLoss, GradPair, Multiclass};
-use hessboost::prelude::{DMatrix, HessboostError, Objective, RegLoss, Trainer, TrainingParams, TreeMethod};
+use hessboost::prelude::{
+    DMatrix, HessboostError, Objective, RegLoss, Trainer, TrainingParams, TreeMethod,
+};
 use hessboost::tree::RegTree;
 use ndarray::ArrayView2;
 use polars::prelude::*;
@@ -34,29 +36,51 @@ pub struct BoostingData {
 
 impl BoostingData {
     /// With `held_out` rows, a fit keeps the number of rounds that predicts them best.
-    pub fn new(training: &Training, held_out: Option<(ArrayView2<f64>, &Target)>) -> PolarsResult<Self> {
+    pub fn new(
+        training: &Training,
+        held_out: Option<(ArrayView2<f64>, &Target)>,
+    ) -> PolarsResult<Self> {
         let (centre, scale) = match &training.target {
             Target::Quantity(values) => {
                 let values = ndarray::aview1(values);
-                (values.mean().unwrap_or(0.0), Some(values.std(0.0)).filter(|spread| *spread > 0.0).unwrap_or(1.0))
+                (
+                    values.mean().unwrap_or(0.0),
+                    Some(values.std(0.0))
+                        .filter(|spread| *spread > 0.0)
+                        .unwrap_or(1.0),
+                )
             }
             Target::Class { .. } => (0.0, 1.0),
         };
         let features = &training.features;
         let matrix = |target: &Target, rank: &dyn Fn(usize, usize) -> u32| {
             let labels: Vec<f32> = match target {
-                Target::Quantity(values) => values.iter().map(|value| ((value - centre) / scale) as f32).collect(),
+                Target::Quantity(values) => values
+                    .iter()
+                    .map(|value| ((value - centre) / scale) as f32)
+                    .collect(),
                 Target::Class { places, .. } => places.iter().map(|place| *place as f32).collect(),
             };
-            let ranks =
-                (0..labels.len()).flat_map(|row| (0..features.len()).map(move |feature| rank(row, feature) as f32));
-            DMatrix::from_dense_vec(ranks.collect(), labels.len(), features.len())?.with_labels(&labels)
+            let ranks = (0..labels.len())
+                .flat_map(|row| (0..features.len()).map(move |feature| rank(row, feature) as f32));
+            DMatrix::from_dense_vec(ranks.collect(), labels.len(), features.len())?
+                .with_labels(&labels)
         };
-        let rows = matrix(&training.target, &|row, feature| features[feature].ranks[row]).map_err(failure)?;
+        let rows = matrix(&training.target, &|row, feature| {
+            features[feature].ranks[row]
+        })
+        .map_err(failure)?;
         let held_out = held_out.map(|(values, target)| {
-            matrix(target, &|row, feature| features[feature].nearest_rank(values[[row, feature]]))
+            matrix(target, &|row, feature| {
+                features[feature].nearest_rank(values[[row, feature]])
+            })
         });
-        Ok(Self { rows, held_out: held_out.transpose().map_err(failure)?, centre, scale })
+        Ok(Self {
+            rows,
+            held_out: held_out.transpose().map_err(failure)?,
+            centre,
+            scale,
+        })
     }
 }
 
@@ -79,17 +103,23 @@ pub struct Boosting {
 /// Its curvature is taken as 1 throughout, since Newton steps on the true one overshoot.
 fn huber(cap: f64) -> Objective {
     let cap = cap as f32;
-    Objective::Custom(Arc::new(CustomLoss::new("huber", 1, move |margins, labels, _, gradients| {
-        for ((gradient, margin), label) in gradients.iter_mut().zip(margins).zip(labels) {
-            *gradient = GradPair::new((margin - label).clamp(-cap, cap), 1.0);
-        }
-    })))
+    Objective::Custom(Arc::new(CustomLoss::new(
+        "huber",
+        1,
+        move |margins, labels, _, gradients| {
+            for ((gradient, margin), label) in gradients.iter_mut().zip(margins).zip(labels) {
+                *gradient = GradPair::new((margin - label).clamp(-cap, cap), 1.0);
+            }
+        },
+    )))
 }
 
 impl Boosting {
     fn parameters(&self, classes: usize, threads: usize) -> Result<TrainingParams, HessboostError> {
         let objective = match classes {
-            1 => self.error_cap.map_or(Objective::SquaredError(RegLoss::default()), huber),
+            1 => self
+                .error_cap
+                .map_or(Objective::SquaredError(RegLoss::default()), huber),
             2 => Objective::BinaryLogistic(RegLoss::default()),
             _ => Objective::Softprob(Multiclass::new(classes)?),
         };
@@ -111,32 +141,74 @@ impl Boosting {
     }
 
     /// `data` was made from `training`. The result does not depend on the number of `threads`.
-    pub fn fit(&self, training: &Training, data: &BoostingData, threads: usize, stop: Stop) -> PolarsResult<Ensemble> {
+    pub fn fit(
+        &self,
+        training: &Training,
+        data: &BoostingData,
+        threads: usize,
+        stop: Stop,
+    ) -> PolarsResult<Ensemble> {
         let width = training.target.width();
         let parameters = self.parameters(width, threads).map_err(failure)?;
-        let mut trainer = Trainer::new(&parameters, &data.rows, self.rounds)
-            .on_round(|_| if stop() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) });
+        let mut trainer = Trainer::new(&parameters, &data.rows, self.rounds).on_round(|_| {
+            if stop() {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        });
         if let Some(held_out) = &data.held_out {
-            let patience = NonZeroUsize::MIN.saturating_add((PATIENCE / self.learning_rate) as usize);
-            trainer = trainer.eval(held_out, "held out").early_stopping_rounds(patience);
+            let patience =
+                NonZeroUsize::MIN.saturating_add((PATIENCE / self.learning_rate) as usize);
+            trainer = trainer
+                .eval(held_out, "held out")
+                .early_stopping_rounds(patience);
         }
         let model = trainer.train().map_err(failure)?.model;
 
         // With two classes there is one margin, the second's, and the first's stays 0.
         let skipped = usize::from(width == 2);
-        let margins = model.base_scores().iter().map(|margin| data.centre + data.scale * f64::from(*margin));
+        let margins = model
+            .base_scores()
+            .iter()
+            .map(|margin| data.centre + data.scale * f64::from(*margin));
         let base = std::iter::repeat_n(0.0, skipped).chain(margins).collect();
-        let kept = model.best_iteration().map_or(usize::MAX, |best| (best + 1) * model.trees_per_iteration());
+        let kept = model
+            .best_iteration()
+            .map_or(usize::MAX, |best| (best + 1) * model.trees_per_iteration());
         let mut gains = vec![0.0; training.features.len()];
         let trees = model.trees().iter().zip(model.tree_outputs()).take(kept);
-        let trees = trees.map(|(tree, outputs)| copy(tree, skipped + outputs.start, training, data.scale, &mut gains));
+        let trees = trees.map(|(tree, outputs)| {
+            copy(
+                tree,
+                skipped + outputs.start,
+                training,
+                data.scale,
+                &mut gains,
+            )
+        });
         let trees = trees.collect::<PolarsResult<_>>()?;
-        let combination = if width == 1 { Combination::Sum } else { Combination::Softmax };
-        Ok(Ensemble { combination, base, trees, importances: shares(gains) })
+        let combination = if width == 1 {
+            Combination::Sum
+        } else {
+            Combination::Softmax
+        };
+        Ok(Ensemble {
+            combination,
+            base,
+            trees,
+            importances: shares(gains),
+        })
     }
 }
 
-fn copy(tree: &RegTree, output: usize, training: &Training, scale: f64, gains: &mut [f64]) -> PolarsResult<Tree> {
+fn copy(
+    tree: &RegTree,
+    output: usize,
+    training: &Training,
+    scale: f64,
+    gains: &mut [f64],
+) -> PolarsResult<Tree> {
     let (mut copy, mut pending) = (Preorder::new(output, 1), vec![0]);
     while let Some(node) = pending.pop().map(|at| tree.node(at)) {
         if node.is_leaf() {
@@ -154,5 +226,6 @@ fn copy(tree: &RegTree, output: usize, training: &Training, scale: f64, gains: &
         gains[feature] += f64::from(node.split_gain);
         pending.extend([node.right as usize, node.left as usize]);
     }
-    copy.try_into().map_err(|why| polars_err!(ComputeError: "boosting failed: {why}"))
+    copy.try_into()
+        .map_err(|why| polars_err!(ComputeError: "boosting failed: {why}"))
 }

@@ -52,20 +52,31 @@ impl Ensemble {
     pub fn predict(&self, features: ArrayView2<f64>, stop: Stop) -> PolarsResult<Array2<f64>> {
         let (inputs, width) = (features.ncols(), self.base.len());
         polars_ensure!(inputs > 0 && inputs == self.importances.len() && width > 0, ComputeError: "the model is damaged: its trees do not match its features");
-        let (features, mut outputs) = (features.as_standard_layout(), self.base.repeat(features.nrows()));
-        let blocks = features.as_slice().unwrap_or_default().par_chunks(BLOCK_ROWS * inputs);
-        blocks.zip(outputs.par_chunks_mut(BLOCK_ROWS * width)).try_for_each(|(block, outputs)| {
-            for tree in &self.trees {
-                polars_ensure!(!stop(), ComputeError: "it was stopped while it predicted");
-                block
-                    .chunks(inputs)
-                    .zip(outputs.chunks_mut(width))
-                    .for_each(|(row, outputs)| tree.add_to(row, outputs));
-            }
-            outputs.chunks_mut(width).for_each(|outputs| self.combine(outputs));
-            Ok(())
-        })?;
-        Array2::from_shape_vec((features.nrows(), width), outputs).map_err(|why| polars_err!(ComputeError: "{why}"))
+        let (features, mut outputs) = (
+            features.as_standard_layout(),
+            self.base.repeat(features.nrows()),
+        );
+        let blocks = features
+            .as_slice()
+            .unwrap_or_default()
+            .par_chunks(BLOCK_ROWS * inputs);
+        blocks
+            .zip(outputs.par_chunks_mut(BLOCK_ROWS * width))
+            .try_for_each(|(block, outputs)| {
+                for tree in &self.trees {
+                    polars_ensure!(!stop(), ComputeError: "it was stopped while it predicted");
+                    block
+                        .chunks(inputs)
+                        .zip(outputs.chunks_mut(width))
+                        .for_each(|(row, outputs)| tree.add_to(row, outputs));
+                }
+                outputs
+                    .chunks_mut(width)
+                    .for_each(|outputs| self.combine(outputs));
+                Ok(())
+            })?;
+        Array2::from_shape_vec((features.nrows(), width), outputs)
+            .map_err(|why| polars_err!(ComputeError: "{why}"))
     }
 
     fn combine(&self, outputs: &mut [f64]) {
@@ -86,7 +97,9 @@ impl Ensemble {
 /// Turns margins into probabilities.
 pub fn softmax(margins: &mut [f64]) {
     let greatest = margins.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-    margins.iter_mut().for_each(|margin| *margin = (*margin - greatest).exp());
+    margins
+        .iter_mut()
+        .for_each(|margin| *margin = (*margin - greatest).exp());
     let total: f64 = margins.iter().sum();
     margins.iter_mut().for_each(|margin| *margin /= total);
 }
@@ -101,7 +114,9 @@ pub fn shares(mut amounts: Vec<f64>) -> Vec<f64> {
 }
 
 /// `feature` and `importance`, the most important first.
-pub fn importance_table(importances: impl IntoIterator<Item = (String, f64)>) -> PolarsResult<DataFrame> {
+pub fn importance_table(
+    importances: impl IntoIterator<Item = (String, f64)>,
+) -> PolarsResult<DataFrame> {
     let mut rows: Vec<_> = importances.into_iter().collect();
     rows.sort_by(|a, b| b.1.total_cmp(&a.1));
     let (names, values): (Vec<_>, Vec<_>) = rows.into_iter().unzip();

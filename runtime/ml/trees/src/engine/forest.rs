@@ -32,15 +32,35 @@ impl Forest {
     pub fn fit(&self, training: &Training, stop: Stop) -> PolarsResult<Ensemble> {
         let mut seeds = Xoshiro256PlusPlus::seed_from_u64(self.seed);
         let seeds: Vec<u64> = (0..self.trees).map(|_| seeds.r#gen()).collect();
-        let grow = |seed| if stop() { None } else { Grower::new(self, training, seed).grow(stop) };
-        let (trees, gains): (Vec<_>, Vec<_>) = seeds.into_par_iter().with_max_len(1).filter_map(grow).unzip();
+        let grow = |seed| {
+            if stop() {
+                None
+            } else {
+                Grower::new(self, training, seed).grow(stop)
+            }
+        };
+        let (trees, gains): (Vec<_>, Vec<_>) = seeds
+            .into_par_iter()
+            .with_max_len(1)
+            .filter_map(grow)
+            .unzip();
         if trees.is_empty() {
             return Err(out_of_time());
         }
-        let importances = (0..training.features.len()).map(|feature| gains.iter().map(|gains| gains[feature]).sum());
+        let importances = (0..training.features.len())
+            .map(|feature| gains.iter().map(|gains| gains[feature]).sum());
         let width = training.target.width();
-        let combination = if width == 2 { Combination::MeanOfSecondClass } else { Combination::Mean };
-        Ok(Ensemble { combination, base: vec![0.0; width], trees, importances: shares(importances.collect()) })
+        let combination = if width == 2 {
+            Combination::MeanOfSecondClass
+        } else {
+            Combination::Mean
+        };
+        Ok(Ensemble {
+            combination,
+            base: vec![0.0; width],
+            trees,
+            importances: shares(importances.collect()),
+        })
     }
 }
 
@@ -56,10 +76,21 @@ struct Grower<'a> {
 
 impl<'a> Grower<'a> {
     fn new(settings: &'a Forest, training: &'a Training, seed: u64) -> Self {
-        let width = Some(training.target.width()).filter(|width| *width > 2).unwrap_or(1);
-        let (random, splitter) =
-            (Xoshiro256PlusPlus::seed_from_u64(seed), Splitter::new(width, settings.min_rows_per_leaf));
-        Self { settings, training, random, width, splitter, features: (0..training.features.len()).collect() }
+        let width = Some(training.target.width())
+            .filter(|width| *width > 2)
+            .unwrap_or(1);
+        let (random, splitter) = (
+            Xoshiro256PlusPlus::seed_from_u64(seed),
+            Splitter::new(width, settings.min_rows_per_leaf),
+        );
+        Self {
+            settings,
+            training,
+            random,
+            width,
+            splitter,
+            features: (0..training.features.len()).collect(),
+        }
     }
 
     fn draw_rows(&mut self) -> Vec<Row> {
@@ -74,36 +105,60 @@ impl<'a> Grower<'a> {
                 Target::Class { places, count: 2 } => (0, places[index] as f64),
                 Target::Class { places, .. } => (places[index] as u32, 1.0),
             };
-            Row { index: index as u32, output, weight: weight.into(), value }
+            Row {
+                index: index as u32,
+                output,
+                weight: weight.into(),
+                value,
+            }
         };
-        weights.into_iter().enumerate().filter(|(_, weight)| *weight > 0).map(row).collect()
+        weights
+            .into_iter()
+            .enumerate()
+            .filter(|(_, weight)| *weight > 0)
+            .map(row)
+            .collect()
     }
 
     /// The tree and each feature's share of its gain, or nothing if it was stopped.
     fn grow(mut self, stop: Stop) -> Option<(Tree, Vec<f64>)> {
         let mut tree = Preorder::new(usize::from(self.training.target.width() == 2), self.width);
-        let (mut all_rows, mut spare, mut gains) = (self.draw_rows(), Vec::new(), vec![0.0; self.features.len()]);
+        let (mut all_rows, mut spare, mut gains) =
+            (self.draw_rows(), Vec::new(), vec![0.0; self.features.len()]);
         let mut pending = vec![(&mut all_rows[..], 0)];
         while let Some((rows, depth)) = pending.pop() {
-            let is_mixed = rows.iter().any(|row| (row.output, row.value) != (rows[0].output, rows[0].value));
-            let may_split =
-                is_mixed && depth < self.settings.max_depth && rows.len() >= self.settings.min_rows_to_split;
-            let Some((feature, cut)) = (if may_split { self.choose(rows, stop)? } else { None }) else {
+            let is_mixed = rows
+                .iter()
+                .any(|row| (row.output, row.value) != (rows[0].output, rows[0].value));
+            let may_split = is_mixed
+                && depth < self.settings.max_depth
+                && rows.len() >= self.settings.min_rows_to_split;
+            let Some((feature, cut)) = (if may_split {
+                self.choose(rows, stop)?
+            } else {
+                None
+            }) else {
                 tree.push_leaf(self.means(rows));
                 continue;
             };
             let ranked = &self.training.features[feature];
             tree.push_split(feature, ranked.threshold(cut.low, cut.high));
             gains[feature] += cut.gain;
-            let (left, right) = partition(rows, &mut spare, |row| ranked.ranks[row.index as usize] <= cut.low);
+            let (left, right) = partition(rows, &mut spare, |row| {
+                ranked.ranks[row.index as usize] <= cut.low
+            });
             pending.extend([(right, depth + 1), (left, depth + 1)]);
         }
         Some((tree.try_into().ok()?, shares(gains)))
     }
 
     fn means(&self, rows: &[Row]) -> impl Iterator<Item = f64> {
-        let (mut sums, weight) = (vec![0.0; self.width], rows.iter().map(|row| row.weight).sum::<f64>());
-        rows.iter().for_each(|row| sums[row.output as usize] += row.weight * row.value);
+        let (mut sums, weight) = (
+            vec![0.0; self.width],
+            rows.iter().map(|row| row.weight).sum::<f64>(),
+        );
+        rows.iter()
+            .for_each(|row| sums[row.output as usize] += row.weight * row.value);
         sums.into_iter().map(move |sum| sum / weight)
     }
 
@@ -117,14 +172,18 @@ impl<'a> Grower<'a> {
             if rows.len() >= ROWS_WORTH_A_CHECK && stop() {
                 return None;
             }
-            self.features.swap(drawn, self.random.gen_range(drawn..count));
+            self.features
+                .swap(drawn, self.random.gen_range(drawn..count));
             let feature = self.features[drawn];
-            let (least, greatest) = self.splitter.enter_feature(rows, &self.training.features[feature].ranks);
+            let (least, greatest) = self
+                .splitter
+                .enter_feature(rows, &self.training.features[feature].ranks);
             if least == greatest {
                 continue;
             }
             let cut = if self.settings.random_cuts {
-                self.splitter.cut_at(rows, self.random.gen_range(least..greatest))
+                self.splitter
+                    .cut_at(rows, self.random.gen_range(least..greatest))
             } else {
                 self.splitter.best_cut(rows, least, greatest)
             };

@@ -47,7 +47,8 @@ impl Sweep {
         if left[COUNT] < self.min_rows || node[COUNT] - left[COUNT] < self.min_rows {
             return;
         }
-        let excess = |(left_sum, sum): (&f64, &f64)| (left_sum * node[WEIGHT] - sum * left[WEIGHT]).powi(2);
+        let excess =
+            |(left_sum, sum): (&f64, &f64)| (left_sum * node[WEIGHT] - sum * left[WEIGHT]).powi(2);
         let spread: f64 = left[SUMS..].iter().zip(&node[SUMS..]).map(excess).sum();
         let gain = spread / (left[WEIGHT] * (node[WEIGHT] - left[WEIGHT]) * node[WEIGHT]);
         if self.best.is_none_or(|best| gain > best.gain) {
@@ -69,14 +70,30 @@ pub(super) struct Splitter {
 impl Splitter {
     pub fn new(width: usize, min_rows: usize) -> Self {
         let tally = vec![0.0; SUMS + width];
-        let sweep = Sweep { min_rows: min_rows as f64, node: tally.clone(), left: tally, best: None };
-        Self { sweep, offset: 0.0, ranks: Vec::new(), keys: Vec::new(), histogram: Vec::new() }
+        let sweep = Sweep {
+            min_rows: min_rows as f64,
+            node: tally.clone(),
+            left: tally,
+            best: None,
+        };
+        Self {
+            sweep,
+            offset: 0.0,
+            ranks: Vec::new(),
+            keys: Vec::new(),
+            histogram: Vec::new(),
+        }
     }
 
     pub fn enter_node(&mut self, rows: &[Row]) {
-        self.offset = if self.sweep.node.len() == SUMS + 1 { rows[0].value } else { 0.0 };
+        self.offset = if self.sweep.node.len() == SUMS + 1 {
+            rows[0].value
+        } else {
+            0.0
+        };
         self.sweep.node.fill(0.0);
-        rows.iter().for_each(|row| add(&mut self.sweep.node, row, self.offset));
+        rows.iter()
+            .for_each(|row| add(&mut self.sweep.node, row, self.offset));
     }
 
     /// Reads a feature for the node's rows, and gives its least and greatest rank.
@@ -84,8 +101,13 @@ impl Splitter {
         self.sweep.left.fill(0.0);
         self.sweep.best = None;
         self.ranks.clear();
-        self.ranks.extend(rows.iter().map(|row| ranks[row.index as usize]));
-        self.ranks.iter().fold((u32::MAX, 0), |(least, greatest), rank| (least.min(*rank), greatest.max(*rank)))
+        self.ranks
+            .extend(rows.iter().map(|row| ranks[row.index as usize]));
+        self.ranks
+            .iter()
+            .fold((u32::MAX, 0), |(least, greatest), rank| {
+                (least.min(*rank), greatest.max(*rank))
+            })
     }
 
     /// The cut after `low`, if it leaves enough rows on each side.
@@ -95,7 +117,11 @@ impl Splitter {
         self.histogram.clear();
         self.histogram.resize(2 * stride, 0.0);
         for (row, rank) in rows.iter().zip(&self.ranks) {
-            add(&mut self.histogram[usize::from(*rank > low) * stride..], row, self.offset);
+            add(
+                &mut self.histogram[usize::from(*rank > low) * stride..],
+                row,
+                self.offset,
+            );
         }
         self.sweep.left.copy_from_slice(&self.histogram[..stride]);
         self.sweep.consider(low, low + 1);
@@ -117,19 +143,37 @@ impl Splitter {
         self.histogram.clear();
         self.histogram.resize(cells, 0.0);
         for (row, rank) in rows.iter().zip(&self.ranks) {
-            add(&mut self.histogram[(rank - least) as usize * stride..], row, self.offset);
+            add(
+                &mut self.histogram[(rank - least) as usize * stride..],
+                row,
+                self.offset,
+            );
         }
         let mut previous = least;
-        for (tally, rank) in self.histogram.chunks_exact(stride).zip(least..).filter(|(tally, _)| tally[COUNT] > 0.0) {
+        for (tally, rank) in self
+            .histogram
+            .chunks_exact(stride)
+            .zip(least..)
+            .filter(|(tally, _)| tally[COUNT] > 0.0)
+        {
             self.sweep.consider(previous, rank);
-            self.sweep.left.iter_mut().zip(tally).for_each(|(left, more)| *left += more);
+            self.sweep
+                .left
+                .iter_mut()
+                .zip(tally)
+                .for_each(|(left, more)| *left += more);
             previous = rank;
         }
     }
 
     fn sweep_sorted(&mut self, rows: &[Row], least: u32) {
         self.keys.clear();
-        self.keys.extend(self.ranks.iter().zip(0..).map(|(rank, place): (_, u64)| u64::from(*rank) << 32 | place));
+        self.keys.extend(
+            self.ranks
+                .iter()
+                .zip(0..)
+                .map(|(rank, place): (_, u64)| u64::from(*rank) << 32 | place),
+        );
         self.keys.sort_unstable();
         let mut previous = least;
         for key in &self.keys {

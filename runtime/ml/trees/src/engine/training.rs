@@ -19,10 +19,20 @@ pub enum Target {
 
 impl Target {
     /// Reads the label, and for a classifier its classes.
-    pub fn read(frame: &DataFrame, label: &str, classifies: bool) -> PolarsResult<(Self, Option<Classes>)> {
+    pub fn read(
+        frame: &DataFrame,
+        label: &str,
+        classifies: bool,
+    ) -> PolarsResult<(Self, Option<Classes>)> {
         if classifies {
             let (classes, places) = Classes::fit(frame, label)?;
-            return Ok((Self::Class { places, count: classes.count() }, Some(classes)));
+            return Ok((
+                Self::Class {
+                    places,
+                    count: classes.count(),
+                },
+                Some(classes),
+            ));
         }
         let values = numeric_label(frame, label)?;
         let is_in_range = values.iter().all(|value| value.abs() <= MAX_LABEL);
@@ -56,15 +66,20 @@ impl Target {
     pub fn select(&self, rows: &[usize]) -> Self {
         match self {
             Self::Quantity(values) => Self::Quantity(rows.iter().map(|row| values[*row]).collect()),
-            Self::Class { places, count } => {
-                Self::Class { places: rows.iter().map(|row| places[*row]).collect(), count: *count }
-            }
+            Self::Class { places, count } => Self::Class {
+                places: rows.iter().map(|row| places[*row]).collect(),
+                count: *count,
+            },
         }
     }
 }
 
 /// Adds a classifier's columns if there are classes, and else a regression's.
-pub fn with_outputs(frame: DataFrame, classes: Option<&Classes>, outputs: Array2<f64>) -> PolarsResult<DataFrame> {
+pub fn with_outputs(
+    frame: DataFrame,
+    classes: Option<&Classes>,
+    outputs: Array2<f64>,
+) -> PolarsResult<DataFrame> {
     match classes {
         Some(classes) => classes.with_predictions(frame, outputs.view()),
         None => with_prediction(frame, outputs.into_iter().collect()),
@@ -94,12 +109,17 @@ impl Ranked {
     /// A value from that of rank `low` up to, and never reaching, that of rank `high`.
     pub fn threshold(&self, low: u32, high: u32) -> f64 {
         let (low, high) = (self.distinct[low as usize], self.distinct[high as usize]);
-        Some(low.midpoint(high)).filter(|middle| *middle < high).unwrap_or(low)
+        Some(low.midpoint(high))
+            .filter(|middle| *middle < high)
+            .unwrap_or(low)
     }
 
     /// The rank of the nearest value seen in training.
     pub fn nearest_rank(&self, value: f64) -> u32 {
-        let high = self.distinct.partition_point(|known| *known < value).min(self.distinct.len() - 1) as u32;
+        let high = self
+            .distinct
+            .partition_point(|known| *known < value)
+            .min(self.distinct.len() - 1) as u32;
         high - u32::from(high > 0 && value <= self.threshold(high - 1, high))
     }
 }
@@ -115,6 +135,9 @@ impl Training {
     pub fn new(features: ArrayView2<f64>, target: Target, stop: Stop) -> PolarsResult<Self> {
         let rank = |feature| (!stop()).then(|| Ranked::new(features.column(feature)));
         let features: Option<Vec<_>> = (0..features.ncols()).into_par_iter().map(rank).collect();
-        Ok(Self { features: features.ok_or_else(out_of_time)?, target })
+        Ok(Self {
+            features: features.ok_or_else(out_of_time)?,
+            target,
+        })
     }
 }

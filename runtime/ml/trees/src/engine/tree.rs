@@ -20,7 +20,11 @@ pub(super) struct Preorder {
 
 impl Preorder {
     pub fn new(first_output: usize, width: usize) -> Self {
-        Self { first_output, width, ..Self::default() }
+        Self {
+            first_output,
+            width,
+            ..Self::default()
+        }
     }
 
     pub fn push_split(&mut self, feature: usize, threshold: f64) {
@@ -64,10 +68,22 @@ impl Tree {
         // A leaf's feature is past the end of any row.
         while let Some(value) = row.get(self.nodes[at].feature as usize) {
             let node = self.nodes[at];
-            at = if *value <= node.threshold { at + 1 } else { node.link as usize };
+            at = if *value <= node.threshold {
+                at + 1
+            } else {
+                node.link as usize
+            };
         }
-        let values = self.values.iter().skip(self.nodes[at].link as usize * self.width).take(self.width);
-        outputs.iter_mut().skip(self.first_output).zip(values).for_each(|(output, value)| *output += value);
+        let values = self
+            .values
+            .iter()
+            .skip(self.nodes[at].link as usize * self.width)
+            .take(self.width);
+        outputs
+            .iter_mut()
+            .skip(self.first_output)
+            .zip(values)
+            .for_each(|(output, value)| *output += value);
     }
 }
 
@@ -75,10 +91,19 @@ impl TryFrom<Preorder> for Tree {
     type Error = &'static str;
 
     fn try_from(
-        Preorder { first_output, width, features, thresholds, mut values }: Preorder,
+        Preorder {
+            first_output,
+            width,
+            features,
+            thresholds,
+            mut values,
+        }: Preorder,
     ) -> Result<Self, Self::Error> {
         const BROKEN: &str = "its nodes do not form a tree";
-        let (mut nodes, mut thresholds) = (Vec::<Node>::with_capacity(features.len()), thresholds.into_iter());
+        let (mut nodes, mut thresholds) = (
+            Vec::<Node>::with_capacity(features.len()),
+            thresholds.into_iter(),
+        );
         let (mut awaiting_right, mut leaves) = (Vec::<usize>::new(), 0);
         for (at, feature) in features.into_iter().enumerate() {
             if nodes.last().is_some_and(|node| node.feature == LEAF) {
@@ -86,23 +111,59 @@ impl TryFrom<Preorder> for Tree {
             }
             if let Some(feature) = feature.filter(|feature| *feature != LEAF) {
                 awaiting_right.push(at);
-                nodes.push(Node { feature, link: 0, threshold: thresholds.next().ok_or(BROKEN)? });
+                nodes.push(Node {
+                    feature,
+                    link: 0,
+                    threshold: thresholds.next().ok_or(BROKEN)?,
+                });
             } else {
-                nodes.push(Node { feature: LEAF, link: leaves, threshold: 0.0 });
+                nodes.push(Node {
+                    feature: LEAF,
+                    link: leaves,
+                    threshold: 0.0,
+                });
                 leaves += 1;
             }
         }
-        let is_whole =
-            leaves > 0 && awaiting_right.is_empty() && width.checked_mul(leaves as usize) == Some(values.len());
+        let is_whole = leaves > 0
+            && awaiting_right.is_empty()
+            && width.checked_mul(leaves as usize) == Some(values.len());
         values.shrink_to_fit();
-        is_whole.then_some(Self { first_output, width, nodes, values }).ok_or(BROKEN)
+        is_whole
+            .then_some(Self {
+                first_output,
+                width,
+                nodes,
+                values,
+            })
+            .ok_or(BROKEN)
     }
 }
 
 impl From<Tree> for Preorder {
-    fn from(Tree { first_output, width, nodes, values }: Tree) -> Self {
-        let features = nodes.iter().map(|node| (node.feature != LEAF).then_some(node.feature)).collect();
-        let thresholds = nodes.iter().filter(|node| node.feature != LEAF).map(|node| node.threshold).collect();
-        Self { first_output, width, features, thresholds, values }
+    fn from(
+        Tree {
+            first_output,
+            width,
+            nodes,
+            values,
+        }: Tree,
+    ) -> Self {
+        let features = nodes
+            .iter()
+            .map(|node| (node.feature != LEAF).then_some(node.feature))
+            .collect();
+        let thresholds = nodes
+            .iter()
+            .filter(|node| node.feature != LEAF)
+            .map(|node| node.threshold)
+            .collect();
+        Self {
+            first_output,
+            width,
+            features,
+            thresholds,
+            values,
+        }
     }
 }
