@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-const CARRIED: [&str; 8] = [
+const CARRIED: [&str; 10] = [
     "Cargo.toml",
     "Cargo.lock",
     ".cargo",
@@ -16,6 +16,8 @@ const CARRIED: [&str; 8] = [
     "wire",
     "runtime",
     "notebooks",
+    "install/logo.svg",
+    "install/tested-rust",
 ];
 
 fn ask_rustc(arguments: &[&str]) -> String {
@@ -76,6 +78,10 @@ fn main() {
     println!(
         "cargo::rustc-env=OXBOOK_TARGET={}",
         env::var("TARGET").expect("cargo names the target")
+    );
+    println!(
+        "cargo::rustc-env=OXBOOK_OPT_LEVEL={}",
+        env::var("OPT_LEVEL").expect("cargo names the level")
     );
     println!("cargo::rustc-env=OXBOOK_RUSTC_VERSION={version}");
 

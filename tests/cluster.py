@@ -1,6 +1,7 @@
 """A Spark Connect server on loopback, and a proxy that cuts or stalls its connections."""
 
 import contextlib
+import importlib
 import os
 import signal
 import socket
@@ -8,14 +9,13 @@ import subprocess
 import threading
 from pathlib import Path
 
-import pyspark
 from frontend import free_port, wait_for_port
-
-HOME = Path(pyspark.__file__).parent
 
 
 class Server:
     def __init__(self, folder, master="local[2]", token=None, **settings):
+        # Only the heavy tests install it.
+        home = Path(importlib.import_module("pyspark").__file__).parent
         self.port, self.folder = free_port(), folder
         self.url = f"sc://127.0.0.1:{self.port}"
         settings = {
@@ -29,8 +29,8 @@ class Server:
         } | settings
         options = [f"--conf={name}={value}" for name, value in settings.items()]
         main = "org.apache.spark.sql.connect.service.SparkConnectServer"
-        self.command = [HOME / "bin/spark-submit", "--master", master, "--class", main, *options, "spark-internal"]
-        self.environment = {"SPARK_HOME": str(HOME), "SPARK_LOCAL_IP": "127.0.0.1", "SPARK_SCALA_VERSION": "2.13"}
+        self.command = [home / "bin/spark-submit", "--master", master, "--class", main, *options, "spark-internal"]
+        self.environment = {"SPARK_HOME": str(home), "SPARK_LOCAL_IP": "127.0.0.1", "SPARK_SCALA_VERSION": "2.13"}
         self.environment |= {"SPARK_WORKER_DIR": str(folder / "work"), "SPARK_LOCAL_DIRS": str(folder)}
         self.environment |= {"SPARK_CONNECT_AUTHENTICATE_TOKEN": token} if token else {}
 

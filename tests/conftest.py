@@ -1,10 +1,22 @@
 import os
 import shutil
 import subprocess
+import sys
 
 import browser
 import pytest
 from frontend import Kernel, lacking
+
+
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="also run the tests that need Spark, MLflow or a wheel")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--all"):
+        for item in items:
+            if item.get_closest_marker("heavy") or "spark" in item.fixturenames:
+                item.add_marker(pytest.mark.skip(reason="runs with tests/run --all"))
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -17,8 +29,10 @@ def private_jupyter(tmp_path_factory):
             patch.setenv(variable, str(home / variable.lower()))
         patch.setenv("JUPYTER_PREFER_ENV_PATH", "0")
         for variable in list(os.environ):
-            if variable.startswith(("TAXI_", "AWS_", "AZURE_", "GOOGLE_", "SPARK_REMOTE")):
+            if variable.startswith(("TAXI_", "AWS_", "AZURE_", "GOOGLE_", "SPARK_REMOTE", "OXBOOK_CACHE")):
                 patch.delenv(variable)
+        # No test may start the optimised build, or meet the notice about it on a slow machine.
+        patch.setenv("OXBOOK_OPTIMISE", "0")
         subprocess.run([binary, "install"], check=True)
         yield
 
@@ -36,6 +50,18 @@ def own_kernel(tmp_path):
     own = Kernel(tmp_path)
     yield own
     own.close()
+
+
+@pytest.fixture
+def oxbook(tmp_path):
+    """Runs the command."""
+
+    def run(*arguments, binary=None, stdin="", **environment):
+        command = [binary or os.environ["OXBOOK_BINARY"], *arguments]
+        variables = os.environ | {"OXBOOK_PYTHON": sys.executable} | environment
+        return subprocess.run(command, cwd=tmp_path, env=variables, input=stdin, capture_output=True, text=True)
+
+    return run
 
 
 @pytest.fixture(scope="session")

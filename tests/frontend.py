@@ -3,8 +3,10 @@
 import os
 import re
 import socket
+import sys
 import threading
 import time
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -58,6 +60,21 @@ def lacking(what):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(what)
 
 
+def script(path, text):
+    """Writes a program that stands in for another."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(f"#!/bin/sh\n{text}\n")
+    path.chmod(0o755)
+    return str(path)
+
+
+def require_optimised_build():
+    """Ends a benchmark whose figures would mean nothing."""
+    with closing(Kernel(Path.cwd())) as kernel:
+        if kernel.build != "optimised":
+            sys.exit("The oxbook kernel is the quick build. Run `oxbook optimise` before a benchmark.")
+
+
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as free:
         return free.getsockname()[1]
@@ -88,6 +105,11 @@ class Kernel:
     @property
     def process(self):
         return psutil.Process(self.manager.provisioner.pid)
+
+    @property
+    def build(self):
+        banner = self.client.kernel_info(reply=True, timeout=PATIENCE)["content"]["banner"]
+        return re.search(r"(\w+) build", banner)[1]
 
     def peak_mib(self):
         """The most memory that the worker has held, on Linux."""

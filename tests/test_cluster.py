@@ -13,6 +13,7 @@ import trustme
 from cluster import Proxy, Server
 from frontend import Kernel, free_port, lacking
 
+pytestmark = pytest.mark.heavy
 TOKEN = "a-token-for-tests"
 RIDES = """SELECT id, string(id * 7 % 5) AS zone, id % 3 AS riders, decimal(id % 4) AS class,
     CASE id % 97 WHEN 0 THEN NULL WHEN 1 THEN double('nan') WHEN 2 THEN 900 ELSE id * 37 % 101 - 2.5D END AS fare,

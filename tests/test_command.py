@@ -1,31 +1,11 @@
-"""The oxbook command, and how it finds or builds what it needs."""
+"""The oxbook command, and how it finds what it needs."""
 
 import json
 import os
-import shutil
 import subprocess
-import sys
-from pathlib import Path
 
 import pytest
-from frontend import Kernel, wait_until
-
-
-@pytest.fixture
-def oxbook(tmp_path):
-    def run(*arguments, binary=None, stdin="", **environment):
-        command = [binary or os.environ["OXBOOK_BINARY"], *arguments]
-        variables = os.environ | {"OXBOOK_PYTHON": sys.executable} | environment
-        return subprocess.run(command, cwd=tmp_path, env=variables, input=stdin, capture_output=True, text=True)
-
-    return run
-
-
-def script(path, text):
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(f"#!/bin/sh\n{text}\n")
-    path.chmod(0o755)
-    return str(path)
+from frontend import Kernel, script
 
 
 def without_rust(folder):
@@ -129,37 +109,3 @@ def test_cargo_need_not_ask_about_rustc_at_each_cell(tmp_path):
         assert list(tmp_path.rglob(".rustc_info.json"))
     finally:
         kernel.close()
-
-
-def test_a_lone_binary_builds_its_runtime_once_and_resumes(oxbook, tmp_path):
-    """A script stands in for cargo's half hour, and hands over the build that these tests run on."""
-    built, toolchain = Path(os.environ["OXBOOK_BINARY"]), tmp_path / "toolchain"
-    binary = shutil.copy(built, tmp_path)
-    sysroot = Path(subprocess.check_output(["rustc", "--print", "sysroot"], text=True).strip())
-    script(toolchain / "bin/rustc", f'exec "{sysroot}/bin/rustc" "$@"')
-    (toolchain / "lib").symlink_to(sysroot / "lib")
-    steps = [
-        f'"{sysroot}/bin/cargo" metadata --locked --offline --no-deps --format-version 1 >/dev/null || exit 2',
-        f'mkdir -p "$CARGO_TARGET_DIR"; echo run >> "$CARGO_TARGET_DIR/runs"; cp "$CARGO_TARGET_DIR/runs" "{tmp_path}"',
-        '[ "$(wc -l < "$CARGO_TARGET_DIR/runs")" -gt 1 ] || exit 1',
-        f'until [ -e "{tmp_path}/go" ]; do sleep 0.05; done; ln -s "{built.parent}" "$CARGO_TARGET_DIR/release"',
-    ]
-    script(toolchain / "bin/cargo", "\n".join(steps))
-    own = {"OXBOOK_CACHE": str(tmp_path / "cache"), "JUPYTER_DATA_DIR": str(tmp_path / "jupyter")}
-    building = own | {"OXBOOK_TOOLCHAIN": str(toolchain), "CARGO_TARGET_DIR": ""}
-    assert "oxbook install" in oxbook("sql", "SELECT 1", binary=binary, **own).stderr
-    assert "it resumes" in oxbook("install", binary=binary, **building).stderr
-
-    def start():
-        return subprocess.Popen([binary, "install"], env=os.environ | building, stderr=subprocess.PIPE, text=True)
-
-    first = start()
-    try:
-        wait_until(lambda: (tmp_path / "runs").read_text() == "run\n" * 2)
-        second = start()
-        assert "Waiting" in second.stderr.readline()
-    finally:
-        (tmp_path / "go").touch()
-    assert (first.wait(), second.wait(), (tmp_path / "runs").read_text()) == (0, 0, "run\n" * 2)
-    assert oxbook("doctor", binary=binary, **own).returncode == 0
-    shutil.rmtree(tmp_path / "cache")

@@ -73,10 +73,11 @@ def mlflow(tmp_path_factory):
         yield server
 
 
-@pytest.fixture(scope="module", params=["folder", "mlflow"])
-def server(request, mlflow):
-    """None for a folder. The server starts while those tests run."""
+@pytest.fixture(scope="module", params=["folder", pytest.param("mlflow", marks=pytest.mark.heavy)])
+def server(request):
+    """None for a folder."""
     if request.param == "mlflow":
+        mlflow = request.getfixturevalue("mlflow")
         mlflow.wait()
         return mlflow
     return None

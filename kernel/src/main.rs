@@ -26,6 +26,7 @@ fn main() -> ExitCode {
         Some(Role::Relay) => cells::relay::run(),
         Some(Role::Rustc) => cells::rustc::wrap_compiler(),
         Some(Role::Linker) => cells::rustc::wrap_linker(),
+        Some(Role::Optimiser) => installation::background::run(),
     };
     outcome.unwrap_or_else(|error| {
         eprintln!("oxbook: {error:#}");

@@ -7,6 +7,7 @@ pub enum Role {
     Relay,
     Rustc,
     Linker,
+    Optimiser,
 }
 
 impl Role {
@@ -18,13 +19,20 @@ impl Role {
             Self::Relay => "relay",
             Self::Rustc => "rustc",
             Self::Linker => "linker",
+            Self::Optimiser => "optimiser",
         }
     }
 
     pub fn current() -> Option<Self> {
         let name = std::env::var(Self::VARIABLE).ok()?;
-        [Self::Worker, Self::Relay, Self::Rustc, Self::Linker]
-            .into_iter()
-            .find(|role| role.name() == name)
+        [
+            Self::Worker,
+            Self::Relay,
+            Self::Rustc,
+            Self::Linker,
+            Self::Optimiser,
+        ]
+        .into_iter()
+        .find(|role| role.name() == name)
     }
 }

@@ -5,6 +5,8 @@
 mod display;
 mod frames;
 mod functions;
+#[cfg(wraps_hypot)]
+mod glibc;
 mod queries;
 mod worker;
 

@@ -90,6 +90,7 @@ def idle(kernel: Any) -> None:
 
 
 if __name__ == "__main__":
+    frontend.require_optimised_build()
     for measure in [hot_loops, long_notebook, backup, interrupts, idle]:
         with tempfile.TemporaryDirectory() as folder:
             started = frontend.Kernel(Path(folder))

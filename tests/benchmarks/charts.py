@@ -74,6 +74,7 @@ def main(kernel: Any) -> None:
 
 
 if __name__ == "__main__":
+    frontend.require_optimised_build()
     with tempfile.TemporaryDirectory() as folder:
         started = frontend.Kernel(Path(folder))
         try:

@@ -70,4 +70,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    frontend.require_optimised_build()
     main()

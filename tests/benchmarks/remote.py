@@ -57,5 +57,6 @@ def main(folder: Path, url: str) -> None:
 
 
 if __name__ == "__main__":
+    frontend.require_optimised_build()
     with tempfile.TemporaryDirectory() as scratch, cluster.Server(Path(scratch)) as server:
         main(Path(scratch), server.url)

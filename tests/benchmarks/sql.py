@@ -126,4 +126,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    frontend.require_optimised_build()
     main()

@@ -24,5 +24,6 @@ def refresh(path: Path) -> None:
 if __name__ == "__main__":
     # Real trips must never reach a committed output.
     os.environ.pop("TAXI_SOURCE", None)
+    os.environ["OXBOOK_OPTIMISE"] = "0"
     for name in sys.argv[1:]:
         refresh(Path(name))

@@ -6,5 +6,7 @@ from pathlib import Path
 
 
 def main() -> None:
-    binary = Path(__file__).parent / "lib" / "oxbook"
+    binary = next(Path(__file__).parent.glob("lib-*/oxbook"), None)
+    if binary is None:
+        sys.exit("oxbook: its binary is missing. Run `pip install --force-reinstall oxbook`")
     os.execve(binary, [str(binary), *sys.argv[1:]], os.environ | {"OXBOOK_PYTHON": sys.executable})

@@ -5,7 +5,6 @@
 
 use std::collections::HashMap;
 use std::fs;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::Arc;
@@ -14,6 +13,7 @@ use std::time::{Duration, Instant};
 use super::page::{Member, Page};
 use crate::cells::syntax::words;
 use crate::cells::{Cells, PRELUDE, items, rustc};
+use crate::installation::sources::DIGEST;
 use crate::installation::{Installation, cache_folder, toolchain, write_whole};
 use crate::interrupt::{Interrupt, POLL};
 
@@ -45,19 +45,9 @@ impl Rustdoc {
         if let Some(page) = self.pages.get(SOURCE) {
             return Some(page.clone());
         }
-        let mut build = DefaultHasher::new();
-        fs::metadata(self.installation.runtime())
-            .and_then(|runtime| runtime.modified())
-            .ok()
-            .hash(&mut build);
-        let (build, file) = (
-            build.finish().to_string(),
-            cache_folder()
-                .ok()
-                .map(|folder| folder.join("prelude-names")),
-        );
+        let file = cache_folder().ok().map(|cache| cache.join("prelude-names"));
         let cached = file.as_ref().and_then(|file| fs::read_to_string(file).ok());
-        let names = match cached.as_ref().and_then(|text| text.strip_prefix(&build)) {
+        let names = match cached.as_ref().and_then(|text| text.strip_prefix(DIGEST)) {
             Some(names) => names.to_owned(),
             None => {
                 let index =
@@ -67,7 +57,7 @@ impl Rustdoc {
                     .iter()
                     .map(|member| format!(" {}", member.name))
                     .collect();
-                file.inspect(|file| drop(write_whole(file, (build + &names).as_bytes())));
+                file.inspect(|file| drop(write_whole(file, format!("{DIGEST}{names}").as_bytes())));
                 names
             }
         };

@@ -191,6 +191,7 @@ fn serve(
 ) -> Result<()> {
     let rustc = toolchain::find()?.tool("rustc");
     toolchain::check_linker()?;
+    installation.check_complete()?;
     let mut relay = Command::new(&installation.binary);
     relay.env(Role::VARIABLE, Role::Relay.name());
     let (mut context, _) =

@@ -155,12 +155,21 @@ fn flag(name: &str, path: &Path) -> OsString {
     [name.as_ref(), path.as_os_str()].into_iter().collect()
 }
 
+/// Names a library, and its metadata too where cargo has kept that in a file apart.
+fn extern_flags(name: &str, library: &Path) -> Vec<OsString> {
+    let metadata = library.with_extension("rmeta");
+    [library]
+        .into_iter()
+        .chain(metadata.exists().then_some(metadata.as_path()))
+        .map(|file| flag(&format!("--extern={name}="), file))
+        .collect()
+}
+
 /// Shows the runtime to rustc or rustdoc.
-pub fn runtime_flags(installation: &Installation) -> [OsString; 2] {
-    [
-        flag("--extern=oxbook=", &installation.runtime()),
-        flag("-Ldependency=", &installation.dependencies()),
-    ]
+pub fn runtime_flags(installation: &Installation) -> Vec<OsString> {
+    let mut flags = extern_flags("oxbook", &installation.runtime());
+    flags.push(flag("-Ldependency=", &installation.dependencies()));
+    flags
 }
 
 fn configure_for_cell(
@@ -189,7 +198,7 @@ fn configure_for_cell(
         });
     }
     rustc
-        .arg(flag("--extern=oxbook_cell=", &installation.hooks()))
+        .args(extern_flags("oxbook_cell", &installation.hooks()))
         .arg(format!("-Copt-level={}", options.level));
     if options.runtime {
         rustc

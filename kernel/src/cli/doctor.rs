@@ -2,63 +2,14 @@
 
 use std::path::PathBuf;
 use std::process::{Command, ExitCode};
-use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Context, Result, anyhow, ensure};
-use oxbook_wire::{Output, Resume};
 use serde_json::Value;
 
+use super::trial::{CHECKS, Trial};
 use super::{python, say};
-use crate::installation::{Installation, toolchain};
-use crate::interrupt::Interrupt;
-use crate::jupyter::{Audience, Handler, Stdio};
-use crate::scratch::Scratch;
-use crate::session::Session;
-
-const REINSTALL: &str = "Install oxbook again";
-/// Each has a name, says whether it needs Rust, and gives something that its output must hold.
-const CELLS: [(&str, bool, &str, &str); 4] = [
-    ("SQL cell", false, "%sql SELECT 1000 + 234", "1234"),
-    (
-        "Chart",
-        false,
-        "%sql --chart bar --key id --value n SELECT id, 1 AS n FROM range(3)",
-        "image/png",
-    ),
-    ("Rust cell", true, "1000 + 234", "1234"),
-    (
-        "Frame cell",
-        true,
-        r#"df!("n" => [1000, 234])?.lazy().sum()"#,
-        "1234",
-    ),
-];
-
-#[derive(Default)]
-struct Transcript(Mutex<String>);
-
-impl Audience for Transcript {
-    fn print(&self, _: Stdio, _: String) {}
-
-    fn show(&self, output: Output) {
-        let (Output::Value(bundle)
-        | Output::Display { bundle, .. }
-        | Output::Update { bundle, .. }) = output;
-        let shown = format!(
-            "{:?} {:?}",
-            Vec::from_iter(bundle.data.keys()),
-            bundle.data.get("text/plain")
-        );
-        self.0
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .push_str(&shown);
-    }
-
-    fn ask(&self, _: String, _: bool) -> Resume {
-        Err("there is nobody to ask".into())
-    }
-}
+use crate::installation::optimised::{self, Status};
+use crate::installation::{Installation, Profile, background, toolchain};
 
 pub fn run() -> ExitCode {
     let mut is_well = true;
@@ -75,28 +26,56 @@ pub fn run() -> ExitCode {
         toolchain::find()
             .map(|found| format!("{} in {}", toolchain::VERSION, found.folder.display())),
     ) & report("Linker", toolchain::check_linker().map(|()| "cc".into()));
-    let has_runtime = report(
-        "Runtime",
-        Installation::find().map(|found| found.folder.display().to_string()),
-    );
+    let has_runtime = report("Runtime", Installation::find().and_then(describe_build));
     report(
         "JupyterLab",
         python::jupyter("jupyter-lab", "jupyterlab")
             .and_then(|mut lab| answer(lab.arg("--version"))),
     );
     report("Kernel spec", kernel_spec());
-    let mut session = has_runtime.then(start);
-    for (name, needs_rust, code, expected) in CELLS {
-        match session.as_mut().filter(|_| has_rust || !needs_rust) {
-            Some(Ok((session, _))) => drop(report(name, run_cell(session, code, expected))),
-            Some(Err(why)) => drop(report(name, Err(anyhow!("{why:#}")))),
-            None => say(format!("skipped  {name}")),
-        }
+    let mut trial = has_runtime.then(Trial::start);
+    for check in &CHECKS {
+        let outcome = match trial.as_mut().filter(|_| has_rust || !check.needs_rust) {
+            Some(Ok(trial)) => trial
+                .run(check)
+                .map_err(|why| anyhow!("{why}. {}", remedy(check.needs_rust))),
+            Some(Err(why)) => Err(anyhow!("{why:#}")),
+            None => {
+                say(format!("skipped  {}", check.name));
+                continue;
+            }
+        };
+        report(check.name, outcome.map(|()| String::new()));
     }
     if is_well {
         ExitCode::SUCCESS
     } else {
         ExitCode::FAILURE
+    }
+}
+
+fn describe_build(installation: Installation) -> Result<String> {
+    installation.check_complete()?;
+    let profile = installation.profile;
+    let next = match (profile, optimised::status()) {
+        (Profile::Optimised, _) | (_, Status::Ready) => String::new(),
+        (_, Status::Building) => format!(
+            ". The optimised one is being built: see {}",
+            background::log_file()?.display()
+        ),
+        (_, Status::NotBuilt) => ". `oxbook optimise` makes the optimised one".into(),
+    };
+    Ok(format!(
+        "the {profile} build, in {}{next}",
+        installation.folder.display()
+    ))
+}
+
+fn remedy(needs_rust: bool) -> String {
+    if needs_rust && toolchain::find().is_ok_and(|found| !found.is_tested()) {
+        format!("This Rust is untested. {}", toolchain::use_tested())
+    } else {
+        "Install oxbook again".into()
     }
 }
 
@@ -121,39 +100,18 @@ fn kernel_spec() -> Result<String> {
         .as_str()
         .context("Jupyter does not find it. Run `oxbook install`")?;
     let program = PathBuf::from(found["spec"]["argv"][0].as_str().unwrap_or_default());
+    // The quick build keeps its own path as the first argument when it starts the optimised one.
+    let first_argument = std::env::args_os().next().unwrap_or_default();
+    let is_own = [std::env::current_exe()?, first_argument.into()]
+        .iter()
+        .filter_map(|own| own.canonicalize().ok())
+        .any(|own| program.canonicalize().is_ok_and(|named| named == own));
     // The wheel's spec starts it through Python.
-    let is_this = found["spec"]["argv"][1] == "-m"
-        || program.canonicalize().ok() == std::env::current_exe()?.canonicalize().ok();
+    let is_this = is_own || found["spec"]["argv"][1] == "-m";
     ensure!(
         is_this,
         "{folder} starts {}, which is not this oxbook. Run `oxbook install`",
         program.display()
     );
     Ok(folder.into())
-}
-
-fn start() -> Result<(Session, Scratch)> {
-    let scratch = Scratch::create().context("cannot make a temporary folder. Set TMPDIR")?;
-    Ok((
-        Session::start(
-            Installation::find()?,
-            scratch.path(),
-            None,
-            Interrupt::default(),
-        )?,
-        scratch,
-    ))
-}
-
-fn run_cell(session: &mut Session, code: &str, expected: &str) -> Result<String> {
-    let transcript = Arc::new(Transcript::default());
-    session
-        .execute(code, None, transcript.clone())
-        .map_err(|failure| anyhow!("{}. {REINSTALL}", failure.message))?;
-    let is_right = transcript
-        .0
-        .lock()
-        .is_ok_and(|shown| shown.contains(expected));
-    ensure!(is_right, "its output is wrong. {REINSTALL}");
-    Ok(String::new())
 }

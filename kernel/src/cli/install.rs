@@ -2,12 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use serde_json::json;
 
+use super::trial::{CHECKS, Trial};
 use super::{python, say};
 use crate::assist::Assistant;
-use crate::installation::{Installation, build, cache_folder, path_variable, write_whole};
+use crate::installation::{
+    Installation, Profile, build, cache_folder, path_variable, toolchain, write_whole,
+};
 use crate::interrupt::Interrupt;
 use crate::scratch::Scratch;
 
@@ -55,11 +58,12 @@ impl Place {
 }
 
 pub fn install(place: &Place) -> Result<()> {
-    let (data_folder, installation) = (place.data_folder()?, build::ensure_runtime()?);
-    installation.keep_std()?;
+    let data_folder = place.data_folder()?;
+    let installation = build::ensure_runtime()?;
+    let spec = register(&installation, &data_folder)?;
     say(format!(
         "Registered the kernel oxbook in {}",
-        register(&installation, &data_folder)?.display()
+        spec.display()
     ));
     Assistant::new(
         installation,
@@ -67,6 +71,25 @@ pub fn install(place: &Place) -> Result<()> {
         Interrupt::default(),
     )
     .prepare();
+    try_untested_rust()
+}
+
+fn try_untested_rust() -> Result<()> {
+    let is_untested = toolchain::find().is_ok_and(|found| !found.is_tested());
+    if !is_untested || toolchain::check_linker().is_err() {
+        return Ok(());
+    }
+    say("oxbook has not been tested with this Rust. Trying some cells.");
+    let mut trial = Trial::start()?;
+    for check in CHECKS.iter().filter(|check| check.needs_rust) {
+        trial.run(check).map_err(|why| {
+            anyhow!(
+                "Rust cells fail with this Rust: {why}.\n{}.\nUntil then, %%sql and charts work",
+                toolchain::use_tested()
+            )
+        })?;
+    }
+    say("They work.");
     Ok(())
 }
 
@@ -78,7 +101,9 @@ pub fn register(installation: &Installation, data_folder: &Path) -> Result<PathB
         "interrupt_mode": "message",
     });
     // Jupyter may be started with other variables than this command was.
-    if installation.binary.parent() != Some(&installation.folder) {
+    let uses_cache = installation.profile == Profile::Quick
+        || installation.binary.parent() != Some(&installation.folder);
+    if uses_cache {
         spec["env"] = json!({"OXBOOK_CACHE": cache_folder()?.to_string_lossy()});
     }
     let folder = data_folder.join(SPEC);

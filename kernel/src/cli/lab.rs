@@ -9,7 +9,10 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use super::{install, python, say};
-use crate::installation::{Installation, SOURCES, build, cache_folder, draft};
+use crate::installation::optimised::{self, Status};
+use crate::installation::{
+    Installation, Profile, background, build, cache_folder, draft, sources, toolchain,
+};
 
 pub fn open(folder: &Path, with_notebooks: bool, options: &[OsString]) -> Result<()> {
     let mut lab = python::jupyter("jupyter-lab", "jupyterlab")?;
@@ -31,6 +34,9 @@ pub fn open(folder: &Path, with_notebooks: bool, options: &[OsString]) -> Result
         Ok(path) => drop(lab.env("JUPYTER_PATH", path)),
         Err(why) => eprintln!("JupyterLab will see oxbook only if it is registered: {why:#}"),
     }
+    if let Err(why) = optimise_in_background(&installation) {
+        eprintln!("oxbook keeps to its quick build, which is slow on large data: {why:#}");
+    }
     lab.arg("--MappingKernelManager.default_kernel_name=oxbook")
         .current_dir(folder);
     // Jupyter refuses to start as root unless told to, and in a container everyone is root.
@@ -39,6 +45,22 @@ pub fn open(folder: &Path, with_notebooks: bool, options: &[OsString]) -> Result
         lab.arg("--allow-root");
     }
     Err(lab.args(options).exec()).context("cannot start JupyterLab. Run `oxbook doctor`")
+}
+
+fn optimise_in_background(installation: &Installation) -> Result<()> {
+    if installation.profile == Profile::Optimised
+        || !optimised::is_wanted()
+        || matches!(optimised::status(), Status::Ready)
+    {
+        return Ok(());
+    }
+    toolchain::find()?;
+    background::start()?;
+    say(format!(
+        "A faster, optimised build is being made while JupyterLab runs. Its log is {}",
+        background::log_file()?.display()
+    ));
+    Ok(())
 }
 
 /// Puts this binary's own spec ahead of any other's.
@@ -56,7 +78,7 @@ fn search_path(installation: &Installation) -> Result<OsString> {
 }
 
 fn copy_notebooks(folder: &Path) -> Result<()> {
-    for (name, content) in SOURCES
+    for (name, content) in sources::FILES
         .iter()
         .filter_map(|(path, content)| Some((path.strip_prefix("notebooks/")?, content)))
     {

@@ -5,6 +5,7 @@ mod install;
 mod lab;
 mod python;
 mod sql;
+mod trial;
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -14,7 +15,9 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use clap::{CommandFactory, Parser};
 
-use crate::installation::Installation;
+use crate::installation::artifacts::Artifacts;
+use crate::installation::bundle::Bundle;
+use crate::installation::{Installation, optimised};
 use crate::interrupt::Interrupt;
 use crate::jupyter;
 use crate::scratch::{self, Scratch};
@@ -46,15 +49,24 @@ enum Command {
     Install(install::Place),
     /// Remove the kernel from Jupyter. Tables, models and runs stay
     Uninstall(install::Place),
+    /// Make the optimised build now, and print its folder. `lab` does this in the background
+    #[command(alias = "optimize")]
+    Optimise,
     /// Check the installation, and say how to mend it
     Doctor,
     /// Print the script that completes these commands in a shell
     Completions { shell: clap_complete::Shell },
     /// Run the kernel. Jupyter does this for you
     Kernel { connection_file: PathBuf },
-    /// Copy the binary and its runtime to a folder, for a wheel
+    /// Gather a build into a folder that it can run from
     #[command(hide = true)]
-    Bundle { folder: PathBuf },
+    Bundle {
+        folder: PathBuf,
+        /// What `cargo build --workspace --message-format=json` printed. Without it, the build
+        /// that is in use is copied
+        #[arg(long)]
+        messages: Option<PathBuf>,
+    },
 }
 
 /// Unlike `println!`, it does not panic when the reader has gone, as `head` does.
@@ -63,7 +75,13 @@ fn say(text: impl std::fmt::Display) {
 }
 
 pub fn run() -> Result<ExitCode> {
-    match Command::parse() {
+    let command = Command::parse();
+    let runs_cells = matches!(
+        command,
+        Command::Kernel { .. } | Command::Sql(_) | Command::Doctor
+    );
+    let _in_use = runs_cells.then(optimised::switch);
+    match command {
         Command::Lab {
             folder,
             notebooks,
@@ -72,6 +90,7 @@ pub fn run() -> Result<ExitCode> {
         Command::Sql(arguments) => return sql::run(arguments),
         Command::Install(place) => install::install(&place)?,
         Command::Uninstall(place) => install::uninstall(&place)?,
+        Command::Optimise => say(optimised::ensure()?.display()),
         Command::Doctor => return Ok(doctor::run()),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -79,13 +98,21 @@ pub fn run() -> Result<ExitCode> {
             say(String::from_utf8_lossy(&script));
         }
         Command::Kernel { connection_file } => serve(&connection_file)?,
-        Command::Bundle { folder } => {
-            let installation = Installation::find()?;
-            installation.bundle(&folder)?;
-            std::fs::copy(&installation.binary, folder.join("oxbook"))?;
-        }
+        Command::Bundle { folder, messages } => bundle(&folder, messages.as_deref())?,
     }
     Ok(ExitCode::SUCCESS)
+}
+
+fn bundle(folder: &Path, messages: Option<&Path>) -> Result<()> {
+    let bundle = match messages {
+        Some(file) => {
+            let messages = std::fs::read_to_string(file)
+                .with_context(|| format!("cannot read {}", file.display()))?;
+            Bundle::from_artifacts(&Artifacts::parse(&messages))?
+        }
+        None => Bundle::from_installation(&Installation::find()?)?,
+    };
+    bundle.write(folder)
 }
 
 fn serve(connection_file: &Path) -> Result<()> {

@@ -1,103 +1,145 @@
-//! Builds the runtime into the user's cache, from the sources that the binary carries.
+//! Runs cargo, and keeps what it builds in the user's cache.
 
 use std::fs::{self, File};
-use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
-use super::{DIGEST, Installation, SOURCES, cache_folder, path_variable, toolchain};
+use super::artifacts::Artifacts;
+use super::bundle::Bundle;
+use super::{Installation, Profile, cache_folder, cached, own_binary, sources, toolchain};
 
-/// Builds it unless it is there. Each step ends in a rename, so one that is cut off is done again.
+/// Finds the runtime, or else makes the quick build of it.
 pub fn ensure_runtime() -> Result<Installation> {
-    let wanted = Installation::expected()?;
-    if wanted.runtime().exists() {
-        return Ok(wanted);
+    if let Some(target) = cargo_target_folder()? {
+        bundle_checkout(&target)?;
+    }
+    if Installation::find().is_err() {
+        build(Profile::Quick)?;
+    }
+    Installation::find()
+}
+
+/// Holds the sources and cargo's output. It stays, so that the next version builds in minutes.
+pub fn work_folder(profile: Profile) -> Result<PathBuf> {
+    Ok(cache_folder()?.join(format!("build-{profile}")))
+}
+
+pub fn is_running(profile: Profile) -> bool {
+    work_folder(profile).is_ok_and(|work| {
+        File::open(work.join("lock")).is_ok_and(|lock| lock.try_lock_shared().is_err())
+    })
+}
+
+/// Builds from the sources that the binary carries, unless that is done. It resumes if cut off.
+pub fn build(profile: Profile) -> Result<()> {
+    let folder = cached(profile)?;
+    if Installation::at(&folder).is_some() {
+        return Ok(());
     }
     toolchain::find()?;
     toolchain::check_linker()?;
-    let cache = cache_folder()?;
-    let lock = fs::create_dir_all(&cache).and_then(|()| File::create(cache.join("build.lock")));
-    let lock = lock.with_context(|| {
-        format!(
-            "cannot write in {}. Set OXBOOK_CACHE to another folder",
-            cache.display()
-        )
-    })?;
+    let work = work_folder(profile)?;
+    let _lock = lock(&work, profile)?;
+    if Installation::at(&folder).is_some() {
+        return Ok(());
+    }
+    // The quick build serves this binary. The optimised one has a binary of its own.
+    let (minutes, targets) = match profile {
+        Profile::Quick => (6, &["--lib"][..]),
+        Profile::Optimised => (30, &[][..]),
+    };
+    eprintln!(
+        "Making the {profile} build in {}. The first takes about {minutes} minutes on two cores, and resumes if cut off.",
+        work.display()
+    );
+    let checkout = work.join("sources");
+    let target = work.join("target");
+    sources::unpack(&checkout)?;
+    let mut command = cargo(&checkout, &target, profile)?;
+    command
+        .args(targets)
+        .env("CARGO_BUILD_BUILD_DIR", &target)
+        .env("CARGO_INCREMENTAL", "0")
+        .env_remove("CARGO_BUILD_TARGET")
+        .env_remove("RUSTC_WORKSPACE_WRAPPER");
+    Bundle::from_artifacts(&run(command)?)?.write(&folder)
+}
+
+fn lock(work: &Path, profile: Profile) -> Result<File> {
+    let lock = fs::create_dir_all(work)
+        .and_then(|()| File::create(work.join("lock")))
+        .with_context(|| {
+            format!(
+                "cannot write in {}. Set OXBOOK_CACHE to another folder",
+                work.display()
+            )
+        })?;
     if lock.try_lock().is_err() {
-        eprintln!("Another oxbook is building the runtime. Waiting for it.");
+        eprintln!("Another oxbook is making the {profile} build. Waiting for it.");
         lock.lock()?;
     }
-    if wanted.runtime().exists() {
-        return Ok(wanted);
+    Ok(lock)
+}
+
+fn checkout() -> &'static Path {
+    Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))
+}
+
+/// Where this binary was built, if it still lies where a plain `cargo build --workspace` left it.
+fn cargo_target_folder() -> Result<Option<PathBuf>> {
+    let binary = own_binary()?;
+    let is_cargos = binary
+        .with_file_name(Installation::runtime_file_name())
+        .exists()
+        && binary.parent().and_then(Installation::at).is_none()
+        && checkout().exists();
+    Ok(binary
+        .ancestors()
+        .nth(2)
+        .filter(|_| is_cargos)
+        .map(Into::into))
+}
+
+/// Has cargo name the files of a build that it has already made.
+fn bundle_checkout(target: &Path) -> Result<()> {
+    let profile = Profile::from_opt_level(env!("OXBOOK_OPT_LEVEL"));
+    let folder = cached(profile)?;
+    if Installation::at(&folder).is_some() {
+        return Ok(());
     }
-    eprintln!(
-        "Building the runtime in {}, once. It takes 30 to 50 minutes on two cores, and resumes if cut off.",
-        cache.display()
+    let artifacts = run(cargo(checkout(), target, profile)?)?;
+    ensure!(
+        artifacts.binary().is_some_and(|binary| binary.fresh),
+        "this binary was out of date, and has been built again. Run it once more"
     );
-    let work = cache.join(format!("build-{DIGEST}"));
-    let (sources, target) = (
-        work.join("sources"),
-        path_variable("CARGO_TARGET_DIR").unwrap_or(work.join("target")),
-    );
-    if !sources.exists() {
-        fill(&work, &sources, unpack)?;
-    }
-    let target = std::path::absolute(target)?;
-    compile(&sources, &target)?;
-    let built = Installation {
-        folder: target.join("release"),
-        ..wanted.clone()
-    };
-    fill(&work, &wanted.folder, |draft| built.bundle(draft))?;
-    fs::remove_dir_all(work)?;
-    Ok(wanted)
+    Bundle::from_artifacts(&artifacts)?.write(&folder)
 }
 
-fn fill(work: &Path, folder: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
-    let draft = work.join("draft");
-    let _ = fs::remove_dir_all(&draft);
-    write(&draft)?;
-    let _ = fs::remove_dir_all(folder);
-    Ok(fs::rename(draft, folder)?)
-}
-
-fn unpack(folder: &Path) -> Result<()> {
-    for (name, content) in SOURCES {
-        let file = folder.join(name);
-        fs::create_dir_all(file.parent().unwrap_or(folder))?;
-        fs::write(&file, content)?;
-        if content.starts_with(b"#!/") {
-            fs::set_permissions(&file, PermissionsExt::from_mode(0o755))?;
-        }
-    }
-    Ok(())
-}
-
-fn compile(sources: &Path, target: &Path) -> Result<()> {
+fn cargo(checkout: &Path, target: &Path, profile: Profile) -> Result<Command> {
     let toolchain = toolchain::find()?;
-    // With the whole workspace, features are as they were tested. With `--lib`, the kernel is not built again.
-    let status = Command::new(toolchain.tool("cargo"))
-        .args(["build", "--release", "--workspace", "--lib", "--locked"])
-        .current_dir(sources)
-        .stdin(Stdio::null())
+    let mut command = Command::new(toolchain.tool("cargo"));
+    // With the whole workspace, features are as they were tested.
+    command
+        .args(["build", "--workspace", "--locked"])
+        .args(["--profile", profile.cargo_name()])
+        .arg("--message-format=json-render-diagnostics")
+        .current_dir(checkout)
         .env("RUSTC", toolchain.tool("rustc"))
-        .envs([
-            ("CARGO_TARGET_DIR", target),
-            ("CARGO_BUILD_BUILD_DIR", target),
-        ])
-        .envs([
-            ("CARGO_TERM_PROGRESS_WHEN", "always"),
-            ("CARGO_TERM_PROGRESS_WIDTH", "80"),
-        ])
-        .env_remove("CARGO_BUILD_TARGET")
-        .env_remove("RUSTC_WORKSPACE_WRAPPER")
-        .status()
+        .env("CARGO_TARGET_DIR", target);
+    Ok(command)
+}
+
+fn run(mut cargo: Command) -> Result<Artifacts> {
+    let output = cargo
+        .stdin(Stdio::null())
+        .stderr(Stdio::inherit())
+        .output()
         .context("cannot run cargo")?;
     ensure!(
-        status.success(),
-        "the runtime did not build. Mend what cargo reports above, and run this again: it resumes"
+        output.status.success(),
+        "the build failed. Mend what cargo reports above, and run this again: it resumes"
     );
-    Ok(())
+    Ok(Artifacts::parse(&String::from_utf8_lossy(&output.stdout)))
 }

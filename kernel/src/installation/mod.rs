@@ -1,51 +1,79 @@
-//! Where this build's parts are. The runtime lies beside the binary, or else in the user's cache.
+//! Where this build's parts are. They lie beside the binary, or else in the user's cache.
 
+pub mod artifacts;
+pub mod background;
 pub mod build;
-mod bundle;
+pub mod bundle;
+pub mod optimised;
+mod profile;
+pub mod sources;
 pub mod toolchain;
 
-use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
+use std::env::consts::DLL_EXTENSION;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail};
 
-/// The workspace's files, by their paths within it.
-pub static SOURCES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/sources.rs"));
-/// Tells one set of sources and one compiler from any other.
-const DIGEST: &str = env!("OXBOOK_DIGEST");
+pub use self::profile::Profile;
+
+// The names in an installation's folder. A library's lacks its extension.
+const BINARY: &str = "oxbook";
+const RUNTIME: &str = "liboxbook";
+const HOOKS: &str = "liboxbook_cell";
+const DEPENDENCIES: &str = "deps";
+/// Holds the profile's name. It is what marks a folder as an installation.
+const PROFILE: &str = "profile";
+/// Lists the other files, one a line.
+const CONTENTS: &str = "contents";
 
 #[derive(Clone)]
 pub struct Installation {
     pub binary: PathBuf,
     pub folder: PathBuf,
+    pub profile: Profile,
 }
 
 impl Installation {
+    /// The optimised build is looked for last, so that the answer stays the same when it appears.
     pub fn find() -> Result<Self> {
-        let found = Self::expected()?;
-        ensure!(
-            found.runtime().exists(),
-            "the runtime has not been built. Run `oxbook install`"
-        );
-        Ok(found)
+        let binary = own_binary()?;
+        let found = match binary.parent().and_then(Self::at) {
+            Some(beside) => beside,
+            None => [cached(Profile::Quick)?, cached(Profile::Optimised)?]
+                .iter()
+                .find_map(|folder| Self::at(folder))
+                .context("the runtime has not been built. Run `oxbook install`")?,
+        };
+        Ok(Self { binary, ..found })
     }
 
-    fn expected() -> Result<Self> {
-        let binary = std::env::current_exe()
-            .and_then(std::fs::canonicalize)
-            .context("cannot find the oxbook binary")?;
-        let beside = binary
-            .parent()
-            .filter(|folder| folder.join(Self::runtime_file_name()).exists());
-        let folder = beside.map_or_else(
-            || anyhow::Ok(cache_folder()?.join(format!("runtime-{DIGEST}"))),
-            |folder| Ok(folder.into()),
-        )?;
-        Ok(Self { binary, folder })
+    fn at(folder: &Path) -> Option<Self> {
+        let profile = std::fs::read_to_string(folder.join(PROFILE)).ok()?;
+        Some(Self {
+            binary: folder.join(BINARY),
+            folder: folder.into(),
+            profile: Profile::from_name(&profile)?,
+        })
+    }
+
+    /// pip may have installed only some of the wheels, or ones from different builds.
+    pub fn check_complete(&self) -> Result<()> {
+        let contents = std::fs::read_to_string(self.folder.join(CONTENTS)).unwrap_or_default();
+        match contents
+            .lines()
+            .map(|name| self.folder.join(name))
+            .find(|file| !file.exists())
+        {
+            Some(file) => bail!(
+                "{} is missing. Install oxbook again, with all its wheels if it came from pip",
+                file.display()
+            ),
+            None => Ok(()),
+        }
     }
 
     pub fn runtime_file_name() -> String {
-        format!("{DLL_PREFIX}oxbook{DLL_SUFFIX}")
+        format!("{RUNTIME}.{DLL_EXTENSION}")
     }
 
     pub fn runtime(&self) -> PathBuf {
@@ -54,33 +82,30 @@ impl Installation {
 
     /// All that a cell without polars compiles against.
     pub fn hooks(&self) -> PathBuf {
-        self.folder.join("liboxbook_cell.rlib")
+        self.folder.join(HOOKS).with_extension("rlib")
     }
 
     /// The metadata of polars and the rest, which cells compile against.
     pub fn dependencies(&self) -> PathBuf {
-        self.folder.join("deps")
+        self.folder.join(DEPENDENCIES)
     }
 
-    /// The standard library that the runtime and the cells link to. With its own copy, SQL outlives the toolchain.
-    pub fn shared_std(&self) -> Result<PathBuf> {
-        let own = self.folder.join(toolchain::STD);
-        if own.exists() {
-            Ok(own)
-        } else {
-            Ok(toolchain::find()?.shared_std())
-        }
+    /// The standard library that the runtime and the cells link to. With this copy, SQL needs no
+    /// toolchain.
+    pub fn shared_std(&self) -> PathBuf {
+        self.folder.join(toolchain::STD)
     }
+}
 
-    /// Makes that copy, unless it is there.
-    pub fn keep_std(&self) -> Result<()> {
-        let (source, own) = (self.shared_std()?, self.folder.join(toolchain::STD));
-        if source == own {
-            Ok(())
-        } else {
-            write_whole(&own, &std::fs::read(source)?)
-        }
-    }
+fn own_binary() -> Result<PathBuf> {
+    std::env::current_exe()
+        .and_then(std::fs::canonicalize)
+        .context("cannot find the oxbook binary")
+}
+
+/// Where the cache keeps a build of this binary's sources.
+fn cached(profile: Profile) -> Result<PathBuf> {
+    Ok(cache_folder()?.join(format!("{profile}-{}", sources::DIGEST)))
 }
 
 /// An empty variable counts as unset.

@@ -15,6 +15,9 @@ const TARGET: &str = env!("OXBOOK_TARGET");
 /// Names its folder. The kernel sets this for its own compilers, so that they need not search.
 pub const VARIABLE: &str = "OXBOOK_TOOLCHAIN";
 
+/// The releases that the tests have passed on, one a line and the preferred one first.
+const TESTED: &str = include_str!("../../../install/tested-rust");
+
 pub struct Toolchain {
     pub folder: PathBuf,
 }
@@ -22,6 +25,12 @@ pub struct Toolchain {
 impl Toolchain {
     pub fn tool(&self, name: &str) -> PathBuf {
         self.folder.join("bin").join(name)
+    }
+
+    /// Cells rest on unstable flags and on the wording of errors, which any release may change.
+    pub fn is_tested(&self) -> bool {
+        let output = Command::new(self.tool("rustc")).arg("--version").output();
+        output.is_ok_and(|output| is_tested(&String::from_utf8_lossy(&output.stdout)))
     }
 
     pub fn shared_std(&self) -> PathBuf {
@@ -52,6 +61,24 @@ pub fn find() -> Result<&'static Toolchain> {
             remedy(on_path("rustup").is_some())
         )
     })
+}
+
+/// A patch release counts as its minor one. A beta or a nightly does not.
+fn is_tested(version: &str) -> bool {
+    let number = version.split_whitespace().nth(1).unwrap_or_default();
+    !number.contains('-')
+        && TESTED
+            .lines()
+            .any(|tested| tested.split('.').take(2).eq(number.split('.').take(2)))
+}
+
+/// What to do when an untested Rust fails.
+pub fn use_tested() -> String {
+    let tested = TESTED.lines().next().unwrap_or_default();
+    format!(
+        "Run `rustup toolchain install {tested}`, and install oxbook again: \
+         `install/setup` chooses that Rust by itself, and cargo does as `cargo +{tested} install`"
+    )
 }
 
 /// Asked from outside any project, whose `rust-toolchain.toml` would have rustup fetch another Rust.
@@ -110,4 +137,23 @@ pub fn check_linker() -> Result<()> {
         "the linker `cc` is needed, and is not installed. Run `{remedy}`"
     );
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_stable_releases_in_the_list_count_as_tested() {
+        assert!(is_tested("rustc 1.95.0 (59807616e 2026-04-14)\n"));
+        assert!(is_tested("rustc 1.95.2\n"));
+        for version in [
+            "rustc 1.95.0-beta.3 (a 2026)",
+            "rustc 1.950.0",
+            "rustc 2.95.0",
+            "",
+        ] {
+            assert!(!is_tested(version), "{version}");
+        }
+    }
 }

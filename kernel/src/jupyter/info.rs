@@ -2,10 +2,11 @@
 
 use jupyter_protocol::{CodeMirrorMode, KernelInfoReply, LanguageInfo, ReplyStatus};
 
-use crate::installation::toolchain;
+use crate::installation::{Installation, toolchain};
 
 pub fn kernel_info() -> KernelInfoReply {
     let version = env!("CARGO_PKG_VERSION");
+    let build = Installation::find().map_or("unknown", |found| found.profile.name());
     KernelInfoReply {
         status: ReplyStatus::Ok,
         protocol_version: "5.3".into(),
@@ -24,7 +25,9 @@ pub fn kernel_info() -> KernelInfoReply {
             codemirror_mode: Some(CodeMirrorMode::Simple("rust".into())),
             nbconvert_exporter: Some("script".into()),
         },
-        banner: format!("oxbook {version}: Rust cells and %%sql over the same frames"),
+        banner: format!(
+            "oxbook {version}, {build} build: Rust cells and %%sql over the same frames"
+        ),
         help_links: Vec::new(),
         debugger: false,
         error: None,

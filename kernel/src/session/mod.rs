@@ -6,6 +6,7 @@ mod configure;
 mod directives;
 mod files;
 mod magics;
+mod quick_build;
 mod recovery;
 
 use std::path::{Path, PathBuf};
@@ -20,7 +21,7 @@ use crate::assist::Assistant;
 use crate::cells::Cells;
 use crate::cells::scope::DATA_FRAME;
 use crate::cells::syntax::Cell;
-use crate::installation::Installation;
+use crate::installation::{Installation, Profile, optimised};
 use crate::interrupt::Interrupt;
 use crate::jupyter::{Audience, Completeness, Handler, HistoryEntry, Stdio};
 use crate::secrets;
@@ -43,6 +44,7 @@ pub struct Session {
     is_in_named_cell: bool,
     /// What befell the worker while no cell was running, to be told in the next.
     untold: Option<Failure>,
+    may_mention_faster_build: bool,
 }
 
 impl Session {
@@ -56,6 +58,8 @@ impl Session {
     ) -> anyhow::Result<Self> {
         let cells = Cells::start(installation.clone(), scratch, interrupt.clone())?;
         Ok(Self {
+            may_mention_faster_build: installation.profile == Profile::Quick
+                && optimised::is_wanted(),
             worker: Supervisor::start(installation.clone(), scratch, kernel_id, interrupt.clone())?,
             cells,
             assistant: Assistant::new(installation, scratch, interrupt.clone()),
@@ -139,10 +143,13 @@ impl Session {
 
     fn run_sql(&mut self, cell: Box<SqlCell>, audience: &Requester) -> Result<(), Failure> {
         let variable = cell.variable.clone();
+        let is_local = cell.is_local || cell.is_polars;
+        let start = Instant::now();
         self.ask_worker(&Request::Sql(cell), audience)?;
         if let Some(name) = variable {
             self.cells.scope.bind_immutable(name, DATA_FRAME);
         }
+        self.mention_faster_build(start.elapsed(), is_local, audience);
         Ok(())
     }
 

@@ -43,7 +43,7 @@ pub fn run() -> Result<ExitCode> {
     let watcher = std::thread::spawn(move || end_with_kernel(lifeline, &scratch));
 
     let installation = Installation::find()?;
-    load(&installation.shared_std()?)?;
+    load(&installation.shared_std())?;
     let runtime = load(&installation.runtime())?;
     // SAFETY: the handle is live, and the runtime defines its entries with these signatures.
     let serve = unsafe {

@@ -3,7 +3,6 @@
 //! The manifest is written before a request is answered, and the frames behind it. So a frame may be missing after a
 //! sudden death, but is never out of date.
 
-mod plan;
 mod writer;
 
 use std::collections::BTreeMap;
@@ -358,7 +357,7 @@ fn read(path: &Path, is_rows: bool) -> Result<DslPlan, String> {
     let mut file = BufReader::new(File::open(path).map_err(|_| writer::why_missing(path))?);
     let plan = match is_rows {
         true => DataFrame::deserialize_from_reader(&mut file).map(|rows| rows.lazy().logical_plan),
-        false => plan::read(file),
+        false => oxbook_plan::read(&mut file),
     };
     plan.map_err(|why| format!("its copy cannot be read: {why}"))
 }

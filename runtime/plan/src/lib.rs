@@ -1,5 +1,8 @@
 //! Reads a saved plan.
 //!
+//! serde makes some 50,000 functions for this. As a crate of its own they are compiled beside the
+//! rest, with no optimisation, and not again at each edit of the runtime.
+//!
 //! polars leaves a named function, such as an `expr`, as bytes that only its Python build can revive. So that is done here.
 
 use std::io::Read;
@@ -9,7 +12,7 @@ use polars::prelude::*;
 /// What polars writes before a named function's name, which ends at a `!`.
 const NAMED: &[u8] = b"PLNAMEDFN";
 
-pub fn read(mut file: impl Read) -> PolarsResult<DslPlan> {
+pub fn read(file: &mut dyn Read) -> PolarsResult<DslPlan> {
     let mut bytes = Vec::new();
     file.read_to_end(&mut bytes)?;
     let mut plan = DslPlan::deserialize_versioned(&bytes[..])?;
