@@ -19,12 +19,15 @@ jobs:
         with:
           python-version: "3.11"
       # Users need this very version for Rust cells, so it is a numbered release.
-      - run: rustup default 1.95.0
+      - run: rustup default "$(head -n 1 install/tested-rust)"
       - run: install/package
-      - name: Try the wheel
+      - name: Check that the wheels need no glibc after 2.34
+        if: runner.os == 'Linux'
+        run: ls dist/oxbook-*-manylinux_2_34_*.whl
+      - name: Try the wheels
         run: |
           python -m venv "$RUNNER_TEMP/trial"
-          "$RUNNER_TEMP/trial/bin/pip" install dist/*.whl
+          "$RUNNER_TEMP/trial/bin/pip" install --find-links dist dist/oxbook-*.whl
           "$RUNNER_TEMP/trial/bin/oxbook" doctor
       - uses: actions/upload-artifact@v4
         with:

@@ -9,7 +9,7 @@ use serde_json::Value;
 use super::trial::{CHECKS, Trial};
 use super::{python, say};
 use crate::installation::optimised::{self, Status};
-use crate::installation::{Installation, Profile, background, toolchain};
+use crate::installation::{Installation, Profile, toolchain};
 
 pub fn run() -> ExitCode {
     let mut is_well = true;
@@ -58,12 +58,9 @@ fn describe_build(installation: Installation) -> Result<String> {
     installation.check_complete()?;
     let profile = installation.profile;
     let next = match (profile, optimised::status()) {
-        (Profile::Optimised, _) | (_, Status::Ready) => String::new(),
-        (_, Status::Building) => format!(
-            ". The optimised one is being built: see {}",
-            background::log_file()?.display()
-        ),
-        (_, Status::NotBuilt) => ". `oxbook optimise` makes the optimised one".into(),
+        (Profile::Optimised, _) | (_, Status::Ready) => "",
+        (_, Status::Building) => ". The optimised one is being built",
+        (_, Status::NotBuilt) => ". `oxbook optimise` makes the optimised one",
     };
     Ok(format!(
         "the {profile} build, in {}{next}",

@@ -58,16 +58,17 @@ pub fn ensure() -> Result<PathBuf> {
 /// The lock that it gives keeps the build from being removed, and must be held to the end.
 pub fn switch() -> Option<File> {
     let optimised = find()?;
-    if optimised.binary.canonicalize().ok()? == own_binary().ok()? {
+    let binary = own_binary().ok()?;
+    if optimised.binary.canonicalize().ok()? == binary {
         let lock = File::open(optimised.folder.join(PROFILE)).ok()?;
         let _ = lock.set_modified(std::time::SystemTime::now());
         return lock.try_lock_shared().is_ok().then_some(lock);
     }
     // A wheel keeps to its own files.
-    let beside = own_binary().ok()?.parent().and_then(Installation::at);
+    let beside = binary.parent().and_then(Installation::at);
     if beside.is_none_or(|own| own.profile == Profile::Quick) {
         let why = Command::new(&optimised.binary)
-            .arg0(own_binary().ok()?)
+            .arg0(binary)
             .args(std::env::args_os().skip(1))
             .exec();
         eprintln!(
