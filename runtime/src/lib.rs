@@ -30,8 +30,10 @@ pub mod prelude {
 /// It is no part of the API, but cannot be hidden: rustc would then name their private paths.
 pub mod __crates {
     pub use {
-        chrono, foldhash, hashbrown, indexmap, polars_arrow, polars_buffer, polars_core,
-        polars_error, polars_plan, polars_schema,
+        chrono, foldhash, hashbrown, indexmap, linfa, linfa_clustering, linfa_elasticnet,
+        linfa_linear, linfa_logistic, linfa_nn, ndarray, plotters, polars_arrow, polars_buffer,
+        polars_core, polars_error, polars_plan, polars_schema, rand, rayon, regex, serde,
+        serde_json,
     };
 }
 
