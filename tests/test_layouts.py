@@ -43,7 +43,9 @@ def build(folder, variables):
     """Gives cargo's messages."""
     for name, crate in CRATES.items():
         write_crate(folder / name, *crate)
-    (folder / "Cargo.toml").write_text(f'[workspace]\nresolver = "3"\nmembers = {list(CRATES)}\n')
+    # As in the real build, the macro comes from outside the workspace.
+    members = [name for name in CRATES if name != "derives"]
+    (folder / "Cargo.toml").write_text(f'[workspace]\nresolver = "3"\nmembers = {members}\nexclude = ["derives"]\n')
     environment = os.environ | {"CARGO_TARGET_DIR": "target", "RUSTFLAGS": "-Cprefer-dynamic"} | variables
     command = ["cargo", "build", "--workspace", "--offline", "--message-format=json"]
     return subprocess.check_output(command, cwd=folder, env=environment, text=True)
