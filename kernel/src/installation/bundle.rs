@@ -44,8 +44,10 @@ impl Bundle {
         let hooks_metadata = bundle.add_library(hooks, HOOKS, "rlib")?;
         for stem in dependencies_of(hooks_metadata)? {
             let artifact = find_dependency(artifacts, &stem)?;
-            if let Some(code) = artifact.file("rlib") {
-                bundle.add(Path::new(DEPENDENCIES).join(&stem), "rlib", code);
+            for extension in ["rlib", "rmeta"] {
+                if let Some(file) = artifact.file(extension) {
+                    bundle.add(Path::new(DEPENDENCIES).join(&stem), extension, file);
+                }
             }
         }
         if let Some(binary) = artifacts.binary().and_then(|bin| bin.executable.as_ref()) {
