@@ -68,6 +68,13 @@ def script(path, text):
     return str(path)
 
 
+def write_crate(folder, name, source, dependencies=""):
+    (folder / name / "src").mkdir(parents=True)
+    manifest = f'[package]\nname = "{name}"\nversion = "0.1.0"\nedition = "2024"\n[dependencies]\n{dependencies}'
+    (folder / name / "Cargo.toml").write_text(manifest)
+    (folder / name / "src/lib.rs").write_text(source)
+
+
 def require_optimised_build():
     """Ends a benchmark whose figures would mean nothing."""
     with closing(Kernel(Path.cwd())) as kernel:

@@ -5,7 +5,7 @@ import os
 import subprocess
 
 import pytest
-from frontend import Kernel, script
+from frontend import Kernel, script, write_crate
 
 
 def without_rust(folder):
@@ -97,15 +97,8 @@ def test_a_projects_own_rust_settings_do_not_reach_cells(tmp_path):
     kernel = Kernel(tmp_path, env=os.environ | environment)
     try:
         assert kernel.run('df!("n" => [1, 2])?.height()').value == "2"
+        write_crate(tmp_path, "tips", "pub const USUAL: u8 = 20;")
+        assert kernel.run(":dep ./tips\ntips::USUAL").value == "20"
         assert kernel.run('%%sh\necho "$CARGO_ENCODED_RUSTFLAGS $PATH"').printed == f"-Cnonsense {os.environ['PATH']}\n"
-    finally:
-        kernel.close()
-
-
-def test_cargo_need_not_ask_about_rustc_at_each_cell(tmp_path):
-    kernel = Kernel(tmp_path, env=os.environ | {"TMPDIR": str(tmp_path)})
-    try:
-        kernel.run("1")
-        assert list(tmp_path.rglob(".rustc_info.json"))
     finally:
         kernel.close()

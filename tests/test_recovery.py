@@ -44,12 +44,51 @@ def housed_kernel(tmp_path):
 )
 def test_a_death_is_explained_and_frames_come_back(kernel, code, cause):
     kernel.run('fn seven() -> i32 { 7 } let mut rides = df!("fare" => [7.5, 12.25])?; let note = vec![1];')
+    kernel.run("let started = std::time::Instant::now();")
     kernel.run("%sql CREATE OR REPLACE TEMP VIEW total AS SELECT sum(fare) s FROM rides")
     error = kernel.fail("rides = rides.clear(); " + code, interrupt_on="stream" if code == SPIN else None)
-    assert cause in error and "Frames restored: rides" in error and "Variables lost: note" in error
+    assert cause in error and "Frames restored: rides" in error and "Variables lost: started" in error
     assert kernel.run("%sql TABLE total").rows == [["19.75"]]
     assert kernel.run("rides = rides.head(Some(1)); rides.height() as i32 + seven()").value == "8"
-    assert "lost with the worker" in kernel.fail("note")
+    assert kernel.run("note").value == "[1]"
+    assert "lost with the worker" in kernel.fail("started")
+
+
+def test_every_value_that_serde_can_write_comes_back(own_kernel):
+    own_kernel.run("""
+        use linfa::prelude::*;
+        #[derive(Debug, serde::Serialize, serde::Deserialize)]
+        enum Stop { Named { name: String }, At(f32, f32) }
+        let (small, text, odd) = (7_i16, "é", (f64::NAN, u128::MAX, 'x'));
+        let mut stops = vec![Stop::Named { name: "quay".into() }];
+        let by_pair = std::collections::BTreeMap::from([((1, 2), vec![Some(true), None])]);
+        let (grid, day) = (ndarray::array![[1.0], [2.0], [4.0]], chrono::NaiveDate::default());
+        let line = linfa_linear::LinearRegression::new().fit(&Dataset::new(grid.clone(), grid.column(0).to_owned()))?;
+        let rows = df!("x" => [1.0, 2.0, 4.0], "y" => [2.0, 4.0, 8.5])?;
+        let model = LinearRegression::new("y ~ x").fit(&rows)?;
+        let long = vec![0.5; 1_000_000];""")
+    own_kernel.run("stops.push(Stop::At(1.0, 2.0));")
+    shown = """format!("{:?}", (small, text, odd, &stops, &by_pair, grid.sum(), day, line.params()[0], long.iter().sum::<f64>(),
+        metrics::rmse(&model.transform(&rows)?, "y")?))"""
+    before = own_kernel.run(shown).value
+    for _ in range(2):
+        error = own_kernel.fail(f"stops.clear(); {SPIN}", interrupt_on="stream")
+        assert "lost" not in error
+        assert own_kernel.run(shown).value == before
+    assert own_kernel.value("SELECT :small") == 7
+
+
+def test_a_value_never_comes_back_stale(own_kernel):
+    own_kernel.run("%%configure backup_mb=1")
+    own_kernel.run("""
+        let mut grown = vec![1_u8];
+        let counter = std::cell::Cell::new(1);
+        let shared = std::rc::Rc::new(std::cell::Cell::new(1));
+        let alias = shared.clone();""")
+    own_kernel.run("grown.resize(2 << 20, 0); counter.set(2); alias.set(2);")
+    error = own_kernel.fail("std::process::abort();")
+    assert "`grown` is lost: it takes over 1 MiB" in error and "Variables lost: alias, shared" in error
+    assert own_kernel.run("counter.get()").value == "2"
 
 
 def test_plans_views_and_every_type_come_back(own_kernel):

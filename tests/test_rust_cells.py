@@ -55,12 +55,12 @@ def test_a_failed_cell_binds_nothing_and_names_what_it_moved(kernel):
     assert "`eaten` is gone: it was moved" in kernel.fail("eaten")
 
 
-def test_borrows_and_closures_serve_their_own_cell(kernel):
+def test_a_borrow_serves_its_own_cell(kernel):
     code = "let owner = vec![1, 2, 3]; let tail = &owner[1..]; let add = |x: usize| x + tail.len(); add(1)"
     assert kernel.run(code).value == "3"
     assert kernel.run("owner.len()").value == "3"
     assert "borrowed from another value" in kernel.fail("tail.len()")
-    assert "has no name" in kernel.fail("add(1)")
+    assert "borrowed from another value" in kernel.fail("add(1)")
 
 
 def test_a_type_defined_anew_takes_its_variables_along(kernel):
@@ -93,38 +93,6 @@ def test_a_value_shows_by_what_its_type_can_do(kernel):
 def test_a_flood_of_text_is_cut(kernel):
     printed = kernel.run('for _ in 0..20 { println!("{}", "x".repeat(1 << 20)); }').printed
     assert len(printed) < 9 << 20 and "Cut here" in printed[-100:]
-
-
-def write_crate(folder, name, source, dependency=None):
-    (folder / name / "src").mkdir(parents=True)
-    needs = f'{dependency} = {{ path = "../{dependency}" }}' if dependency else ""
-    manifest = f'[package]\nname = "{name}"\nversion = "0.1.0"\nedition = "2024"\n[dependencies]\n{needs}'
-    (folder / name / "Cargo.toml").write_text(manifest)
-    (folder / name / "src/lib.rs").write_text(source)
-
-
-def test_a_local_crate_can_be_a_dependency(kernel):
-    write_crate(kernel.folder, "tips", "pub fn usual() -> u8 { 20 }")
-    kernel.run("struct Own(u8); let own = Own(1);")
-    assert kernel.run(':dep tips = { path = "tips" }\ntips::usual() + own.0').value == "21"
-    assert kernel.complete("tips::us|") == ["usual"]
-
-
-def test_a_crate_that_cannot_serve_is_refused_and_forgotten(kernel):
-    write_crate(kernel.folder, "broken", "pub fn wrong() -> u8 { true }")
-    assert "mismatched types" in kernel.fail(":dep ./broken")
-    write_crate(kernel.folder, "polars-core", "")
-    write_crate(kernel.folder, "frames", "", dependency="polars-core")
-    assert "depends on polars" in kernel.fail(":dep ./frames")
-    assert kernel.run(':dep polars = "0.55"\ndf!("a" => [1])?.height()').value == "1"
-
-
-def test_a_long_compile_shows_progress_and_can_be_interrupted(kernel):
-    write_crate(kernel.folder, "slow", "")
-    (kernel.folder / "slow/build.rs").write_text("fn main() { std::thread::sleep(std::time::Duration::from_secs(6)); }")
-    reply = kernel.attempt(":dep ./slow", interrupt_on="display_data")
-    assert "Compiling" in reply.displays[0]["text/plain"] and "Interrupted" in reply.error
-    assert kernel.run("1 + 1").value == "2"
 
 
 def test_a_cell_can_await(kernel):

@@ -23,9 +23,9 @@ fn main() -> ExitCode {
     let outcome = match Role::current() {
         None => cli::run(),
         Some(Role::Worker) => worker::process::run(),
-        Some(Role::Relay) => cells::relay::run(),
-        Some(Role::Rustc) => cells::rustc::wrap_compiler(),
-        Some(Role::Linker) => cells::rustc::wrap_linker(),
+        Some(Role::Relay) => cells::crates::relay::run(),
+        Some(Role::Rustc) => cells::crates::wrapper::run(),
+        Some(Role::Linker) => cells::linker::run(),
         Some(Role::Optimiser) => installation::background::run(),
     };
     outcome.unwrap_or_else(|error| {

@@ -62,7 +62,7 @@ const DIRECTIVES: &[(&str, &str, &str)] = &[
     (
         ":restart",
         "",
-        "Starts a new worker. Frames and views come back; other variables do not.",
+        "Starts a new worker. Frames, views and the values that serde can write come back.",
     ),
     (
         ":clear",
@@ -126,7 +126,10 @@ pub fn parse(name: &str, arguments: &str) -> Result<Command, UsageError> {
         return Err(unknown("command", name, &names().collect::<Vec<_>>()));
     };
     let usage = || UsageError(format!("Write {}", help.trim_end()));
-    let arguments = arguments.trim();
+    let arguments = match name {
+        ":dep" => without_comment(arguments).trim(),
+        _ => arguments.trim(),
+    };
     let assignment = arguments
         .split_once('=')
         .map(|(name, value)| (name.trim().to_owned(), value.trim().to_owned()));
@@ -166,6 +169,23 @@ pub fn parse(name: &str, arguments: &str) -> Result<Command, UsageError> {
         (":clear", "", _) => Directive::Clear,
         _ => return Err(usage()),
     }))
+}
+
+/// Cuts off a comment in TOML's style or in Rust's.
+fn without_comment(line: &str) -> &str {
+    let mut quote = None;
+    for (at, character) in line.char_indices() {
+        let may_start = line[..at].ends_with([' ', '\t', '"', '\'', '}']);
+        match (quote, character) {
+            (None, '"' | '\'') => quote = Some(character),
+            (Some(open), _) if open == character => quote = None,
+            (None, _) if may_start && (character == '#' || line[at..].starts_with("//")) => {
+                return &line[..at];
+            }
+            _ => {}
+        }
+    }
+    line
 }
 
 fn is_debug_format(format: &str) -> bool {

@@ -9,7 +9,7 @@ use crate::{Command, Place, Repeats, UsageError, configure, directive, parse_at,
 const MAGICS: &[(&str, &str, &str)] = &[
     (
         "%%sql",
-        "[-o NAME] [-q] [--local] [--export FILE] [--dialect polars] [--chart TYPE …]",
+        "[-o NAME] [-n ROWS] [-q] [--local] [--export FILE] [--dialect polars] [--chart TYPE …]",
         "Runs the cell as Spark SQL.",
     ),
     (

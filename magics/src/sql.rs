@@ -16,6 +16,8 @@ pub struct SqlCell {
     pub first_line: usize,
     pub variable: Option<String>,
     pub quiet: bool,
+    /// The result is cut to this many rows.
+    pub max_rows: Option<usize>,
     /// Whether polars' own SQL runs it, rather than the Spark dialect.
     pub is_polars: bool,
     /// Whether it runs here even when there is a cluster.
@@ -26,7 +28,7 @@ pub struct SqlCell {
     pub chart: Option<Spec>,
 }
 
-const FLAGS: &[&str] = &["-o", "--export", "--dialect", "--chart"];
+const FLAGS: &[&str] = &["-o", "-n", "--maxrows", "--export", "--dialect", "--chart"];
 const SWITCHES: &[&str] = &["-q", "--local", "--stack"];
 
 /// Reads what follows the magic's name: flags, then SQL, which may start on the same line.
@@ -45,6 +47,11 @@ pub(crate) fn parse(after_magic: &str, first_line: usize) -> Result<SqlCell, Usa
         let (flag, attached) = word
             .split_once('=')
             .map_or((&*word, None), |(flag, value)| (flag, Some(value)));
+        if ["-m", "--samplemethod", "-r", "--samplefraction"].contains(&flag) {
+            return Err(UsageError(format!(
+                "oxbook has no `{flag}`. `-n ROWS` takes the first rows. For a sample, write `FROM t TABLESAMPLE (10 PERCENT)`."
+            )));
+        }
         let known = [FLAGS, SWITCHES, chart::OPTIONS, chart::SWITCHES].concat();
         let Some(&flag) = known.iter().find(|known| **known == flag) else {
             return Err(unknown("flag", flag, &known));
@@ -69,6 +76,7 @@ pub(crate) fn parse(after_magic: &str, first_line: usize) -> Result<SqlCell, Usa
         };
         match flag {
             "-o" => cell.variable = Some(variable_name(value)?),
+            "-n" | "--maxrows" => cell.max_rows = row_limit(flag, &value)?,
             "--dialect" if value == "spark" || value == "polars" => {
                 cell.is_polars = value == "polars"
             }
@@ -92,6 +100,14 @@ pub(crate) fn parse(after_magic: &str, first_line: usize) -> Result<SqlCell, Usa
     }
     cell.text = after_magic[line_end - words.rest.trim_start().len()..].to_owned();
     Ok(cell)
+}
+
+/// As in sparkmagic, a negative number means no limit.
+fn row_limit(flag: &str, value: &str) -> Result<Option<usize>, UsageError> {
+    let rows: i64 = value
+        .parse()
+        .map_err(|_| UsageError(format!("`{flag}` needs a number of rows, or -1 for all.")))?;
+    Ok(rows.try_into().ok())
 }
 
 fn is_statement(text: &str) -> bool {

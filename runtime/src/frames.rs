@@ -7,6 +7,7 @@ use oxbook_data::{AsFrame, SaveMode};
 use polars::prelude::*;
 
 use crate::worker::catalog;
+use crate::worker::locals::with_catalog;
 
 /// Methods of both `DataFrame` and `LazyFrame`. None of them moves the frame.
 // These bodies are compiled into each cell that calls them, so they only pass the work on.
@@ -81,7 +82,7 @@ impl Frame for DataFrame {}
 impl Frame for LazyFrame {}
 
 fn select_sql(frame: &dyn AsFrame, select_list: &str) -> PolarsResult<LazyFrame> {
-    oxbook_sql::select(frame.as_plan(), select_list, &catalog())
+    with_catalog(|catalog| oxbook_sql::select(frame.as_plan(), select_list, catalog))
         .map_err(|error| error.into_polars(select_list))
 }
 

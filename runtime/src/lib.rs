@@ -2,6 +2,7 @@
 //!
 //! What [`prelude`] names is the public API. The items that start with `__` serve the code that the kernel generates.
 
+mod arrays;
 mod display;
 mod frames;
 mod functions;
@@ -19,6 +20,7 @@ pub mod prelude {
     pub use oxbook_ml::prelude::*;
     pub use polars::prelude::*;
 
+    pub use crate::arrays::{ChunkedToNdarray, FrameToNdarray, IndexOrder};
     pub use crate::display::{Displayable, display};
     pub use crate::frames::Frame;
     pub use crate::functions::{SqlFunction, SqlValue, register_function};
@@ -37,5 +39,16 @@ pub mod __crates {
     };
 }
 
+/// Takes the place of Rust's own prelude in a cell, so that any name of the user's comes first.
 #[doc(hidden)]
-pub use display::AsRich as __AsRich;
+pub mod __prelude {
+    pub use std::prelude::rust_2024::*;
+
+    pub use crate::display::AsRich as _;
+    pub use crate::prelude::*;
+}
+
+#[doc(hidden)]
+pub use worker::backup::codec as __codec;
+#[doc(hidden)]
+pub use worker::locals::set as __set_locals;

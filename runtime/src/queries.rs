@@ -2,6 +2,7 @@
 
 use polars::prelude::*;
 
+use crate::worker::locals::with_catalog;
 use crate::worker::{catalog, cluster};
 
 /// Runs Spark SQL over the notebook's tables, and gives the last statement's result. After `%connect`, it runs on the cluster.
@@ -13,7 +14,8 @@ fn run(text: &str) -> PolarsResult<DataFrame> {
     if !cluster::is_chosen() {
         return run_here(text);
     }
-    let rows = cluster::run(text, 1, false, |answer, _| answer.whole()).map_err(|failure| {
+    let rows = cluster::run(text, 1, false, |answer, _| answer.whole());
+    let rows = rows.map_err(|failure| {
         PolarsError::SQLInterface(
             format!(
                 "{}\n{}",
@@ -29,8 +31,8 @@ fn run(text: &str) -> PolarsResult<DataFrame> {
 }
 
 fn run_here(text: &str) -> PolarsResult<DataFrame> {
-    let result =
-        oxbook_sql::execute(text, &mut catalog()).map_err(|error| error.into_polars(text))?;
+    let result = with_catalog(|catalog| oxbook_sql::execute(text, catalog));
+    let result = result.map_err(|error| error.into_polars(text))?;
     result.map_or_else(|| Ok(DataFrame::empty()), oxbook_data::collect)
 }
 
@@ -53,5 +55,5 @@ pub fn expr(text: impl AsRef<str>) -> Expr {
 }
 
 fn expression(text: &str) -> Expr {
-    oxbook_sql::expression(text, &catalog())
+    with_catalog(|catalog| oxbook_sql::expression(text, catalog))
 }

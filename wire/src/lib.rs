@@ -17,8 +17,12 @@ pub const RUNTIME_ENTRY: &std::ffi::CStr = c"oxbook_serve";
 pub const RUNTIME_FAREWELL: &std::ffi::CStr = c"oxbook_farewell";
 /// The function that a compiled cell exports.
 pub const CELL_ENTRY: &str = "oxbook_cell";
-/// The file name that a compiled cell's diagnostics and panics carry.
-pub const CELL_FILE: &str = "src/lib.rs";
+/// The function that a library of codecs for the backup exports.
+pub const CODECS_ENTRY: &str = "oxbook_codecs";
+/// Starts the file name that a compiled cell's diagnostics and panics carry.
+pub const CELL_FILE_PREFIX: &str = "cell-";
+/// The name of the failure of a cell that could not be loaded, and so has not run.
+pub const LOAD_ERROR: &str = "LoadError";
 /// Tells the worker which kernel a result view should call back.
 pub const KERNEL_ID_VARIABLE: &str = "OXBOOK_KERNEL_ID";
 /// Tells the worker where to keep its backup.
@@ -33,14 +37,19 @@ pub const LAST_WRITES: std::time::Duration = std::time::Duration::from_secs(20);
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Request {
     Sql(Box<SqlCell>),
-    /// Run a compiled cell and, if it succeeds, forget the variables in `discard`.
+    /// Run a compiled cell. If it defines statics, later cells link to them.
     Cell {
         library: PathBuf,
-        discard: Vec<String>,
+        has_statics: bool,
     },
     Forget {
         variables: Vec<String>,
+        constants: Vec<String>,
     },
+    /// Copy these variables to the backup. Answered with those for which the worker has no codec.
+    SaveValues(Vec<SavedValue>),
+    /// Bind these variables from the backup.
+    LoadValues(Vec<SavedValue>),
     Shell {
         program: String,
         script: String,
@@ -85,6 +94,16 @@ pub enum Request {
     },
 }
 
+/// The backup's copy of a variable that is no frame.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SavedValue {
+    pub name: String,
+    /// No two copies have the same number.
+    pub file: u64,
+    /// A library of codecs and the index in it, for a type that the worker has none for.
+    pub codec: Option<(PathBuf, usize)>,
+}
+
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Event {
     Output(Output),
@@ -110,16 +129,19 @@ pub enum Answer {
     },
     Description(String),
     Environment(Vec<(String, String)>),
+    /// Where a cell ended, unless it returned from within a macro.
+    Exit(Option<usize>),
+    Names(Vec<String>),
     Recovered(Recovered),
     View(Value),
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Recovered {
-    pub data_frames: Vec<String>,
-    pub lazy_frames: Vec<String>,
+    pub frames: Vec<String>,
     pub views: Vec<String>,
-    /// The frames, views and SQL functions that did not come back, and why.
+    pub values: Vec<String>,
+    /// The variables, views and SQL functions that did not come back, and why.
     pub lost: Vec<(String, String)>,
 }
 
@@ -206,8 +228,16 @@ pub struct Failure {
     pub message: String,
     /// Shown under the message: a line of code with a caret, say.
     pub detail: Option<String>,
-    /// The line and column in [`CELL_FILE`] at which a cell stopped, from 1.
-    pub location: Option<(usize, usize)>,
+    /// Where a cell stopped.
+    pub location: Option<Box<Location>>,
+}
+
+/// In a cell's generated file. Lines and columns count from 1.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Location {
+    pub file: String,
+    pub line: usize,
+    pub column: usize,
 }
 
 impl Failure {

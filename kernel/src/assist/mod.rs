@@ -14,14 +14,14 @@ use self::cursor::{Place, is_word_part};
 use self::page::{Member, Page};
 use self::rustdoc::Rustdoc;
 use crate::cells::Cells;
-use crate::cells::items::Kind;
-use crate::cells::syntax::words;
+use crate::cells::item::Kind;
+use crate::cells::tokens::words;
 use crate::installation::Installation;
 use crate::interrupt::Interrupt;
 use crate::jupyter::Audience;
 
 const KEYWORDS: &str = "async await break const continue else enum false fn for if impl let loop match mod move mut pub \
-    return static struct trait true type unsafe use where while std polars bool char str f32 f64 i8 i16 i32 i64 i128 isize \
+    return static struct trait true type unsafe use where while std bool char str f32 f64 i8 i16 i32 i64 i128 isize \
     u8 u16 u32 u64 u128 usize";
 const STD_MACROS: &str = "assert assert_eq assert_ne dbg eprint eprintln format matches panic print println todo \
     unreachable vec write writeln";
@@ -137,11 +137,7 @@ impl Assistant {
                         variable.short_type()
                     ));
                 }
-                if let Some(item) = cells
-                    .items
-                    .named(name)
-                    .filter(|item| item.kind != Kind::Import)
-                {
+                if let Some(item) = cells.items.named(name).filter(|item| !item.is_import()) {
                     return Some(item.source.clone());
                 }
                 if cursor::binds(before, name) {
@@ -252,12 +248,7 @@ impl Assistant {
                 .iter()
                 .map(|name| format!("{name}{}", if item.kind == Kind::Macro { "!" } else { "" }))
         });
-        let crates = cells
-            .compiler
-            .crates()
-            .added
-            .iter()
-            .map(|(name, _)| name.replace('-', "_"));
+        let crates = cells.compiler.crates.names();
         let built_in = KEYWORDS
             .split_whitespace()
             .chain(std_prelude().map(|(name, _)| name))

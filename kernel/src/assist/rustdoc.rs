@@ -4,6 +4,7 @@
 //! and knows just the methods that were compiled in.
 
 use std::collections::HashMap;
+use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -11,13 +12,14 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::page::{Member, Page};
-use crate::cells::syntax::words;
-use crate::cells::{Cells, PRELUDE, items, rustc};
+use crate::cells::tokens::words;
+use crate::cells::{Cells, compiler, items};
 use crate::installation::sources::DIGEST;
 use crate::installation::{Installation, cache_folder, toolchain, write_whole};
 use crate::interrupt::{Interrupt, POLL};
 
 const PATIENCE: Duration = Duration::from_secs(90);
+const PRELUDE: &str = "use oxbook::prelude::*;\n";
 const PRIMITIVES: &str =
     "bool char str slice array tuple f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize";
 
@@ -50,8 +52,11 @@ impl Rustdoc {
         let names = match cached.as_ref().and_then(|text| text.strip_prefix(DIGEST)) {
             Some(names) => names.to_owned(),
             None => {
-                let index =
-                    fs::read_to_string(self.run(SOURCE, &[], true)?.join("index.html")).ok()?;
+                let index = fs::read_to_string(
+                    self.run(SOURCE, &compiler::runtime_flags(&self.installation))?
+                        .join("index.html"),
+                )
+                .ok()?;
                 let names: String = Page::of_module(&index)
                     .members
                     .iter()
@@ -93,14 +98,18 @@ impl Rustdoc {
             cells
                 .items
                 .named(name)
-                .is_some_and(|item| item.kind != items::Kind::Import)
+                .is_some_and(|item| !item.is_import())
         };
         let (root, name) = (
             path.split("::").next().unwrap_or(path),
             path.rsplit("::").next().unwrap_or(path),
         );
         let reached = cells.items.reached_from(words(path));
-        let (mut flags, mut place) = (cells.compiler.mailbox.crate_flags(), path.to_owned());
+        let mut flags = match is_std {
+            true => Vec::new(),
+            false => cells.compiler.crate_flags(true),
+        };
+        let mut place = path.to_owned();
         let mut source = if is_primitive {
             format!(
                 "#![feature(rustc_attrs)] #[rustc_doc_primitive = \"{path}\"] mod primitive {{}}"
@@ -113,9 +122,8 @@ impl Rustdoc {
             let imports = reached.iter().filter(|item| {
                 item.source.starts_with("use ") && !words(&item.source).into_iter().any(is_own)
             });
-            let imports = PRELUDE
-                .split_inclusive(';')
-                .take(2)
+            let imports = [PRELUDE]
+                .into_iter()
                 .chain(imports.map(|item| item.source.as_str()))
                 .filter(|_| !is_std);
             place = format!("probe::{name}");
@@ -130,12 +138,12 @@ impl Rustdoc {
         if let Some(page) = self.pages.get(&source) {
             return Some(page.clone());
         }
-        let page = read(&self.run(&source, &flags, !is_std)?, &place)?;
+        let page = read(&self.run(&source, &flags)?, &place)?;
         Some(self.pages.entry(source).or_insert(Arc::new(page)).clone())
     }
 
     /// Gives the folder of the pages.
-    fn run(&self, source: &str, flags: &[String], with_runtime: bool) -> Option<PathBuf> {
+    fn run(&self, source: &str, flags: &[OsString]) -> Option<PathBuf> {
         let _ = fs::remove_dir_all(&self.folder);
         fs::create_dir_all(&self.folder)
             .and_then(|()| fs::write(self.folder.join("cell.rs"), source))
@@ -149,12 +157,8 @@ impl Rustdoc {
             "-o",
             ".",
         ]);
-        if with_runtime {
-            command
-                .args(rustc::runtime_flags(&self.installation))
-                .args(flags);
-        }
         command
+            .args(flags)
             .env("RUSTC_BOOTSTRAP", "1")
             .current_dir(&self.folder)
             .stdin(Stdio::null())

@@ -5,30 +5,25 @@ use std::path::PathBuf;
 
 use oxbook_wire::Failure;
 
-use super::compiler::{Build, Compiler};
+use super::closures::{self, Closure};
+use super::compiler::{Build, Compiler, Options};
 use super::diagnostic::Diagnostic;
-use super::items::{self, Item, Items, Kind};
-use super::program::{Hook, Program, Surroundings};
-use super::report::SourceMap;
-use super::rustc::Options;
+use super::hooks::{Hook, Plan, Purpose};
+use super::item::{Item, Kind};
+use super::report::Report;
 use super::scope::{Gone, Scope};
-use super::syntax::{Cell, words};
-use crate::jupyter::{Audience, Stdio};
-
-const USE_AFTER_MOVE: &str = "E0382";
-const UNINITIALISED: &str = "E0381";
-const MOVE_WHILE_BORROWED: &str = "E0505";
+use super::source::Source;
+use super::surroundings::Surroundings;
+use super::syntax::Cell;
+use super::{blame, program};
+use crate::jupyter::Audience;
 
 pub struct Attempts<'a> {
     pub compiler: &'a mut Compiler,
-    pub scope: &'a mut Scope,
+    pub scope: &'a Scope,
     pub audience: &'a dyn Audience,
     pub cell: &'a Cell,
-    pub surroundings: &'a Surroundings,
-    /// Every item, the cell's own among them.
-    pub items: &'a mut Items,
-    /// The names that the cell defines anew.
-    pub changed: &'a BTreeSet<&'a str>,
+    pub surroundings: &'a Surroundings<'a>,
     pub options: Options,
     /// The code of the error that rustc gave last.
     pub error_code: &'a mut Option<String>,
@@ -36,238 +31,309 @@ pub struct Attempts<'a> {
 
 pub struct Accepted {
     pub library: PathBuf,
-    pub program: Program,
-    pub generated: String,
-    /// The type of each new variable.
-    pub types: BTreeMap<String, String>,
-    pub rejected: BTreeMap<Hook, Gone>,
+    pub source: Source,
+    pub diagnostics: Vec<Diagnostic>,
+    pub plan: Plan,
+    /// By the hook that asked.
+    pub types: BTreeMap<Hook, String>,
+}
+
+/// Why the cell cannot be compiled with these items.
+pub enum Refusal {
+    Failure(Failure),
+    /// The cell defines anew what these earlier items did.
+    Replaced(BTreeSet<usize>),
+    /// This earlier item does not fit what the cell defines.
+    Outdated(usize),
+    /// These macro calls expand to more than items.
+    NotItems(BTreeSet<usize>),
+}
+
+impl From<Failure> for Refusal {
+    fn from(failure: Failure) -> Self {
+        Self::Failure(failure)
+    }
 }
 
 impl Attempts<'_> {
-    pub fn run(mut self) -> Result<Accepted, Failure> {
-        let mut rejected = BTreeMap::new();
+    pub fn run(mut self) -> Result<Accepted, Refusal> {
+        let mut plan = self.first_plan();
         loop {
-            let (program, build) = self.build(
-                Options {
-                    full_paths: true,
-                    ..self.options
-                },
-                |hook| !rejected.contains_key(hook),
-            )?;
-            let map = SourceMap::new(self.cell, &program, &build.generated);
-            if let Ok(library) = build.library {
-                let types = probed_types(&build.diagnostics, &map);
-                return Ok(Accepted {
-                    library,
-                    program,
-                    generated: build.generated,
-                    types,
-                    rejected,
-                });
-            }
-            let Some(failure) = map.failure(&build.diagnostics, self.scope) else {
-                return Err(Failure::new(
-                    "CompileError",
-                    build.library.err().unwrap_or_default().trim(),
-                ));
+            let options = Options {
+                full_paths: true,
+                check_only: plan.has_unknown_closures(),
+                ..self.options
             };
-            let mut blamed = blame(&build.diagnostics, &map);
-            // What looks like a mistake may only be a name from the prelude.
-            if !self.options.runtime
-                && (blamed.is_empty()
-                    || blamed.iter().any(|(hook, _)| matches!(hook, Hook::Load(_))))
-            {
-                self.options.runtime = true;
-                continue;
-            }
-            if self.drop_outdated_impls(&build.diagnostics, &map) {
-                continue;
-            }
-            if blamed.is_empty() {
-                self.check_bare_cell(&rejected)?;
-                blamed = self.suspect_borrowers(&rejected)?;
-            }
-            let before = rejected.len();
-            for (hook, why) in blamed {
-                if let (Hook::Keep(name), Gone::Moved) = (&hook, why) {
-                    rejected.insert(Hook::Release(name.clone()), why);
+            let (
+                source,
+                Build {
+                    library,
+                    diagnostics,
+                },
+            ) = self.build(options, &plan)?;
+            match library {
+                Ok(library) => {
+                    let types = blame::probed_types(&diagnostics, &source);
+                    if !self.learn_closures(&mut plan, &types) {
+                        return Ok(Accepted {
+                            library,
+                            source,
+                            diagnostics,
+                            plan,
+                            types,
+                        });
+                    }
                 }
-                if let Hook::Load(name) = &hook {
-                    self.scope.remove(name, why);
+                Err(said) => {
+                    let failure = self.failure(&source, &diagnostics);
+                    let failure =
+                        failure.ok_or_else(|| Failure::new("CompileError", said.trim()))?;
+                    if !self.revise(&mut plan, &source, &diagnostics)? {
+                        return Err(failure.into());
+                    }
                 }
-                rejected.insert(hook, why);
-            }
-            if rejected.len() == before {
-                return Err(failure);
             }
         }
     }
 
-    fn build(
-        &mut self,
-        options: Options,
-        wanted: impl Fn(&Hook) -> bool,
-    ) -> Result<(Program, Build), Failure> {
-        let program = Program::write(self.cell, self.surroundings, wanted);
-        let code =
-            items::source_of(&needed(self.items, self.cell, self.surroundings)) + &program.text;
-        let build = self.compiler.build(code, options, self.audience)?;
-        let mut errors = build
-            .diagnostics
-            .iter()
-            .filter(|diagnostic| diagnostic.is_error());
+    /// Starts from what the syntax shows, which spares a compile that would only fail.
+    fn first_plan(&self) -> Plan {
+        let mut plan = Plan::default();
+        for (index, statement) in self.cell.statements.iter().enumerate() {
+            let assigned = statement.nesting.assigned.iter();
+            plan.lent
+                .extend(assigned.filter(|name| self.can_lend(name)).cloned());
+            for binding in statement
+                .bindings
+                .iter()
+                .filter(|_| statement.closure.is_some())
+            {
+                plan.closures
+                    .insert((binding.name.clone(), index), Closure::Unknown);
+            }
+        }
+        plan
+    }
+
+    fn can_lend(&self, name: &str) -> bool {
+        let variable = self.surroundings.load(name);
+        self.cell.repeats.is_none() && variable.is_some_and(|own| own.mutable && own.is_frame())
+    }
+
+    fn build(&mut self, options: Options, plan: &Plan) -> Result<(Source, Build), Failure> {
+        let source = program::write(self.cell, self.surroundings, plan, options.runtime);
+        let build = self.compiler.build(&source.text, options, self.audience)?;
+        let mut errors = build.diagnostics.iter().filter(|found| found.is_error());
         if let Some(code) = errors
             .find_map(Diagnostic::code)
             .filter(|_| !options.full_paths)
         {
             *self.error_code = Some(code.into());
         }
-        Ok((program, build))
+        Ok((source, build))
     }
 
-    /// An earlier `impl` that no longer fits its type would otherwise make the type impossible to change.
-    fn drop_outdated_impls(&mut self, diagnostics: &[Diagnostic], map: &SourceMap) -> bool {
-        let errors = diagnostics
-            .iter()
-            .filter(|diagnostic| diagnostic.is_error())
-            .flat_map(|error| &error.spans);
-        let outdated = self.items.iter().find_map(|item| {
-            let Kind::Impl { header, .. } = &item.kind else {
-                return None;
-            };
-            let is_outdated = self.changed.iter().any(|name| item.mentions(name))
-                && self.cell.items().all(|own| own.source != item.source)
-                && errors.clone().any(|span| map.is_in(item, span));
-            is_outdated.then(|| (item.source.clone(), header.clone()))
-        });
-        let Some((source, header)) = outdated else {
-            return false;
+    fn failure(&self, source: &Source, diagnostics: &[Diagnostic]) -> Option<Failure> {
+        Report {
+            cell: self.cell,
+            source,
+        }
+        .failure(diagnostics, self.scope)
+    }
+
+    /// Says whether the cell must be compiled again, to keep its closures or to ask about them.
+    fn learn_closures(&self, plan: &mut Plan, types: &BTreeMap<Hook, String>) -> bool {
+        let had_unknown = plan.has_unknown_closures();
+        for (id, closure) in &mut plan.closures {
+            if let Closure::Unknown = closure {
+                let marker = types.get(&Hook::Signature(id.clone()));
+                let signature =
+                    marker.and_then(|marker| marker.split_once('<')?.1.strip_suffix('>'));
+                let has = |bound| !plan.rejected.contains_key(&Hook::Bound(id.clone(), bound));
+                *closure = Closure::Held(closures::holders(signature.unwrap_or_default(), has));
+            }
+        }
+        for (hook, type_name) in types {
+            if let Hook::Probe(id) = hook
+                && closures::is_callable(type_name)
+            {
+                plan.closures.entry(id.clone()).or_insert(Closure::Unknown);
+            }
+        }
+        had_unknown || plan.has_unknown_closures()
+    }
+
+    /// Says whether there is anything left to try.
+    fn revise(
+        &mut self,
+        plan: &mut Plan,
+        source: &Source,
+        diagnostics: &[Diagnostic],
+    ) -> Result<bool, Refusal> {
+        self.check_conflicts(source, diagnostics)?;
+        let mut blamed = blame::hooks(diagnostics, source);
+        // What looks like a mistake may only be a name from the prelude.
+        let may_be_prelude = |(hook, _): &(Hook, Gone)| {
+            matches!(hook, Hook::Load(_) | Hook::Local(..) | Hook::Constant(_))
         };
-        self.audience.print(
-            Stdio::Stderr,
-            format!(
-                "An earlier `impl {header}` does not fit the new definition, and is left out.\n"
-            ),
-        );
-        self.items.remove(&source);
-        true
+        if !self.options.runtime && (blamed.is_empty() || blamed.iter().any(may_be_prelude)) {
+            self.options.runtime = true;
+            return Ok(true);
+        }
+        if blamed.is_empty() {
+            self.check_items(source, diagnostics)?;
+            self.check_bare_cell(plan)?;
+            blamed = self.suspect_borrowers(plan)?;
+        }
+        let blamed: BTreeMap<_, _> = blamed.into_iter().collect();
+        let mut has_changed = false;
+        for (hook, why) in blamed {
+            has_changed |= self.reject(plan, hook, why);
+        }
+        Ok(has_changed)
+    }
+
+    /// Says whether that changes the plan.
+    fn reject(&self, plan: &mut Plan, hook: Hook, why: Gone) -> bool {
+        match &hook {
+            Hook::Restore(name) if self.can_lend(name) => return plan.lent.insert(name.clone()),
+            Hook::Keep(name, exit) if why == Gone::Moved => {
+                plan.rejected
+                    .insert(Hook::Release(name.clone(), *exit), why);
+            }
+            Hook::Keep(name, exit) => {
+                let mut bindings = self.cell.bindings(*exit).into_iter();
+                if let Some((_, index)) = bindings.find(|(binding, _)| binding.name == *name)
+                    && let Some(Closure::Held(holders)) =
+                        plan.closures.get_mut(&(name.clone(), index))
+                    && holders.len() > 1
+                {
+                    holders.remove(0);
+                    return true;
+                }
+            }
+            _ => {}
+        }
+        plan.rejected.insert(hook, why).is_none()
+    }
+
+    fn item(&self, id: usize) -> Option<&Item> {
+        self.surroundings
+            .items
+            .iter()
+            .copied()
+            .find(|item| item.id == id)
+    }
+
+    fn is_own(&self, id: usize) -> bool {
+        self.cell.items().any(|own| own.id == id)
+    }
+
+    /// Of two items that conflict, the newer counts, however the two are spelt.
+    fn check_conflicts(&self, source: &Source, diagnostics: &[Diagnostic]) -> Result<(), Refusal> {
+        let conflicts = blame::conflicts(diagnostics, source).into_iter();
+        let replaced: BTreeSet<_> = conflicts
+            .filter_map(|([older, _], share_name)| {
+                // A type that derives the trait must stay.
+                let can_go = share_name || self.item(older)?.kind != Kind::Definition;
+                (can_go && !self.is_own(older)).then_some(older)
+            })
+            .collect();
+        match replaced.is_empty() {
+            true => Ok(()),
+            false => Err(Refusal::Replaced(replaced)),
+        }
+    }
+
+    fn check_items(&self, source: &Source, diagnostics: &[Diagnostic]) -> Result<(), Refusal> {
+        let failed = blame::items(diagnostics, source);
+        let failed: Vec<_> = failed.into_iter().filter_map(|id| self.item(id)).collect();
+        let (own, earlier): (Vec<&Item>, Vec<&Item>) =
+            failed.iter().partition(|item| self.is_own(item.id));
+        let calls = own
+            .iter()
+            .filter(|item| matches!(item.kind, Kind::MacroCall(_)));
+        let calls: BTreeSet<_> = calls.map(|item| item.id).collect();
+        if !calls.is_empty() {
+            return Err(Refusal::NotItems(calls));
+        }
+        // These are compiled whether or not a cell names them. One that no longer fits would make
+        // what it uses impossible to change.
+        let is_outdated = |item: &&Item| {
+            let is_unasked = matches!(
+                item.kind,
+                Kind::Impl { .. } | Kind::MacroCall(_) | Kind::Import | Kind::Constant
+            );
+            let mut names = self.cell.items().flat_map(|own| &own.names);
+            let has_call = self
+                .cell
+                .items()
+                .any(|own| matches!(own.kind, Kind::MacroCall(_)));
+            is_unasked && (names.any(|name| item.uses(name)) || has_call)
+        };
+        match earlier.into_iter().find(is_outdated) {
+            Some(item) => Err(Refusal::Outdated(item.id)),
+            None => Ok(()),
+        }
     }
 
     /// Fails with the user's own errors, worded as rustc would for their code alone.
-    fn check_bare_cell(&mut self, rejected: &BTreeMap<Hook, Gone>) -> Result<(), Failure> {
+    fn check_bare_cell(&mut self, plan: &Plan) -> Result<(), Failure> {
         let options = Options {
             check_only: true,
             runtime: true,
             ..Options::default()
         };
-        let (program, build) = self.build(options, |hook| {
-            matches!(hook, Hook::Load(_)) && !rejected.contains_key(hook)
-        })?;
-        SourceMap::new(self.cell, &program, &build.generated)
-            .failure(&build.diagnostics, self.scope)
-            .map_or(Ok(()), Err)
+        let plan = Plan {
+            purpose: Purpose::Check,
+            ..plan.clone()
+        };
+        let (source, build) = self.build(options, &plan)?;
+        let unnameable = self
+            .surroundings
+            .loads
+            .iter()
+            .filter(|(name, _)| !plan.wants(&Hook::Load(name.clone())));
+        let notes = unnameable.map(|(name, variable)| {
+            format!(
+                "\n`{name}` lasted only for its cell, since code cannot name its type, `{}`. Put it in a `Box<dyn …>` to keep it.",
+                variable.type_name
+            )
+        });
+        let failure = self.failure(&source, &build.diagnostics);
+        failure.map_or(Ok(()), |failure| {
+            Err(notes.fold(failure, Failure::with_detail))
+        })
     }
 
-    /// For an error that only our hooks cause but that points at none: gives up the variables that may hold a borrow.
-    fn suspect_borrowers(
-        &mut self,
-        rejected: &BTreeMap<Hook, Gone>,
-    ) -> Result<Vec<(Hook, Gone)>, Failure> {
+    /// For an error that only our hooks cause but that points at none: gives up the variables that
+    /// may hold a borrow.
+    fn suspect_borrowers(&mut self, plan: &Plan) -> Result<Vec<(Hook, Gone)>, Failure> {
         let options = Options {
             check_only: true,
             runtime: true,
             full_paths: true,
             ..Options::default()
         };
-        let wanted = |hook: &Hook| {
-            matches!(hook, Hook::Load(_) | Hook::Probe(_)) && !rejected.contains_key(hook)
+        let plan = Plan {
+            purpose: Purpose::Probe,
+            ..plan.clone()
         };
-        let (program, build) = self.build(options, wanted)?;
-        let types = probed_types(
-            &build.diagnostics,
-            &SourceMap::new(self.cell, &program, &build.generated),
-        );
+        let (source, build) = self.build(options, &plan)?;
         let may_borrow =
             |type_name: &str| type_name.contains(['&', '\'', '{']) || type_name.contains("dyn ");
-        let suspects = types
-            .into_iter()
-            .filter(|(_, type_name)| may_borrow(type_name));
-        Ok(suspects
-            .map(|(name, _)| (Hook::Keep(name), Gone::Borrowed))
-            .collect())
-    }
-}
-
-/// The cell's own items, and the earlier ones that it can reach.
-pub fn needed<'a>(
-    items: &'a Items,
-    cell: &'a Cell,
-    surroundings: &'a Surroundings,
-) -> Vec<&'a Item> {
-    let in_types = surroundings
-        .loads
-        .iter()
-        .flat_map(|(_, variable)| words(&variable.type_name));
-    items.reached_from(in_types.chain(words(&cell.source)).collect())
-}
-
-/// The hooks that rustc's errors point at, and what that means for their variables.
-fn blame(diagnostics: &[Diagnostic], map: &SourceMap) -> Vec<(Hook, Gone)> {
-    let (mut blamed, mut lenders) = (Vec::new(), Vec::new());
-    for error in diagnostics
-        .iter()
-        .filter(|diagnostic| diagnostic.is_error())
-    {
-        let hooks = |primary| {
-            error
-                .spans
-                .iter()
-                .filter(move |span| span.is_primary == primary)
-                .filter_map(|span| map.hook_at(span))
-        };
-        let mut keepers: BTreeSet<_> = hooks(false)
-            .filter(|hook| matches!(hook, Hook::Keep(_)))
-            .collect();
-        match (error.code(), hooks(true).next()) {
-            (_, Some(load @ Hook::Load(_))) => blamed.push((load.clone(), Gone::Unnameable)),
-            (Some(USE_AFTER_MOVE | UNINITIALISED), Some(hook)) => {
-                blamed.push((hook.clone(), Gone::Moved))
-            }
-            (Some(MOVE_WHILE_BORROWED), Some(lender)) => {
-                lenders.push((lender.clone(), Gone::Borrowed))
-            }
-            (_, Some(hook)) => drop(keepers.insert(hook)),
-            // A type error in the user's code may well mention a hook that is not its cause.
-            (Some(code), None)
-                if !code.starts_with("E05") && !matches!(code, "E0373" | "E0716") =>
+        let mut suspects = Vec::new();
+        for (hook, type_name) in blame::probed_types(&build.diagnostics, &source) {
+            if let Hook::Probe((name, index)) = hook
+                && may_borrow(&type_name)
             {
-                return Vec::new();
+                let statements = self.cell.statements.iter().enumerate().skip(index + 1);
+                let early =
+                    statements.filter(|(_, statement)| !statement.nesting.returns.is_empty());
+                let exits = early.map(|(exit, _)| exit).chain([self.cell.last_exit()]);
+                suspects.extend(exits.map(|exit| (Hook::Keep(name.clone(), exit), Gone::Borrowed)));
             }
-            (_, None) => {}
         }
-        blamed.extend(
-            keepers
-                .into_iter()
-                .map(|hook| (hook.clone(), Gone::Borrowed)),
-        );
+        Ok(suspects)
     }
-    // A lender can be kept once its borrower is not.
-    if blamed.is_empty() { lenders } else { blamed }
-}
-
-/// Reads the types from rustc's warnings about `drop(&x)`. The last binding of a name counts.
-fn probed_types(diagnostics: &[Diagnostic], map: &SourceMap) -> BTreeMap<String, String> {
-    let warnings = diagnostics
-        .iter()
-        .filter(|diagnostic| diagnostic.code() == Some("dropping_references"));
-    let probed = warnings
-        .flat_map(|warning| &warning.spans)
-        .filter_map(|span| {
-            let Hook::Probe(name) = map.hook_at(span)? else {
-                return None;
-            };
-            let (_, type_name) = span.label.as_ref()?.strip_suffix('`')?.split_once("`&")?;
-            Some((name.clone(), type_name.to_owned()))
-        });
-    probed.collect()
 }

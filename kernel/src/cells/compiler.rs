@@ -1,258 +1,214 @@
-//! evcxr, on a thread of its own. It resolves the notebook's crates, and builds each cell as a library.
+//! Runs rustc on a cell. cargo has no part in that, as it would take as long again.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::ffi::OsString;
+use std::fs;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::process::Command;
-use std::sync::Arc;
-use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::process::{Command, Stdio};
+use std::sync::mpsc::{RecvTimeoutError, channel};
 
-use anyhow::{Context, Result, anyhow, ensure};
-use evcxr::EvalContext;
-use oxbook_wire::{CELL_FILE, Failure};
+use anyhow::Result;
+use oxbook_wire::{CELL_FILE_PREFIX, Failure};
 
-use super::crates::{self, Crates};
+use super::crates::Crates;
 use super::diagnostic::Diagnostic;
 use super::progress::Progress;
-use super::relay::LIBRARY_TYPE;
-use super::rustc::{Mailbox, Options};
 use crate::installation::{Installation, toolchain};
 use crate::interrupt::{Interrupt, POLL};
 use crate::jupyter::Audience;
 use crate::role::Role;
 
-pub const PRELUDE: &str =
-    "use oxbook::polars; use oxbook::prelude::*; use oxbook::__AsRich as _;\n";
-const NO_CODE: &str = "fn nothing() {}";
-const STACK_BYTES: usize = 256 << 20;
-
-pub struct Build {
-    /// The library, or what evcxr said instead.
-    pub library: Result<PathBuf, String>,
-    pub diagnostics: Vec<Diagnostic>,
-    /// The file that rustc read.
-    pub generated: String,
+#[derive(Clone, Copy, Default)]
+pub struct Options {
+    pub level: u8,
+    /// Whether integers wrap on overflow, as in a release build.
+    pub wraps: bool,
+    /// Whether the cell sees polars and the prelude.
+    pub runtime: bool,
+    /// Only report diagnostics.
+    pub check_only: bool,
+    /// Name types by paths that compile, rather than as people like to read them.
+    pub full_paths: bool,
 }
 
-struct Job {
-    code: String,
-    options: Options,
-    crates: Crates,
-    answer: Sender<Result<Build>>,
-    /// Gone once nobody waits for the answer.
-    wanted: std::sync::Weak<()>,
+pub struct Build {
+    /// The library, or what rustc said that is no diagnostic.
+    pub library: Result<PathBuf, String>,
+    pub diagnostics: Vec<Diagnostic>,
 }
 
 pub struct Compiler {
-    jobs: Sender<Job>,
-    crates: Crates,
+    pub crates: Crates,
     pub folder: PathBuf,
-    pub mailbox: Mailbox,
+    installation: Installation,
     interrupt: Interrupt,
+    /// Whether the toolchain and the installation have been found whole.
+    is_checked: bool,
+    files_written: usize,
+    last_cell: Option<PathBuf>,
 }
 
 impl Compiler {
     /// Must be called while the process has one thread.
     pub fn start(installation: Installation, scratch: &Path, interrupt: Interrupt) -> Result<Self> {
         let folder = scratch.join("cells");
-        // rustc names the variables' types, so evcxr's analyzer needs no standard library. Given an empty one, it starts
-        // seconds sooner and does not try to download the real one.
-        let empty_library = scratch.join("library");
-        std::fs::create_dir_all(empty_library.join("core"))?;
-        super::environment::prepare(&folder, &empty_library);
-        let (mailbox, (jobs, queue)) = (Mailbox(scratch.into()), channel());
-        let theirs = (folder.clone(), mailbox.clone());
-        std::thread::Builder::new()
-            .name("compiler".into())
-            .stack_size(STACK_BYTES)
-            .spawn(move || {
-                if let Err(why) = guarded(|| serve(&installation, &theirs.0, &theirs.1, &queue)) {
-                    for job in queue {
-                        let _ = job.answer.send(Err(anyhow!(
-                        "Rust cells cannot run: {why:#}, and restart the kernel. %%sql still works"
-                    )));
-                    }
-                }
-            })?;
+        fs::create_dir_all(&folder)?;
         Ok(Self {
-            jobs,
-            crates: Crates::default(),
+            crates: Crates::start(installation.clone(), scratch, interrupt.clone())?,
             folder,
-            mailbox,
+            installation,
             interrupt,
-        })
-    }
-
-    pub fn crates(&self) -> &Crates {
-        &self.crates
-    }
-
-    /// The change counts only if the crates then build.
-    pub fn change_crates(
-        &mut self,
-        audience: &dyn Audience,
-        change: impl FnOnce(&mut Crates),
-    ) -> Result<(), Failure> {
-        let mut crates = self.crates.clone();
-        change(&mut crates);
-        if crates != self.crates && !crates.added.is_empty() {
-            let library = self
-                .submit(NO_CODE.into(), Options::default(), crates.clone(), audience)?
-                .library;
-            library.map_err(|why| {
-                Failure::new("CompileError", "a dependency does not compile")
-                    .with_detail(why.trim())
-            })?;
-        }
-        self.crates = crates;
-        Ok(())
-    }
-
-    /// A crate that is built on tokio can only be awaited within tokio's executor.
-    pub fn prepare_to_await(
-        &mut self,
-        names_tokio: bool,
-        audience: &dyn Audience,
-    ) -> Result<(), Failure> {
-        let is_needed = names_tokio || crates::is_locked(&lock_file(&self.folder), "tokio");
-        if !is_needed || self.crates.has("tokio") {
-            return Ok(());
-        }
-        self.change_crates(audience, |crates| {
-            crates.add("tokio", Some(r#"{ version = "1", features = ["full"] }"#))
+            is_checked: false,
+            files_written: 0,
+            last_cell: None,
         })
     }
 
     pub fn build(
         &mut self,
-        code: String,
+        code: &str,
         options: Options,
         audience: &dyn Audience,
     ) -> Result<Build, Failure> {
-        let code = if options.runtime {
-            PRELUDE.to_owned() + &code
-        } else {
-            code
+        let cannot_run = |why: anyhow::Error| {
+            let message = format!(
+                "Rust cells cannot run: {why:#}, and restart the kernel. %%sql still works"
+            );
+            Failure::new("CompileError", message)
         };
-        self.submit(code, options, self.crates.clone(), audience)
-    }
-
-    fn submit(
-        &self,
-        code: String,
-        options: Options,
-        crates: Crates,
-        audience: &dyn Audience,
-    ) -> Result<Build, Failure> {
-        let ((answer, answered), waiting) = (channel(), Arc::new(()));
-        let _ = self.jobs.send(Job {
-            code,
-            options,
-            crates,
-            answer,
-            wanted: Arc::downgrade(&waiting),
-        });
-        let mut progress = Progress::start(audience);
-        while !self.interrupt.is_raised() {
-            match answered.recv_timeout(POLL) {
-                Ok(build) => {
-                    return build
-                        .map_err(|why| Failure::new("CompileError", format!("{why:#}").trim()));
-                }
-                Err(RecvTimeoutError::Timeout) => progress.tick(|| self.mailbox.crates_begun()),
-                Err(_) => {
-                    return Err(Failure::new(
-                        "CompileError",
-                        "the compiler has stopped. Restart the kernel",
-                    ));
-                }
-            }
+        let (mut rustc, library) = self.prepare(code, options).map_err(cannot_run)?;
+        if let Some(earlier) = self.last_cell.replace(library.clone()) {
+            let _ = fs::remove_file(earlier.with_extension("rs"));
+            let _ = fs::remove_file(earlier);
         }
-        drop(waiting);
-        self.mailbox.withdraw();
-        Err(Failure::interrupted())
-    }
-}
-
-fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(work))
-        .unwrap_or_else(|_| Err(anyhow!("evcxr failed on this input")))
-}
-
-fn lock_file(folder: &Path) -> String {
-    std::fs::read_to_string(folder.join("Cargo.lock")).unwrap_or_default()
-}
-
-/// Every job starts from a state with crates but no items, so one that fails or is abandoned leaves nothing behind.
-fn serve(
-    installation: &Installation,
-    folder: &Path,
-    mailbox: &Mailbox,
-    queue: &Receiver<Job>,
-) -> Result<()> {
-    let rustc = toolchain::find()?.tool("rustc");
-    toolchain::check_linker()?;
-    installation.check_complete()?;
-    let mut relay = Command::new(&installation.binary);
-    relay.env(Role::VARIABLE, Role::Relay.name());
-    let (mut context, _) =
-        EvalContext::with_subprocess_command(relay).map_err(|why| anyhow!("{why}"))?;
-    let mut bare = context.state();
-    let text = |path: &Path| {
-        path.to_str()
-            .map(str::to_owned)
-            .with_context(|| format!("{path:?} is not UTF-8"))
-    };
-    bare.set_build_env("RUSTC", &text(&rustc)?);
-    bare.set_build_env("RUSTC_WRAPPER", &text(&installation.binary)?);
-    bare.set_build_env(Role::VARIABLE, Role::Rustc.name());
-    bare.set_build_env(Mailbox::VARIABLE, &text(&mailbox.0)?);
-    bare.set_linker("system".into());
-    bare.set_allow_static_linking(true);
-    let (mut resolved, mut state) = (Crates::default(), bare.clone());
-    for job in queue {
-        let build = guarded(|| {
-            mailbox.post(job.options)?;
-            ensure!(job.wanted.strong_count() > 0, "abandoned");
-            if job.crates != resolved {
-                let is_extended = job.crates.added.starts_with(&resolved.added);
-                let (mut next, known) = if is_extended {
-                    (state.clone(), resolved.added.len())
-                } else {
-                    (bare.clone(), 0)
-                };
-                next.set_offline_mode(job.crates.offline);
-                job.crates
-                    .environment
-                    .iter()
-                    .for_each(|(name, value)| next.set_build_env(name, value));
-                for (name, specification) in &job.crates.added[known..] {
-                    let added = match specification {
-                        None if name.starts_with(['.', '/']) => next.add_local_dep(name),
-                        _ => next.add_dep(name, specification.as_deref().unwrap_or("\"*\"")),
-                    };
-                    added.map_err(|why| anyhow!("cannot add `{name}`: {why}"))?;
-                    crates::refuse_second_polars(name, &lock_file(folder))?;
+        let process = rustc
+            .stderr(Stdio::piped())
+            .spawn()
+            .map_err(|why| cannot_run(why.into()))?;
+        let group = process.id().cast_signed();
+        let (sender, ended) = channel();
+        std::thread::spawn(move || sender.send(process.wait_with_output()));
+        let mut progress = Progress::start(audience);
+        let output = loop {
+            match ended.recv_timeout(POLL) {
+                Ok(output) => break output.map_err(|why| cannot_run(why.into()))?,
+                Err(RecvTimeoutError::Timeout) if !self.interrupt.is_raised() => {
+                    progress.tick(Vec::new)
                 }
-                (resolved, state) = (job.crates.clone(), next);
+                Err(_) => {
+                    // SAFETY: the group is the one started above.
+                    unsafe { libc::killpg(group, libc::SIGKILL) };
+                    return Err(Failure::interrupted());
+                }
             }
-            let library = match context.eval_with_state(&job.code, state.clone()) {
-                Ok(outputs) => outputs
-                    .get(LIBRARY_TYPE)
-                    .map(PathBuf::from)
-                    .ok_or("evcxr built nothing".into()),
-                Err(evcxr::Error::CompilationErrors(errors)) => {
-                    Err(errors.iter().map(|error| error.rendered()).collect())
-                }
-                Err(why) => Err(why.to_string()),
-            };
-            let generated = std::fs::read_to_string(folder.join(CELL_FILE))?;
-            Ok(Build {
-                library,
-                diagnostics: Diagnostic::read(&mailbox.collect()),
-                generated,
-            })
-        });
-        let _ = job.answer.send(build);
+        };
+        let said = String::from_utf8_lossy(&output.stderr);
+        let other_lines = said.lines().filter(|line| !line.starts_with('{'));
+        let other_lines = other_lines.collect::<Vec<_>>().join("\n");
+        Ok(Build {
+            diagnostics: Diagnostic::read(&said),
+            library: match output.status.success() {
+                true => Ok(library),
+                false => Err(format!("rustc failed ({})\n{other_lines}", output.status)),
+            },
+        })
     }
-    Ok(())
+
+    /// Writes `code` to a file of its own. Gives the command that compiles it, and its library.
+    pub fn prepare(&mut self, code: &str, options: Options) -> Result<(Command, PathBuf)> {
+        let mut rustc = Command::new(toolchain::find()?.tool("rustc"));
+        if !self.is_checked {
+            toolchain::check_linker()?;
+            self.installation.check_complete()?;
+            self.is_checked = true;
+        }
+        self.files_written += 1;
+        let file = format!("{CELL_FILE_PREFIX}{}.rs", self.files_written);
+        let library = self.folder.join(&file).with_extension("so");
+        fs::write(self.folder.join(&file), code)?;
+        // A crate name that never changes keeps the `TypeId`s of the notebook's own types.
+        rustc.args([
+            &file,
+            "--crate-name=ctx",
+            "--crate-type=cdylib",
+            "--edition=2024",
+        ]);
+        rustc.arg("-o").arg(&library);
+        rustc.args([
+            "--error-format=json",
+            "-Cprefer-dynamic",
+            "-Cembed-bitcode=no",
+            "-Cstrip=debuginfo",
+        ]);
+        rustc.args([
+            "-Aunused",
+            "-Ainternal_features",
+            "-Wunused_must_use",
+            "--force-warn=dropping_references",
+        ]);
+        // Debug assertions slow a loop several times over.
+        rustc.arg("-Cdebug-assertions=off");
+        rustc.arg(format!("-Copt-level={}", options.level));
+        rustc.arg(format!("-Coverflow-checks={}", !options.wraps));
+        rustc.args(extern_flags("oxbook_cell", &self.installation.hooks()));
+        rustc.args(self.crate_flags(options.runtime));
+        rustc.args(self.crates.rustflags());
+        if options.runtime {
+            rustc.arg(flag("-Clinker=", &self.installation.binary));
+        }
+        if options.check_only {
+            rustc.arg("--emit=metadata");
+        }
+        if options.full_paths {
+            rustc.args([
+                "-Ztrim-diagnostic-paths=no",
+                "-Zwrite-long-types-to-disk=no",
+            ]);
+        }
+        if cfg!(target_os = "macos") {
+            rustc.arg("-Clink-arg=-Wl,-undefined,dynamic_lookup");
+        }
+        // Beyond what the kernel itself writes, this keeps a cell to stable Rust.
+        rustc.arg("-Zallow-features=prelude_import");
+        rustc
+            .envs(self.crates.environment())
+            .env("RUSTC_BOOTSTRAP", "1")
+            .env(Role::VARIABLE, Role::Linker.name())
+            .current_dir(&self.folder)
+            .stdin(Stdio::null())
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .process_group(0);
+        Ok((rustc, library))
+    }
+
+    /// Shows rustc or rustdoc the crates that a cell can name.
+    pub fn crate_flags(&self, with_runtime: bool) -> Vec<OsString> {
+        let mut flags = vec![flag("-Ldependency=", &self.installation.dependencies())];
+        if with_runtime {
+            flags.extend(runtime_flags(&self.installation));
+        }
+        flags.extend(self.crates.flags(with_runtime));
+        flags
+    }
+}
+
+pub fn flag(name: &str, path: &Path) -> OsString {
+    [name.as_ref(), path.as_os_str()].into_iter().collect()
+}
+
+/// Names a library, and its metadata too where cargo has kept that in a file apart.
+fn extern_flags(name: &str, library: &Path) -> Vec<OsString> {
+    let metadata = library.with_extension("rmeta");
+    [library]
+        .into_iter()
+        .chain(metadata.exists().then_some(metadata.as_path()))
+        .map(|file| flag(&format!("--extern={name}="), file))
+        .collect()
+}
+
+pub fn runtime_flags(installation: &Installation) -> Vec<OsString> {
+    let mut flags = extern_flags("oxbook", &installation.runtime());
+    flags.push(flag("-Ldependency=", &installation.dependencies()));
+    flags
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use oxbook_wire::CELL_FILE;
+use oxbook_wire::CELL_FILE_PREFIX;
 use serde::Deserialize;
 
 #[derive(Deserialize)]
@@ -54,10 +54,23 @@ impl Diagnostic {
 
 impl Span {
     /// Where this is in the generated file. Within a library's macro, that is where the macro was called.
-    pub fn place(&self) -> Option<Range<usize>> {
-        if self.file_name == CELL_FILE {
-            return Some(self.byte_start..self.byte_end);
-        }
-        self.expansion.as_ref()?.span.place()
+    pub fn bytes(&self) -> Option<Range<usize>> {
+        self.own_bytes()
+            .or_else(|| self.expansion.as_ref()?.span.bytes())
+    }
+
+    /// The same, but within any macro, the user's own too.
+    pub fn outermost(&self) -> Option<Range<usize>> {
+        let call = self
+            .expansion
+            .as_ref()
+            .and_then(|expansion| expansion.span.outermost());
+        call.or_else(|| self.own_bytes())
+    }
+
+    fn own_bytes(&self) -> Option<Range<usize>> {
+        self.file_name
+            .starts_with(CELL_FILE_PREFIX)
+            .then_some(self.byte_start..self.byte_end)
     }
 }

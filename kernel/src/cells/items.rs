@@ -3,143 +3,14 @@
 //! A cell is compiled with only those that it can reach, so it takes no longer as a notebook grows.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use syn::spanned::Spanned;
-use syn::{ImplItem, UseTree};
-
-use super::syntax::{bare, words};
-
-#[derive(Clone)]
-pub struct Item {
-    pub source: String,
-    pub names: Vec<String>,
-    pub kind: Kind,
-    words: BTreeSet<String>,
-}
-
-#[derive(Clone, PartialEq)]
-pub enum Kind {
-    Function,
-    Macro,
-    /// A type, trait, constant or module: what a variable's layout may rest on.
-    Definition,
-    Import,
-    Impl {
-        header: String,
-        owner: String,
-        members: Vec<String>,
-    },
-    /// An attribute, say. It may matter to any code.
-    Other,
-}
-
-impl Item {
-    pub fn other(source: &str) -> Self {
-        Self {
-            source: source.into(),
-            names: Vec::new(),
-            kind: Kind::Other,
-            words: words(source).into_iter().map(Into::into).collect(),
-        }
-    }
-
-    /// `code` is the text that the item's spans refer to.
-    pub fn new(item: &syn::Item, code: &str) -> Self {
-        use syn::Item::*;
-        let named = |kind, name: &syn::Ident| (kind, vec![name.to_string()]);
-        let (kind, names) = match item {
-            Fn(item) => named(Kind::Function, &item.sig.ident),
-            Macro(syn::ItemMacro {
-                ident: Some(name), ..
-            }) => named(Kind::Macro, name),
-            Const(syn::ItemConst { ident, .. })
-            | Enum(syn::ItemEnum { ident, .. })
-            | Mod(syn::ItemMod { ident, .. })
-            | Static(syn::ItemStatic { ident, .. })
-            | Struct(syn::ItemStruct { ident, .. })
-            | Trait(syn::ItemTrait { ident, .. })
-            | Type(syn::ItemType { ident, .. })
-            | Union(syn::ItemUnion { ident, .. }) => named(Kind::Definition, ident),
-            Use(item) => (Kind::Import, imported_names(&item.tree)),
-            Impl(item) => (implementation(item, code), Vec::new()),
-            _ => (Kind::Other, Vec::new()),
-        };
-        let names = names
-            .iter()
-            .map(|name| bare(name).to_owned())
-            .filter(|name| name != "_")
-            .collect();
-        Self {
-            names,
-            kind,
-            ..Self::other(&code[item.span().byte_range()])
-        }
-    }
-
-    pub fn mentions(&self, word: &str) -> bool {
-        self.words.contains(word)
-    }
-
-    fn replaces(&self, earlier: &Self) -> bool {
-        match (&self.kind, &earlier.kind) {
-            _ if self.source == earlier.source => true,
-            // evcxr replaces an import name by name, so that the others in it live on.
-            (_, Kind::Import) => false,
-            (
-                Kind::Impl {
-                    header, members, ..
-                },
-                Kind::Impl {
-                    header: theirs,
-                    members: their_members,
-                    ..
-                },
-            ) => {
-                header == theirs
-                    && (header.contains(" for ")
-                        || members.iter().any(|name| their_members.contains(name)))
-            }
-            _ => self.names.iter().any(|name| earlier.names.contains(name)),
-        }
-    }
-}
-
-fn implementation(item: &syn::ItemImpl, code: &str) -> Kind {
-    let tight = |span: proc_macro2::Span| {
-        code[span.byte_range()]
-            .split_whitespace()
-            .collect::<String>()
-    };
-    let target = tight(item.self_ty.span());
-    let owner = target.split('<').next().unwrap_or_default().to_owned();
-    let header = item.trait_.as_ref().map_or(target.clone(), |(_, path, _)| {
-        format!("{} for {target}", tight(path.span()))
-    });
-    let members = item.items.iter().filter_map(|member| match member {
-        ImplItem::Fn(function) => Some(function.sig.ident.to_string()),
-        ImplItem::Const(constant) => Some(constant.ident.to_string()),
-        _ => None,
-    });
-    Kind::Impl {
-        header,
-        owner,
-        members: members.collect(),
-    }
-}
-
-fn imported_names(tree: &UseTree) -> Vec<String> {
-    match tree {
-        UseTree::Path(path) => imported_names(&path.tree),
-        UseTree::Name(name) => vec![name.ident.to_string()],
-        UseTree::Rename(rename) => vec![rename.rename.to_string()],
-        UseTree::Glob(_) => Vec::new(),
-        UseTree::Group(group) => group.items.iter().flat_map(imported_names).collect(),
-    }
-}
+use super::item::{Item, Kind};
+use super::queries;
 
 /// Oldest first.
 #[derive(Clone, Default)]
-pub struct Items(Vec<std::sync::Arc<Item>>);
+pub struct Items(Vec<Arc<Item>>);
 
 impl Items {
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &Item> + Clone {
@@ -151,18 +22,31 @@ impl Items {
             .rfind(|item| item.names.iter().any(|own| own == name))
     }
 
-    pub fn define<'a>(&mut self, items: impl Iterator<Item = &'a Item> + Clone) {
-        self.0
-            .retain(|earlier| !items.clone().any(|item| item.replaces(earlier)));
-        self.0.extend(items.cloned().map(Into::into));
+    pub fn with_id(&self, id: usize) -> Option<&Item> {
+        self.iter().find(|item| item.id == id)
     }
 
-    pub fn remove(&mut self, source: &str) {
-        self.0.retain(|item| item.source != source);
+    pub fn define<'a>(&mut self, items: impl Iterator<Item = &'a Item>) {
+        for item in items {
+            self.0.retain(|earlier| !item.replaces(earlier));
+            self.0.push(item.clone().into());
+        }
     }
 
-    /// What code with these words may need.
-    pub fn reached_from<'a>(&'a self, mut words: BTreeSet<&'a str>) -> Vec<&'a Item> {
+    pub fn remove(&mut self, id: usize) {
+        self.0.retain(|item| item.id != id);
+    }
+
+    /// Those that `other` lacks.
+    pub fn not_in<'a>(&'a self, other: &Self) -> Vec<&'a Item> {
+        let theirs: BTreeSet<_> = other.iter().map(|item| item.id).collect();
+        self.iter()
+            .filter(|item| !theirs.contains(&item.id))
+            .collect()
+    }
+
+    /// What code with these words may need, in the order in which rustc must read it.
+    pub fn reached_from<'a>(&'a self, words: BTreeSet<&'a str>) -> Vec<&'a Item> {
         let defined: BTreeSet<_> = self
             .iter()
             .filter(|item| item.kind == Kind::Definition)
@@ -171,79 +55,111 @@ impl Items {
         let is_reached = |item: &Item, words: &BTreeSet<&str>| match &item.kind {
             Kind::Impl { owner, .. } => !defined.contains(owner) || words.contains(owner.as_str()),
             // An imported trait, or an `impl` within a module, is used without being named.
-            Kind::Import | Kind::Other => true,
-            Kind::Definition if item.mentions("mod") && item.mentions("impl") => true,
+            Kind::Import | Kind::ExternCrate(_) | Kind::MacroCall(_) => true,
+            Kind::Attribute | Kind::Other => true,
+            Kind::Definition
+                if item.uses("mod") && (item.uses("impl") || item.uses("macro_rules")) =>
+            {
+                true
+            }
             _ => item.names.iter().any(|name| words.contains(name.as_str())),
         };
+        let mut reached = self.closure(words, is_reached, |item| &item.words);
+        // A macro is in scope only below its definition.
+        reached.sort_by_key(|item| match item.kind {
+            Kind::Attribute => 0,
+            Kind::Macro => 1,
+            Kind::MacroCall(_) => 2,
+            _ if item.uses("macro_use") => 1,
+            _ => 3,
+        });
+        reached
+    }
+
+    /// The items that `is_reached` accepts, as the words that `leads_to` gives for each are added.
+    pub fn closure<'a>(
+        &'a self,
+        mut words: BTreeSet<&'a str>,
+        is_reached: impl Fn(&Item, &BTreeSet<&str>) -> bool,
+        leads_to: fn(&Item) -> &BTreeSet<String>,
+    ) -> Vec<&'a Item> {
         let mut reached = vec![false; self.0.len()];
-        while let Some(place) =
-            (0..self.0.len()).rfind(|place| !reached[*place] && is_reached(&self.0[*place], &words))
-        {
-            reached[place] = true;
-            words.extend(self.0[place].words.iter().map(String::as_str));
+        let mut has_grown = true;
+        while std::mem::take(&mut has_grown) {
+            for (item, is_in) in self.0.iter().zip(&mut reached).rev() {
+                if !*is_in && is_reached(item, &words) {
+                    words.extend(leads_to(item).iter().map(String::as_str));
+                    *is_in = true;
+                    has_grown = true;
+                }
+            }
         }
-        self.iter()
-            .zip(reached)
-            .filter_map(|(item, is_reached)| is_reached.then_some(item))
+        let all = self.iter().zip(reached);
+        all.filter_map(|(item, is_in)| is_in.then_some(item))
             .collect()
     }
 
-    /// The names whose meaning would change with these items, and the definitions that rest on them.
-    pub fn changed_by<'a>(&'a self, items: impl Iterator<Item = &'a Item>) -> BTreeSet<&'a str> {
-        let mut changed = BTreeSet::new();
-        for item in items.filter(|item| item.kind != Kind::Function) {
-            let differs = |name: &&String| {
-                self.named(name)
-                    .is_some_and(|old| old.source != item.source)
-            };
-            changed.extend(item.names.iter().filter(differs).map(String::as_str));
-            // An associated type or constant can change a layout too.
-            let is_outdated = |old: &Item| item.replaces(old) && old.source != item.source;
-            if let Kind::Impl { owner, .. } = &item.kind
-                && (item.mentions("type") || item.mentions("const"))
-                && self.iter().any(is_outdated)
-            {
-                changed.extend(
-                    self.iter()
-                        .filter(|other| {
-                            other.kind == Kind::Definition
-                                && other.mentions(owner)
-                                && other.names != [owner.as_str()]
-                        })
-                        .flat_map(|other| &other.names)
-                        .map(String::as_str),
-                );
-            }
-        }
-        loop {
-            let rests = |item: &&Item| {
-                item.kind != Kind::Function && changed.iter().any(|name| item.mentions(name))
-            };
-            let Some(name) = self
-                .iter()
-                .filter(rests)
-                .flat_map(|item| &item.names)
-                .find(|name| !changed.contains(name.as_str()))
-            else {
-                return changed;
-            };
-            changed.insert(name);
+    /// Whether a macro call is worth trying as an item. rustc has the last word.
+    pub fn may_define_items(&self, call: &Item) -> bool {
+        const KEYWORDS: &str =
+            "const enum fn impl macro_rules mod static struct trait type union use";
+        const EXPRESSIONS: &str = "array assert assert_eq assert_ne bail dbg debug_assert df ensure eprint \
+            eprintln format json matches panic print println todo unimplemented unreachable vec write writeln";
+        let Kind::MacroCall(name) = &call.kind else {
+            return false;
+        };
+        let has_keyword = |item: &Item| {
+            let mut keywords = KEYWORDS.split(' ');
+            keywords.any(|keyword| keyword != "macro_rules" && item.uses(keyword))
+                || item.layout.matches("macro_rules").count()
+                    > usize::from(item.kind == Kind::Macro)
+        };
+        let is_macro = |item: &Item, words: &BTreeSet<&str>| {
+            item.kind == Kind::Macro && words.contains(item.names[0].as_str())
+        };
+        let macros = self.closure([name.as_str()].into(), is_macro, |item| &item.identifiers);
+        match macros.is_empty() {
+            true => !EXPRESSIONS.split_whitespace().any(|known| known == name),
+            false => has_keyword(call) || macros.into_iter().any(has_keyword),
         }
     }
 }
 
-/// The items as evcxr should get them.
-pub fn source_of(items: &[&Item]) -> String {
-    // evcxr writes items in no fixed order, and only an exported macro can be used above its definition.
-    let export = |item: &Item| {
-        if item.kind == Kind::Macro {
-            "#[macro_export] "
-        } else {
-            ""
+/// The names by which code can call an item that runs SQL, however indirectly.
+pub fn callers_of_sql<'a>(items: &[&'a Item]) -> BTreeSet<&'a str> {
+    let mut names = BTreeSet::new();
+    loop {
+        let before = names.len();
+        for item in items.iter().filter(|item| !item.is_import()) {
+            let mut calls = queries::FUNCTIONS
+                .iter()
+                .filter(|_| item.kind == Kind::Macro)
+                .chain(&names);
+            if item.queries.is_empty() && !calls.any(|name| item.uses(name)) {
+                continue;
+            }
+            match &item.kind {
+                Kind::Impl { members, .. } => names.extend(members.iter().map(String::as_str)),
+                _ => names.extend(item.names.iter().map(String::as_str)),
+            }
         }
-    };
-    items
-        .iter()
-        .flat_map(|item| [export(item), &item.source, "\n"])
+        if names.len() == before {
+            return names;
+        }
+    }
+}
+
+/// What must stand before an item's text. Only an exported macro can be named as `crate::name`.
+pub fn prefix(item: &Item) -> &'static str {
+    match item.kind == Kind::Macro && !item.uses("macro_export") {
+        true => "#[macro_export] ",
+        false => "",
+    }
+}
+
+/// The items as one text, for code that is no cell.
+pub fn source_of(items: &[&Item]) -> String {
+    let code = items.iter().filter(|item| item.kind != Kind::Attribute);
+    code.flat_map(|item| [prefix(item), &item.source, "\n"])
         .collect()
 }

@@ -6,104 +6,63 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use oxbook_wire::Failure;
 
 use super::diagnostic::{Diagnostic, Span};
-use super::items::Item;
-use super::program::{Hook, Origin, Program};
+use super::features;
 use super::scope::Scope;
+use super::source::Source;
 use super::syntax::Cell;
 
 const MAX_ERRORS: usize = 10;
 
-/// Leads from a place in the file that rustc read back to the cell.
-pub struct SourceMap<'a> {
-    cell: &'a Cell,
-    program: &'a Program,
-    generated: &'a str,
-    entry: Range<usize>,
+/// Leads from the file that rustc read back to the cell.
+pub struct Report<'a> {
+    pub cell: &'a Cell,
+    pub source: &'a Source,
 }
 
-impl<'a> SourceMap<'a> {
-    pub fn new(cell: &'a Cell, program: &'a Program, generated: &'a str) -> Self {
-        let entry = generated
-            .find(&program.text)
-            .map_or(0..0, |start| start..start + program.text.len());
-        Self {
-            cell,
-            program,
-            generated,
-            entry,
-        }
-    }
-
-    fn origin(&self, at: usize) -> Option<(&'a Origin, usize)> {
-        self.program.origin(at.checked_sub(self.entry.start)?)
-    }
-
-    pub fn hook_at(&self, span: &Span) -> Option<&'a Hook> {
-        match self.origin(span.place()?.start)? {
-            (Origin::Hook(hook), _) => Some(hook),
-            _ => None,
-        }
-    }
-
-    fn byte_in_cell(&self, at: usize) -> Option<usize> {
-        if let Some((Origin::User(start), offset)) = self.origin(at) {
-            return Some(start + offset);
-        }
-        self.cell
-            .items
-            .iter()
-            .find_map(|(start, item)| Some(start + self.byte_in_item(item, at)?))
-    }
-
-    fn byte_in_item(&self, item: &Item, at: usize) -> Option<usize> {
-        let mut copies = self.generated.match_indices(&item.source);
-        copies
-            .find(|(start, text)| (*start..=start + text.len()).contains(&at))
-            .map(|(start, _)| at - start)
-    }
-
-    pub fn is_in(&self, item: &Item, span: &Span) -> bool {
-        span.place()
-            .is_some_and(|place| self.byte_in_item(item, place.start).is_some())
-    }
-
-    fn in_cell(&self, place: &Range<usize>) -> Option<Range<usize>> {
-        let start = self.byte_in_cell(place.start)?;
-        Some(
-            start
-                ..self
-                    .byte_in_cell(place.end)
-                    .filter(|end| *end >= start)
-                    .unwrap_or(start),
-        )
+impl<'a> Report<'a> {
+    fn in_cell(&self, bytes: &Range<usize>) -> Option<Range<usize>> {
+        let start = self.source.byte_in_cell(bytes.start)?;
+        let end = self
+            .source
+            .byte_in_cell(bytes.end)
+            .filter(|end| *end >= start);
+        Some(start..end.unwrap_or(start))
     }
 
     /// The cell's line at this line and column of the generated file, with a caret.
-    pub fn point_at_position(&self, (line, column): (usize, usize)) -> Option<String> {
-        let line_start: usize = self
-            .generated
+    pub fn point_at_position(&self, line: usize, column: usize) -> Option<String> {
+        let text = &self.source.text;
+        let line_start: usize = text
             .split_inclusive('\n')
             .take(line.checked_sub(1)?)
             .map(str::len)
             .sum();
-        let (offset, _) = self.generated[line_start..]
+        let (offset, _) = text[line_start..]
             .char_indices()
             .nth(column.checked_sub(1)?)?;
-        let at = self.byte_in_cell(line_start + offset)?;
+        let at = self.source.byte_in_cell(line_start + offset)?;
         Some(point_at(&self.cell.source, at..at))
     }
 
-    pub fn failure(&self, diagnostics: &[Diagnostic], scope: &Scope) -> Option<Failure> {
+    pub fn failure(&self, diagnostics: &'a [Diagnostic], scope: &'a Scope) -> Option<Failure> {
         let errors: Vec<_> = diagnostics
             .iter()
             .filter(|diagnostic| diagnostic.is_error())
             .collect();
-        let mut failure = Failure::new("CompileError", &errors.first()?.message);
+        let title = |error: &'a Diagnostic| self.why_gone(error, scope).unwrap_or(&error.message);
+        let mut failure = Failure::new("CompileError", title(errors.first()?));
         for error in errors.iter().take(MAX_ERRORS) {
-            failure = failure.with_detail(format!(
-                "\n{}",
-                Renderer::styled().render(&[self.describe(error, scope)])
-            ));
+            let group = match self.why_gone(error, scope) {
+                Some(explanation) => {
+                    let ranges = error.spans.iter().filter(|span| span.is_primary);
+                    let ranges = ranges.filter_map(|span| self.in_cell(&span.bytes()?));
+                    let snippet = Snippet::source(self.cell.source.as_str())
+                        .annotations(ranges.map(|range| AnnotationKind::Primary.span(range)));
+                    Level::ERROR.primary_title(explanation).element(snippet)
+                }
+                None => self.describe(error, Level::ERROR),
+            };
+            failure = failure.with_detail(format!("\n{}", Renderer::styled().render(&[group])));
         }
         Some(match errors.len().saturating_sub(MAX_ERRORS) {
             0 => failure,
@@ -111,51 +70,73 @@ impl<'a> SourceMap<'a> {
         })
     }
 
-    fn describe(&self, error: &'a Diagnostic, scope: &Scope) -> Group<'a> {
-        let title = Level::ERROR.primary_title(error.message.as_str());
-        let mut group = Group::with_title(if let Some(code) = error.code() {
-            title.id(code)
-        } else {
-            title
-        });
-        let (mut here, mut elsewhere) = (Vec::new(), Vec::new());
-        let mut gone = None;
+    /// Those that are about the cell's own lines.
+    pub fn warnings(&self, warnings: impl Iterator<Item = &'a Diagnostic>) -> Vec<String> {
+        let is_own = |span: &Span| {
+            span.outermost()
+                .is_some_and(|bytes| self.in_cell(&bytes).is_some())
+        };
+        warnings
+            .filter(|warning| warning.spans.iter().any(is_own))
+            .take(MAX_ERRORS)
+            .map(|warning| Renderer::styled().render(&[self.describe(warning, Level::WARNING)]))
+            .collect()
+    }
+
+    /// For an error that comes of using a variable that is gone.
+    fn why_gone(&self, error: &Diagnostic, scope: &'a Scope) -> Option<&'a str> {
+        let labels = error.spans.iter().filter_map(|span| span.label.as_ref());
+        let is_about_absence = matches!(error.code(), Some("E0425" | "E0423" | "E0381"))
+            || labels
+                .chain([&error.message])
+                .any(|text| text.contains("`Gone`"));
+        let mut spans = error
+            .spans
+            .iter()
+            .filter(|span| span.is_primary && is_about_absence);
+        spans.find_map(|span| scope.why_gone(self.cell.text(&self.in_cell(&span.bytes()?)?)))
+    }
+
+    fn describe(&self, error: &'a Diagnostic, level: Level<'a>) -> Group<'a> {
+        let title = level.primary_title(error.message.as_str());
+        let mut group =
+            Group::with_title(match error.code().filter(|code| code.starts_with('E')) {
+                Some(code) => title.id(code),
+                None => title,
+            });
+        let mut here = Vec::new();
+        let mut in_items = Vec::new();
         for span in &error.spans {
-            let Some(place) = span.place() else { continue };
+            let Some(bytes) = span.bytes() else { continue };
             let kind = if span.is_primary {
                 AnnotationKind::Primary
             } else {
                 AnnotationKind::Context
             };
-            if let Some(range) = self.in_cell(&place) {
-                let name = &self.cell.source[range.clone()];
-                gone = gone.or(scope
-                    .why_gone(name)
-                    .filter(|_| span.is_primary)
-                    .map(|why| why.explain(name)));
+            let text = &self.source.text;
+            if let Some(range) = self.in_cell(&bytes) {
                 here.push(kind.span(range).label(span.label.as_deref()));
-            } else if !self.entry.contains(&place.start)
-                && self.generated.get(place.clone()).is_some()
+            } else if self.source.item_at(bytes.start).is_some()
+                && text.get(bytes.clone()).is_some()
             {
-                // An item of an earlier cell, or a `use` that evcxr rewrote.
-                let start = self.generated[..place.start]
+                // An item of an earlier cell, a module's file, or one name of a `use`.
+                let start = text[..bytes.start]
                     .rfind('\n')
                     .map_or(0, |newline| newline + 1);
-                let end = self.generated[place.end..]
+                let end = text[bytes.end..]
                     .find('\n')
-                    .map_or(self.generated.len(), |at| place.end + at);
+                    .map_or(text.len(), |at| bytes.end + at);
                 let annotation = kind
-                    .span(place.start - start..place.end - start)
+                    .span(bytes.start - start..bytes.end - start)
                     .label(span.label.as_deref());
-                elsewhere.push(Snippet::source(&self.generated[start..end]).annotation(annotation));
+                in_items.push(Snippet::source(&text[start..end]).annotation(annotation));
             }
         }
         if !here.is_empty() {
             group = group.element(Snippet::source(self.cell.source.as_str()).annotations(here));
         }
-        group = group.elements(elsewhere);
-        if let Some(explanation) = gone.filter(|_| matches!(error.code(), Some("E0425" | "E0423")))
-        {
+        group = group.elements(in_items);
+        if let Some(explanation) = features::explain(&error.message) {
             return group.element(Level::NOTE.message(explanation));
         }
         for child in error
@@ -174,11 +155,13 @@ impl<'a> SourceMap<'a> {
     }
 
     fn is_about_generated_code(&self, note: &Diagnostic) -> bool {
-        let is_generated = |place: Range<usize>| {
-            self.entry.contains(&place.start) && self.in_cell(&place).is_none()
+        let is_generated = |bytes: Range<usize>| {
+            self.source.item_at(bytes.start).is_none() && self.in_cell(&bytes).is_none()
         };
-        note.message.contains("__cell")
-            || note.spans.iter().filter_map(Span::place).any(is_generated)
+        ["__cell", "command line", "-W unused"]
+            .iter()
+            .any(|words| note.message.contains(words))
+            || note.spans.iter().filter_map(Span::bytes).any(is_generated)
     }
 }
 

@@ -1,40 +1,64 @@
 //! What earlier cells left: variables with their types, and why the others are gone.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
+
+use oxbook_wire::SavedValue;
+
+use super::types;
 
 pub const DATA_FRAME: &str = "oxbook::prelude::DataFrame";
-pub const LAZY_FRAME: &str = "oxbook::prelude::LazyFrame";
 pub const STRING: &str = "std::string::String";
 
 #[derive(Clone)]
 pub struct Variable {
     pub type_name: String,
     pub mutable: bool,
+    /// It was bound to a number with no type written.
+    pub is_untyped: bool,
+    /// It is a closure that runs SQL.
+    pub runs_sql: bool,
+    pub backup: Backup,
+}
+
+/// The state of the backup's copy of a variable that is no frame.
+#[derive(Clone)]
+pub enum Backup {
+    /// Any copy is out of date.
+    Due,
+    /// The codec with this key is being compiled.
+    Waiting(String),
+    Saved(SavedValue),
+    Impossible,
 }
 
 impl Variable {
+    pub fn new(type_name: &str, mutable: bool) -> Self {
+        Self {
+            type_name: type_name.into(),
+            mutable,
+            is_untyped: false,
+            runs_sql: false,
+            backup: Backup::Due,
+        }
+    }
+
+    pub fn is_frame(&self) -> bool {
+        types::is_frame(&self.type_name)
+    }
+
     /// An immutable frame is lent to a cell as a clone, which shares its data. A cell that moves it, as most of polars'
     /// methods do, therefore takes away neither the variable nor its table.
     pub fn is_lent(&self) -> bool {
-        let (path, name) = self.type_name.rsplit_once("::").unwrap_or_default();
-        !self.mutable
-            && path.starts_with("oxbook::")
-            && !path.contains('<')
-            && matches!(name, "DataFrame" | "LazyFrame")
+        !self.mutable && self.is_frame()
     }
 
-    /// Its type without the paths.
     pub fn short_type(&self) -> String {
-        let is_path = |c: char| c.is_alphanumeric() || c == '_' || c == ':';
-        self.type_name
-            .split_inclusive(|c| !is_path(c))
-            .map(|part| part.rsplit("::").next().unwrap_or(part))
-            .collect()
+        types::without_paths(&self.type_name)
     }
 }
 
 /// Why a variable of an earlier cell cannot be used.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Gone {
     Moved,
     Borrowed,
@@ -44,27 +68,30 @@ pub enum Gone {
 }
 
 impl Gone {
-    pub fn explain(self, name: &str) -> String {
-        let why = match self {
+    fn reason(self) -> &'static str {
+        match self {
             Self::Moved => "it was moved or dropped in an earlier cell",
-            Self::Borrowed => {
-                "it borrowed from another value, so it lasted only for its cell. Clone or collect it to keep it"
-            }
-            Self::Unnameable => {
-                "its type has no name, as with closures and iterators, so it lasted only for its cell. \
-                 Write a `fn`, or put it in a `Box<dyn …>`, to keep it"
-            }
-            Self::Redefined => "its type was defined anew. Run its cell again",
-            Self::WorkerDied => "it was lost with the worker. Run its cell again",
-        };
-        format!("`{name}` is gone: {why}")
+            Self::Borrowed => "it borrowed from another value, so it lasted only for its cell",
+            Self::Unnameable => "its type has no name, so it lasted only for its cell",
+            Self::Redefined => "its type was defined anew",
+            Self::WorkerDied => "it was lost with the worker",
+        }
+    }
+
+    fn usual_remedy(self) -> &'static str {
+        match self {
+            Self::Borrowed => "Clone or collect what it borrows to keep it",
+            Self::Unnameable => "Collect it, or put it in a `Box<dyn …>`, to keep it",
+            _ => "Run its cell again",
+        }
     }
 }
 
 #[derive(Default)]
 pub struct Scope {
     variables: BTreeMap<String, Variable>,
-    gone: BTreeMap<String, Gone>,
+    /// With the explanation for each.
+    gone: BTreeMap<String, String>,
 }
 
 impl Scope {
@@ -72,12 +99,20 @@ impl Scope {
         self.variables.iter()
     }
 
-    pub fn why_gone(&self, name: &str) -> Option<Gone> {
-        self.gone.get(name).copied()
+    pub fn variables_mut(&mut self) -> impl Iterator<Item = (&String, &mut Variable)> {
+        self.variables.iter_mut()
+    }
+
+    pub fn why_gone(&self, name: &str) -> Option<&str> {
+        self.gone.get(name).map(String::as_str)
     }
 
     pub fn get(&self, name: &str) -> Option<&Variable> {
         self.variables.get(name)
+    }
+
+    pub fn get_mut(&mut self, name: &str) -> Option<&mut Variable> {
+        self.variables.get_mut(name)
     }
 
     pub fn bind(&mut self, name: String, variable: Variable) {
@@ -86,35 +121,24 @@ impl Scope {
     }
 
     pub fn bind_immutable(&mut self, name: String, type_name: &str) {
-        self.bind(
-            name,
-            Variable {
-                type_name: type_name.into(),
-                mutable: false,
-            },
-        );
+        self.bind(name, Variable::new(type_name, false));
     }
 
+    /// Says whether there was such a variable.
     pub fn remove(&mut self, name: &str, why: Gone) -> bool {
-        self.gone.insert(name.into(), why);
+        self.remove_with_remedy(name, why, None)
+    }
+
+    pub fn remove_with_remedy(&mut self, name: &str, why: Gone, remedy: Option<&str>) -> bool {
+        let remedy = remedy.unwrap_or(why.usual_remedy());
+        let explanation = format!("`{name}` is gone: {}. {remedy}", why.reason());
+        self.gone.insert(name.into(), explanation);
         self.variables.remove(name).is_some()
     }
 
-    /// The variables whose type names one of these items. A type defined anew keeps its `TypeId`, so nothing else would
-    /// stop the old bytes from being read as the new type.
-    pub fn resting_on(&self, changed: &BTreeSet<&str>) -> Vec<String> {
-        let is_outdated = |variable: &Variable| {
-            path_roots(&variable.type_name).any(|root| changed.contains(root))
-        };
-        self.variables()
-            .filter(|(_, variable)| is_outdated(variable))
-            .map(|(name, _)| name.clone())
-            .collect()
+    /// For a name that an item has taken.
+    pub fn forget(&mut self, name: &str) {
+        self.gone.remove(name);
+        self.variables.remove(name);
     }
-}
-
-/// The first segment of each path in a type: `std`, `P` and `m` in `std::vec::Vec<(P, m::Q)>`.
-fn path_roots(type_name: &str) -> impl Iterator<Item = &str> {
-    let paths = type_name.split(|c: char| !c.is_alphanumeric() && c != '_' && c != ':');
-    paths.filter_map(|path| path.split("::").next())
 }

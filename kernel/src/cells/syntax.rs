@@ -2,29 +2,31 @@
 
 use std::collections::BTreeSet;
 use std::ops::Range;
+use std::path::Path;
 
 use oxbook_magics::Repeats;
 use oxbook_wire::Failure;
-use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use proc_macro2::TokenStream;
 use syn::parse::{ParseStream, Parser};
 use syn::spanned::Spanned;
 use syn::visit::Visit;
 use syn::{Attribute, Block, Expr, Stmt};
 
-use super::items::Item;
-use super::report;
+use super::item::Item;
+use super::nesting::{self, Binding, Nesting};
+use super::queries::{self, Query};
+use super::{files, literals, report, tokens};
 
-const MAX_BYTES: usize = 1 << 20;
-const MAX_NESTING: usize = 256;
-const MAX_CHAIN: usize = 10_000;
+pub const MAX_BYTES: usize = 1 << 20;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Cell {
     pub source: String,
-    /// Each with the byte at which it starts.
-    pub items: Vec<(usize, Item)>,
+    /// Each with the byte at which it starts, if its text is just as the cell has it.
+    pub items: Vec<(Option<usize>, Item)>,
+    /// The last expression is one of them.
     pub statements: Vec<Statement>,
-    pub last_expression: Option<Range<usize>>,
+    pub identifiers: BTreeSet<String>,
     /// Whether it awaits outside any `async` block.
     pub awaits: bool,
     /// Set for `%timeit`.
@@ -34,24 +36,41 @@ pub struct Cell {
     pub is_unfinished: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Statement {
     pub range: Range<usize>,
+    /// Code of the kernel's own, which runs before the text in `range`.
+    pub generated: String,
     pub bindings: Vec<Binding>,
+    /// Those of its variables that are numbers with no type written.
+    pub untyped: Vec<String>,
     /// False for `let x;`.
     pub initialises: bool,
+    /// For `let f = |x| …;`, where the closure starts.
+    pub closure: Option<usize>,
     /// The `x` of `drop(x);`.
     pub drops: Option<String>,
-}
-
-#[derive(Clone)]
-pub struct Binding {
-    pub name: String,
-    pub mutable: bool,
+    /// It is the cell's last expression.
+    pub is_shown: bool,
+    /// It is `Ok(…)`, whose error has no type.
+    pub is_ok: bool,
+    /// For a macro call, the item that it is if it expands to items.
+    pub as_item: Option<Item>,
+    pub nesting: Nesting,
+    pub queries: Vec<Query>,
 }
 
 impl Cell {
     pub fn parse(source: &str) -> Result<Self, Failure> {
+        Self::read(source, None)
+    }
+
+    /// Also reads the files that it names, from `folder`.
+    pub fn load(source: &str, folder: &Path) -> Result<Self, Failure> {
+        Self::read(source, Some(folder))
+    }
+
+    fn read(source: &str, folder: Option<&Path>) -> Result<Self, Failure> {
         if source.len() > MAX_BYTES {
             return Err(Failure::new(
                 "CompileError",
@@ -63,37 +82,80 @@ impl Cell {
             source: source.replace("\r\n", "\n"),
             ..Self::default()
         };
-        let parsed = cell.read_code(&cell.source.clone());
+        let parsed = cell.read_code(folder);
         proc_macro2::extra::invalidate_current_thread_spans();
         parsed.map(|()| cell)
     }
 
     pub fn has_code(&self) -> bool {
-        !self.items.is_empty() || !self.statements.is_empty() || self.last_expression.is_some()
+        !self.items.is_empty() || !self.statements.is_empty()
     }
 
     pub fn items(&self) -> impl Iterator<Item = &Item> + Clone {
         self.items.iter().map(|(_, item)| item)
     }
 
-    /// Makes it a cell that times its statements, and so keeps none of their variables.
-    pub fn repeated(mut self, repeats: Repeats) -> Self {
-        self.statements
-            .iter_mut()
-            .for_each(|statement| (statement.bindings, statement.drops) = (Vec::new(), None));
-        Self {
-            repeats: Some(repeats),
-            ..self
-        }
+    pub fn text(&self, range: &Range<usize>) -> &str {
+        &self.source[range.clone()]
     }
 
-    fn read_code(&mut self, code: &str) -> Result<(), Failure> {
-        let tokens: TokenStream = code.parse().map_err(|error: proc_macro2::LexError| {
+    /// Makes it a cell that times its statements, and so keeps none of their variables.
+    pub fn repeated(mut self, repeats: Repeats) -> Self {
+        for statement in &mut self.statements {
+            statement.bindings.clear();
+            statement.drops = None;
+            statement.nesting.returns.clear();
+        }
+        self.repeats = Some(repeats);
+        self
+    }
+
+    /// A copy in which the chosen macro calls are items.
+    pub fn with_macro_items(&self, is_chosen: impl Fn(&Item) -> bool) -> Self {
+        let mut cell = self.clone();
+        let calls = cell.statements.extract_if(.., |statement| {
+            statement.as_item.as_ref().is_some_and(&is_chosen)
+        });
+        cell.items
+            .extend(calls.filter_map(|call| Some((Some(call.range.start), call.as_item?))));
+        cell
+    }
+
+    /// The variables that the first `count` statements bind, in order, each with the index of the
+    /// last statement that does.
+    pub fn bindings(&self, count: usize) -> Vec<(&Binding, usize)> {
+        let mut variables: Vec<(&Binding, usize)> = Vec::new();
+        for (index, statement) in self.statements.iter().enumerate().take(count) {
+            for binding in &statement.bindings {
+                variables.retain(|(earlier, _)| earlier.name != binding.name);
+                variables.push((binding, index));
+            }
+        }
+        variables
+    }
+
+    /// A cell's exit is the number of statements that it has completed, so this is the usual one.
+    pub fn last_exit(&self) -> usize {
+        self.statements.len()
+    }
+
+    fn lex(&self) -> Result<TokenStream, Failure> {
+        self.source.parse().map_err(|error: proc_macro2::LexError| {
             let message = "a bracket, quote or comment is not matched, or a character is not Rust";
             Failure::new("CompileError", message)
                 .with_detail(report::point_at(&self.source, error.span().byte_range()))
-        })?;
-        check_depth(tokens.clone(), 0, 0)?;
+        })
+    }
+
+    fn read_code(&mut self, folder: Option<&Path>) -> Result<(), Failure> {
+        let mut tokens = self.lex()?;
+        tokens::check_depth(tokens.clone())?;
+        if let Some(folder) = folder.filter(|_| self.source.contains("include")) {
+            self.source = files::resolve_includes(&self.source, tokens, folder);
+            tokens = self.lex()?;
+        }
+        self.awaits = tokens::awaits(tokens.clone());
+        self.identifiers = tokens::identifiers(tokens.clone());
         let block =
             |input: ParseStream| Ok((Attribute::parse_inner(input)?, Block::parse_within(input)?));
         let (attributes, statements) = match block.parse2(tokens.clone()) {
@@ -101,9 +163,8 @@ impl Cell {
             Err(error) => {
                 self.has_syntax_error = true;
                 self.is_unfinished = error.span().byte_range().is_empty();
-                self.awaits = awaits(tokens);
                 // rustc explains a syntax error better than syn does.
-                let range = code.len() - code.trim_start().len()..code.len();
+                let range = self.source.len() - self.source.trim_start().len()..self.source.len();
                 self.statements.push(Statement {
                     range,
                     ..Statement::default()
@@ -111,130 +172,111 @@ impl Cell {
                 return Ok(());
             }
         };
-        self.awaits = awaits(tokens);
-        for range in attributes
-            .iter()
-            .map(|attribute| attribute.span().byte_range())
-        {
-            self.items.push((range.start, Item::other(&code[range])));
+        for attribute in &attributes {
+            let range = attribute.span().byte_range();
+            self.items
+                .push((Some(range.start), Item::attribute(self.text(&range))));
         }
+        let queries = queries::find(tokens);
         for (index, statement) in statements.iter().enumerate() {
-            self.add(statement, index + 1 == statements.len());
+            match statement {
+                Stmt::Item(item) if !is_macro_call(item) => self.add_item(item, folder)?,
+                _ => self.add_statement(statement, index + 1 == statements.len(), &queries),
+            }
         }
         Ok(())
     }
 
-    fn add(&mut self, statement: &Stmt, is_last: bool) {
+    fn add_item(&mut self, item: &syn::Item, folder: Option<&Path>) -> Result<(), Failure> {
+        let range = item.span().byte_range();
+        let written = self.text(&range).to_owned();
+        let source = match (item, folder) {
+            (syn::Item::Mod(_), Some(folder)) => files::inline_modules(&written, folder)?,
+            _ => written.clone(),
+        };
+        for item in Item::parse(&source) {
+            self.items
+                .push(((item.source == written).then_some(range.start), item));
+        }
+        Ok(())
+    }
+
+    fn add_statement(&mut self, statement: &Stmt, is_last: bool, queries: &[Query]) {
         let range = statement.span().byte_range();
+        let own = queries
+            .iter()
+            .filter(|query| range.contains(&query.argument.start));
         let mut parsed = Statement {
-            range: range.clone(),
+            queries: own.cloned().collect(),
+            range,
             ..Statement::default()
         };
-        match statement {
-            Stmt::Item(item) => {
-                return self
-                    .items
-                    .push((range.start, Item::new(item, &self.source)));
-            }
-            Stmt::Expr(_, None)
-            | Stmt::Macro(syn::StmtMacro {
-                semi_token: None, ..
-            }) if is_last => {
-                return self.last_expression = Some(range);
-            }
+        parsed.nesting.visit_stmt(statement);
+        let call = match statement {
             Stmt::Local(local) => {
-                parsed.visit_pat(&local.pat);
+                parsed.bindings = nesting::bindings(&local.pat);
                 parsed.initialises = local.init.is_some();
+                if let Some(init) = &local.init {
+                    parsed.untyped = literals::untyped(&local.pat, &init.expr);
+                }
+                if let (syn::Pat::Ident(_), Some(init)) = (&local.pat, &local.init)
+                    && let Expr::Closure(closure) = &*init.expr
+                {
+                    parsed.closure = Some(closure.span().byte_range().start);
+                }
+                None
             }
-            Stmt::Expr(expression, _) => parsed.drops = dropped_variable(expression),
-            Stmt::Macro(_) => {}
-        }
+            Stmt::Expr(expression, semicolon) => {
+                parsed.is_shown = is_last && semicolon.is_none();
+                let call = simple_call(expression);
+                parsed.is_ok = matches!(&call, Some((function, _)) if function == "Ok");
+                match call {
+                    // It ends a function that returns a `Result`, and shows nothing.
+                    Some((_, Expr::Tuple(unit)))
+                        if parsed.is_shown && parsed.is_ok && unit.elems.is_empty() =>
+                    {
+                        return;
+                    }
+                    Some((function, Expr::Path(argument)))
+                        if function.rsplit("::").next() == Some("drop") =>
+                    {
+                        parsed.drops = argument.path.get_ident().map(ToString::to_string);
+                    }
+                    _ => {}
+                }
+                match expression {
+                    Expr::Macro(call) => Some(&call.mac),
+                    _ => None,
+                }
+            }
+            Stmt::Macro(call) => {
+                parsed.is_shown = is_last && call.semi_token.is_none();
+                Some(&call.mac)
+            }
+            Stmt::Item(syn::Item::Macro(call)) => Some(&call.mac),
+            Stmt::Item(_) => None,
+        };
+        parsed.as_item = call.map(|call| Item::macro_call(self.text(&parsed.range), call));
         self.statements.push(parsed);
     }
 }
 
-impl Visit<'_> for Statement {
-    fn visit_pat_ident(&mut self, pattern: &syn::PatIdent) {
-        let name = pattern.ident.to_string();
-        if name != "None" && self.bindings.iter().all(|binding| binding.name != name) {
-            self.bindings.push(Binding {
-                name,
-                mutable: pattern.mutability.is_some() && pattern.by_ref.is_none(),
-            });
-        }
-        syn::visit::visit_pat_ident(self, pattern);
-    }
+fn is_macro_call(item: &syn::Item) -> bool {
+    matches!(item, syn::Item::Macro(call) if call.ident.is_none())
 }
 
-/// Every word that could name a variable, those in format strings included.
-pub fn words(code: &str) -> BTreeSet<&str> {
-    code.split(|c: char| !c.is_alphanumeric() && c != '_')
-        .filter(|word| !word.is_empty())
-        .collect()
-}
-
-/// A name without the `r#` of a raw identifier.
-pub fn bare(name: &str) -> &str {
-    name.strip_prefix("r#").unwrap_or(name)
-}
-
-/// Parsers recurse on brackets and on chains of operators, so both are measured before any parser runs.
-fn check_depth(tokens: TokenStream, nesting: usize, outer: usize) -> Result<(), Failure> {
-    // A comma ends an operand, but not a closure's parameters or a list of generics.
-    let (mut chain, mut unended) = (0, 0);
-    for token in tokens {
-        chain += 1;
-        match token {
-            TokenTree::Group(_) if nesting == MAX_NESTING => {
-                return Err(Failure::new(
-                    "CompileError",
-                    format!("a Rust cell may nest {MAX_NESTING} brackets deep"),
-                ));
-            }
-            TokenTree::Group(group) => check_depth(group.stream(), nesting + 1, outer + chain)?,
-            TokenTree::Punct(mark) if mark.as_char() == ';' => (chain, unended) = (0, 0),
-            TokenTree::Punct(mark) if mark.as_char() == ',' => chain = unended,
-            TokenTree::Punct(mark) if matches!(mark.as_char(), '|' | '<') => unended = chain,
-            _ => {}
-        }
-        if outer + chain > MAX_CHAIN {
-            return Err(Failure::new(
-                "CompileError",
-                format!("a Rust expression may be {MAX_CHAIN} tokens long. Split it"),
-            ));
-        }
-    }
-    Ok(())
-}
-
-/// Works on tokens, so that it sees into macro calls.
-fn awaits(tokens: TokenStream) -> bool {
-    let mut is_async = false;
-    tokens.into_iter().any(|token| match token {
-        TokenTree::Ident(word) => {
-            is_async |= word == "async";
-            !is_async && word == "await"
-        }
-        TokenTree::Group(group) if is_async => {
-            is_async = group.delimiter() != Delimiter::Brace;
-            false
-        }
-        TokenTree::Group(group) => awaits(group.stream()),
-        TokenTree::Punct(mark) => {
-            is_async &= mark.as_char() != ';';
-            false
-        }
-        TokenTree::Literal(_) => false,
-    })
-}
-
-fn dropped_variable(expression: &Expr) -> Option<String> {
+/// The path and the first argument of a call that has no generic arguments.
+fn simple_call(expression: &Expr) -> Option<(String, &Expr)> {
     let Expr::Call(call) = expression else {
         return None;
     };
-    let (Expr::Path(function), Expr::Path(argument)) = (&*call.func, call.args.first()?) else {
+    let Expr::Path(function) = &*call.func else {
         return None;
     };
-    (function.path.segments.last()?.ident == "drop")
-        .then_some(argument.path.get_ident()?.to_string())
+    let segments = function.path.segments.iter();
+    let names = segments.map(|part| part.arguments.is_none().then(|| part.ident.to_string()));
+    Some((
+        names.collect::<Option<Vec<_>>>()?.join("::"),
+        call.args.first()?,
+    ))
 }

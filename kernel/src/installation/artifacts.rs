@@ -12,6 +12,10 @@ use super::Profile;
 /// A `compiler-artifact` message.
 #[derive(Deserialize)]
 pub struct Artifact {
+    #[serde(default)]
+    package_id: String,
+    #[serde(default)]
+    pub features: Vec<String>,
     target: Target,
     profile: CargoProfile,
     filenames: Vec<PathBuf>,
@@ -37,6 +41,16 @@ impl Artifact {
             .iter()
             .map(PathBuf::as_path)
             .find(|file| file.extension() == Some(OsStr::new(extension)))
+    }
+
+    /// The name and version, for a crate from a registry.
+    pub fn package(&self) -> Option<(&str, semver::Version)> {
+        let (_, package) = self
+            .package_id
+            .strip_prefix("registry+")?
+            .rsplit_once('#')?;
+        let (name, version) = package.split_once('@')?;
+        Some((name, version.parse().ok()?))
     }
 
     pub fn profile(&self) -> Profile {

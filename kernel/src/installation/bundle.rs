@@ -9,13 +9,17 @@ use std::process::Command;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::artifacts::{Artifact, Artifacts};
+use super::crates::{Held, NAMED};
 use super::{
-    BINARY, CONTENTS, DEPENDENCIES, HOOKS, Installation, PROFILE, Profile, RUNTIME, toolchain,
+    BINARY, CONTENTS, CRATES, DEPENDENCIES, HOOKS, Installation, PROFILE, Profile, RUNTIME,
+    toolchain,
 };
 
 /// The files of an installation, each with the place that it is taken from.
 pub struct Bundle {
     files: BTreeMap<PathBuf, PathBuf>,
+    /// All those in the runtime.
+    crates: Vec<Held>,
     profile: Profile,
     /// Hard links take no space, and are safe as rustc replaces its outputs and never rewrites them.
     may_link: bool,
@@ -27,6 +31,7 @@ impl Bundle {
         let hooks = artifacts.hooks()?;
         let mut bundle = Self {
             files: BTreeMap::from([(toolchain::STD.into(), toolchain::find()?.shared_std())]),
+            crates: Vec::new(),
             profile: runtime.profile(),
             may_link: true,
         };
@@ -38,7 +43,18 @@ impl Bundle {
                 .into_iter()
                 .find_map(|extension| Some((extension, artifact.file(extension)?)))
                 .with_context(|| format!("cargo reported no library for {stem}"))?;
-            bundle.add(Path::new(DEPENDENCIES).join(&stem), extension, file);
+            let name = Path::new(DEPENDENCIES)
+                .join(&stem)
+                .with_extension(extension);
+            bundle
+                .crates
+                .extend(artifact.package().map(|(package, version)| Held {
+                    package: package.into(),
+                    version,
+                    features: artifact.features.clone(),
+                    file: name.clone(),
+                }));
+            bundle.files.insert(name, file.into());
         }
         // A cell without polars links the hooks by itself, and so needs their code.
         let hooks_metadata = bundle.add_library(hooks, HOOKS, "rlib")?;
@@ -73,6 +89,7 @@ impl Bundle {
         files.insert(BINARY.into(), installation.binary.clone());
         Ok(Self {
             files,
+            crates: Vec::new(),
             profile: installation.profile,
             may_link: false,
         })
@@ -136,11 +153,38 @@ impl Bundle {
                 .collect();
             fs::write(draft.join(CONTENTS), names.join("\n"))?;
         }
+        if !self.files.contains_key(Path::new(CRATES)) {
+            fs::write(
+                draft.join(CRATES),
+                serde_json::to_vec(&self.shared_crates())?,
+            )?;
+        }
         fs::write(draft.join(PROFILE), self.profile.name())?;
         if folder.exists() {
             fs::rename(folder, scratch.path().join("old"))?;
         }
         Ok(fs::rename(draft, folder)?)
+    }
+
+    /// The crates that cells can name, and those that they rest on. polars' own are left out, as
+    /// some hold C code that the runtime does not export.
+    fn shared_crates(&self) -> Vec<&Held> {
+        let is_named = |held: &Held| NAMED.contains(&held.package.as_str());
+        let mut stems = Vec::new();
+        for held in &self.crates {
+            if is_named(held) && !["polars", "serde_derive"].contains(&held.package.as_str()) {
+                stems.extend(dependencies_of(&self.files[&held.file]).unwrap_or_default());
+            }
+        }
+        let is_needed = |held: &Held| {
+            stems
+                .iter()
+                .any(|stem| held.file.file_stem() == Some(stem.as_ref()))
+        };
+        self.crates
+            .iter()
+            .filter(|held| is_named(held) || is_needed(held))
+            .collect()
     }
 
     fn transfer(&self, source: &Path, target: &Path) -> Result<()> {

@@ -4,6 +4,7 @@ pub mod artifacts;
 pub mod background;
 pub mod build;
 pub mod bundle;
+pub mod crates;
 pub mod optimised;
 mod profile;
 pub mod sources;
@@ -23,6 +24,8 @@ const HOOKS: &str = "liboxbook_cell";
 const DEPENDENCIES: &str = "deps";
 /// Holds the profile's name. It is what marks a folder as an installation.
 const PROFILE: &str = "profile";
+/// Lists the crates that cells can name, and those that they rest on.
+const CRATES: &str = "crates.json";
 /// Lists the other files, one a line.
 const CONTENTS: &str = "contents";
 
@@ -88,6 +91,11 @@ impl Installation {
     /// The metadata of polars and the rest, which cells compile against.
     pub fn dependencies(&self) -> PathBuf {
         self.folder.join(DEPENDENCIES)
+    }
+
+    pub fn crates(&self) -> Vec<crates::Held> {
+        let text = std::fs::read(self.folder.join(CRATES)).unwrap_or_default();
+        serde_json::from_slice(&text).unwrap_or_default()
     }
 
     /// The standard library that the runtime and the cells link to. With this copy, SQL needs no

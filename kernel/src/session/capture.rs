@@ -56,6 +56,7 @@ impl Session {
                 audience,
             )?;
             self.cells.scope.bind_immutable(name, STRING);
+            self.start_backup(audience)?;
         }
         Ok(())
     }

@@ -89,6 +89,7 @@ impl Session {
     }
 
     pub(super) fn restart(&mut self, audience: &Requester) {
+        self.flush_backup(audience);
         self.worker.restart();
         audience.print(Stdio::Stdout, self.restore(audience) + "\n");
     }

@@ -6,6 +6,7 @@ use oxbook_magics::Directive;
 use oxbook_wire::Failure;
 
 use super::{Requester, Session, usage};
+use crate::cells::crates::Dependency;
 use crate::installation::toolchain;
 use crate::jupyter::Stdio;
 use crate::secrets;
@@ -17,31 +18,25 @@ impl Session {
         audience: &Requester,
     ) -> Result<(), Failure> {
         let say = |text: &str| audience.print(Stdio::Stdout, format!("{}\n", text.trim_end()));
-        let (compiler, user) = (&mut self.cells.compiler, audience.as_ref());
+        let user = audience.as_ref();
+        let crates = &mut self.cells.compiler.crates;
         match directive {
-            Directive::Dependency(name, _) if name == "polars" => {
-                say("polars is already built and loaded, so this line is not needed.")
+            Directive::Dependency(name, specification) => {
+                let dependency = Dependency::parse(&name, specification.as_deref());
+                crates.add(dependency.map_err(usage)?, user)?
             }
-            Directive::Dependency(name, specification) => compiler
-                .change_crates(user, |crates| crates.add(&name, specification.as_deref()))?,
-            Directive::Offline(offline) => {
-                compiler.change_crates(user, |crates| crates.offline = offline)?
-            }
-            Directive::BuildEnvironment(name, value) => {
-                compiler.change_crates(user, |crates| crates.environment.push((name, value)))?
-            }
-            Directive::ShowDependencies if compiler.crates().added.is_empty() => {
+            Directive::Offline(offline) => crates.set_offline(offline, user)?,
+            Directive::BuildEnvironment(name, value) => crates.set_variable(name, value, user)?,
+            Directive::ShowDependencies if crates.added().next().is_none() => {
                 say("No crates have been added.")
             }
             Directive::ShowDependencies => {
-                for (name, specification) in &compiler.crates().added {
-                    say(&secrets::mask_code(
-                        &specification
-                            .as_ref()
-                            .map_or(name.clone(), |specification| {
-                                format!("{name} = {specification}")
-                            }),
-                    ));
+                for dependency in crates.added() {
+                    let name = &dependency.name;
+                    let line = dependency
+                        .specification()
+                        .map(|rest| format!("{name} = {rest}"));
+                    say(&secrets::mask_code(line.as_ref().unwrap_or(name)));
                 }
             }
             Directive::Format(format) => self.cells.format = Some(format),
@@ -67,7 +62,7 @@ impl Session {
                 self.times_every_cell ^= true;
                 say(&format!("Timing: {}", self.times_every_cell));
             }
-            Directive::CompileFolder => say(&compiler.folder.to_string_lossy()),
+            Directive::CompileFolder => say(&self.cells.compiler.folder.to_string_lossy()),
             Directive::Version => say(&format!(
                 "oxbook {}, evcxr 0.22, {}",
                 env!("CARGO_PKG_VERSION"),
@@ -75,8 +70,10 @@ impl Session {
             )),
             Directive::Restart => self.restart(audience),
             Directive::Clear => {
-                compiler.change_crates(user, |crates| crates.added.clear())?;
-                (self.cells.scope, self.cells.items) = Default::default();
+                crates.clear();
+                self.cells.scope = Default::default();
+                self.cells.items = Default::default();
+                self.cells.statics = Default::default();
                 self.worker.restart();
                 self.worker.discard_backup();
             }

@@ -42,13 +42,8 @@ impl Session {
     pub(super) fn who(&self, names: &[String]) -> Result<String, Failure> {
         let scope = &self.cells.scope;
         if let Some(name) = names.iter().find(|name| scope.get(name).is_none()) {
-            return Err(usage(
-                scope
-                    .why_gone(name)
-                    .map_or(format!("There is no variable `{name}`."), |why| {
-                        why.explain(name)
-                    }),
-            ));
+            let unknown = format!("There is no variable `{name}`.");
+            return Err(usage(scope.why_gone(name).unwrap_or(&unknown)));
         }
         let listed = scope
             .variables()

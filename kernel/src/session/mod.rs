@@ -1,5 +1,6 @@
 //! One notebook's state: sends each cell to the compiler, to the worker, or to a magic.
 
+mod backup;
 mod capture;
 mod cluster;
 mod configure;
@@ -8,6 +9,7 @@ mod files;
 mod magics;
 mod quick_build;
 mod recovery;
+mod rust;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -45,10 +47,12 @@ pub struct Session {
     /// What befell the worker while no cell was running, to be told in the next.
     untold: Option<Failure>,
     may_mention_faster_build: bool,
+    /// Numbers the backup's files.
+    values_saved: u64,
 }
 
 impl Session {
-    /// Returns at once: the worker loads and the compiler warms up behind the first requests.
+    /// Returns at once: the worker loads behind the first requests.
     /// Must be called while the process has one thread.
     pub fn start(
         installation: Installation,
@@ -70,6 +74,7 @@ impl Session {
             times_every_cell: false,
             is_in_named_cell: false,
             untold: None,
+            values_saved: 0,
         })
     }
 
@@ -99,10 +104,8 @@ impl Session {
         }
         let print = |text| audience.print(Stdio::Stdout, text);
         match command {
-            Command::Rust(code) => self.run_rust(Cell::parse(&code)?, audience)?,
-            Command::Timeit(code, repeats) => {
-                self.run_rust(Cell::parse(&code)?.repeated(repeats), audience)?
-            }
+            Command::Rust(code) => self.run_rust(&code, None, audience)?,
+            Command::Timeit(code, repeats) => self.run_rust(&code, Some(repeats), audience)?,
             Command::Sql(cell) => self.run_sql(cell, audience)?,
             Command::Sequence(steps) => steps
                 .into_iter()
@@ -126,13 +129,11 @@ impl Session {
                 append,
                 content,
             } => print(files::write(&path, append, &content)?),
-            Command::Shell { program, script } => drop(self.ask_worker(
-                &Request::Shell {
-                    program: program.into(),
-                    script,
-                },
-                audience,
-            )?),
+            Command::Shell { program, script } => {
+                self.finish_backup(audience)?;
+                let program = program.into();
+                self.ask_worker(&Request::Shell { program, script }, audience)?;
+            }
             Command::Configure(configuration) => self.configure(configuration, audience)?,
             Command::Connect(address) => print(self.connect(address, audience)?),
             Command::Disconnect => print(self.disconnect(audience)?),
@@ -151,36 +152,6 @@ impl Session {
         }
         self.mention_faster_build(start.elapsed(), is_local, audience);
         Ok(())
-    }
-
-    fn run_rust(&mut self, cell: Cell, audience: &Requester) -> Result<(), Failure> {
-        let start = Instant::now();
-        let compiled = self.cells.compile(cell, audience.as_ref());
-        self.compiling += start.elapsed();
-        let Some(cell) = compiled? else { return Ok(()) };
-        if !cell.outdated.is_empty() {
-            let names = cell.outdated.join(", ");
-            audience.print(
-                Stdio::Stderr,
-                format!("Dropped, because their type was defined anew: {names}\n"),
-            );
-            self.ask_worker(
-                &Request::Forget {
-                    variables: cell.outdated.clone(),
-                },
-                audience,
-            )?;
-        }
-        match self.worker.ask(
-            &Request::Cell {
-                library: cell.library.clone(),
-                discard: cell.discarded(),
-            },
-            audience,
-        ) {
-            Ok(outcome) => self.cells.conclude(cell, outcome.map(drop)),
-            Err(Death(cause)) => Err(self.recover(cause, audience)),
-        }
     }
 
     /// Puts a question about a SQL cell to the worker. Gives its answer, and the byte at which the statements start.
@@ -241,6 +212,7 @@ impl Handler for Session {
         if std::mem::replace(&mut self.is_in_named_cell, cell_id.is_some()) || cell_id.is_some() {
             self.ask_worker(&Request::Enter { cell_id }, &audience)?;
         }
+        self.continue_backup(&audience)?;
         if self.times_every_cell {
             self.timed(&audience, |session| session.run_text(code, &audience))
         } else {

@@ -1,10 +1,10 @@
-//! Brings frames and views into a new worker, and says what did not come back.
+//! Brings variables and views into a new worker, and says what did not come back.
 
 use oxbook_wire::{Answer, Failure, Recovered, Request};
 
 use super::{Requester, Session};
-use crate::cells::scope::{DATA_FRAME, Gone, LAZY_FRAME, Variable};
-use crate::cells::syntax::bare;
+use crate::cells::scope::Gone;
+use crate::cells::tokens::bare;
 
 impl Session {
     /// Adds the report to `cause`.
@@ -13,67 +13,60 @@ impl Session {
     }
 
     pub(super) fn restore(&mut self, audience: &Requester) -> String {
-        let before: Vec<_> = self
+        self.cells.statics = Default::default();
+        let names: Vec<_> = self
             .cells
             .scope
             .variables()
-            .map(|(name, variable)| (name.clone(), variable.mutable))
+            .map(|(name, _)| name.clone())
             .collect();
-        let variables = before.iter().map(|(name, _)| bare(name).into()).collect();
         let mut report = vec![
             "A new worker has started. Functions, types and permanent tables remain.".to_owned(),
         ];
-        let recovered = match self.worker.ask(&Request::Recover { variables }, audience) {
-            Ok(Ok(Answer::Recovered(recovered))) => recovered,
-            _ => {
+        // Values first, since one whose `Deserialize` ends the worker must not take the frames along.
+        let values = self.request_for_values(names.iter());
+        let values = values.and_then(|request| self.ask_to_recover(&request, audience));
+        let variables = names.iter().map(|name| bare(name).into()).collect();
+        let recovered = match self.ask_to_recover(&Request::Recover { variables }, audience) {
+            Some(mut recovered) => {
+                let values = values.unwrap_or_default();
+                recovered.values = values.values;
+                recovered.lost.extend(values.lost);
+                recovered
+            }
+            None => {
                 self.worker.discard_backup();
                 report.push(
-                    "The backup could not be read, so the frames and temporary views are lost."
+                    "The backup could not be read, so the variables and temporary views are lost."
                         .into(),
                 );
                 Recovered::default()
             }
         };
-        let (mut frames, mut others) = (Vec::new(), Vec::new());
-        for (name, mutable) in before {
-            let kinds = [
-                (&recovered.data_frames, DATA_FRAME),
-                (&recovered.lazy_frames, LAZY_FRAME),
-            ];
-            if let Some((_, type_name)) = kinds
-                .into_iter()
-                .find(|(names, _)| names.iter().any(|found| found == bare(&name)))
-            {
-                self.cells.scope.bind(
-                    name.clone(),
-                    Variable {
-                        type_name: type_name.into(),
-                        mutable,
-                    },
-                );
-                frames.push(name);
-            } else {
-                self.cells.scope.remove(&name, Gone::WorkerDied);
-                others.extend(
-                    recovered
-                        .lost
-                        .iter()
-                        .all(|(lost, _)| *lost != name)
-                        .then_some(name),
-                );
+        let is_back = |name: &str| {
+            recovered
+                .frames
+                .iter()
+                .chain(&recovered.values)
+                .any(|own| own == bare(name))
+        };
+        let mut others = Vec::new();
+        for name in names.into_iter().filter(|name| !is_back(name)) {
+            self.cells.scope.remove(&name, Gone::WorkerDied);
+            if recovered.lost.iter().all(|(lost, _)| lost != bare(&name)) {
+                others.push(name);
             }
         }
         let lists = [
-            ("Frames restored", frames),
+            ("Frames restored", recovered.frames),
+            ("Variables restored", recovered.values),
             ("Views restored", recovered.views),
             ("Variables lost", others),
         ];
-        report.extend(
-            lists
-                .iter()
-                .filter(|(_, names)| !names.is_empty())
-                .map(|(what, names)| format!("{what}: {}.", names.join(", "))),
-        );
+        for (what, mut names) in lists.into_iter().filter(|(_, names)| !names.is_empty()) {
+            names.sort();
+            report.push(format!("{what}: {}.", names.join(", ")));
+        }
         report.extend(
             recovered
                 .lost
@@ -81,5 +74,12 @@ impl Session {
                 .map(|(name, why)| format!("`{name}` is lost: {why}.")),
         );
         report.join("\n")
+    }
+
+    fn ask_to_recover(&mut self, request: &Request, audience: &Requester) -> Option<Recovered> {
+        match self.worker.ask(request, audience) {
+            Ok(Ok(Answer::Recovered(recovered))) => Some(recovered),
+            _ => None,
+        }
     }
 }

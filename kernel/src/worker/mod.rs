@@ -162,7 +162,7 @@ impl Worker {
             .stdout(Stdio::piped())
             .stderr(Stdio::piped())
             .process_group(0);
-        crate::cells::environment::restore(&mut command);
+        crate::cells::crates::environment::restore(&mut command);
         command
             .envs(environment)
             .env(Role::VARIABLE, Role::Worker.name());
@@ -200,7 +200,8 @@ impl Worker {
         let mut deadline = None;
         let answer = loop {
             // Recovery follows an interrupt, and must not be cut short by it.
-            if !interrupt.is_raised() || matches!(request, Request::Recover { .. }) {
+            let recovers = matches!(request, Request::Recover { .. } | Request::LoadValues(_));
+            if !interrupt.is_raised() || recovers {
                 deadline = None;
             } else if Instant::now()
                 < *deadline.get_or_insert_with(|| Instant::now() + grace(request))

@@ -3,16 +3,20 @@
 //! A cell that needs nothing else is compiled against this crate alone, which spares rustc reading polars' metadata.
 //! Such a cell holds its own copy, so nothing here may keep state.
 
+pub mod closure;
 pub mod last_expression;
+mod named;
 mod timing;
 
 use std::any::{Any, TypeId};
 use std::fmt::{self, Debug, Display};
 use std::panic::Location;
 use std::pin::Pin;
+use std::str::FromStr;
 use std::sync::Arc;
 use std::task::{Context, Poll, Wake, Waker};
 
+pub use named::Named;
 pub use timing::duration;
 
 pub type Body<'a> = Box<dyn FnOnce(&mut Cell) -> Result<(), Stop> + 'a>;
@@ -23,17 +27,23 @@ pub trait Host {
     fn held(&self, name: &str, id: TypeId) -> &dyn Any;
     fn restore(&mut self, name: &str, value: Box<dyn Any>);
     fn keep(&mut self, name: &str, value: Box<dyn Any>);
-    /// # Safety
-    /// `value` must point to a live value of the type that `id` names, lifetimes aside.
-    unsafe fn offer(&mut self, name: &str, id: TypeId, value: *const (), is_immutable: bool);
+    /// Shows a variable's present value to SQL.
+    fn offer(&mut self, value: Named);
+    /// The same, for one that a `let` has just bound.
+    fn bind(&mut self, value: Named, is_mutable: bool);
+    /// Saves the present state of a `mut` frame that was lent.
+    fn checkpoint(&mut self, frame: Named);
+    fn define_constant(&mut self, value: Named);
     /// Runs the cell's statements, and catches whatever stops them.
     fn run(&mut self, body: Body);
+    /// Says that the cell has succeeded, and where it ended.
+    fn leave_by(&mut self, exit: usize);
     fn show(&mut self, text: fmt::Arguments);
 }
 
 /// A running cell's access to the variables.
 pub struct Cell<'a> {
-    host: &'a mut dyn Host,
+    pub host: &'a mut dyn Host,
     /// Writes a last expression, as `:fmt` asks.
     pub format: fn(&dyn Debug, &mut fmt::Formatter) -> fmt::Result,
 }
@@ -64,23 +74,36 @@ impl<'a> Cell<'a> {
     pub fn keep<T: 'static>(&mut self, name: &str, value: T) {
         self.host.keep(name, Box::new(value));
     }
-
-    pub fn offer<T>(&mut self, name: &str, value: &T, is_immutable: bool) {
-        // SAFETY: the id is that of the value pointed to.
-        unsafe {
-            self.host.offer(
-                name,
-                typeid::of::<T>(),
-                std::ptr::from_ref(value).cast(),
-                is_immutable,
-            )
-        }
-    }
-
-    pub fn run(&mut self, body: Body) {
-        self.host.run(body);
-    }
 }
+
+/// Exports a cell's entry. From a macro, it does not offend a cell's `#![forbid(unsafe_code)]`.
+#[macro_export]
+macro_rules! export {
+    ($symbol:literal, $entry:ident) => {
+        #[unsafe(export_name = $symbol)]
+        pub fn __export(cell: &mut $crate::Cell) {
+            $entry(cell)
+        }
+    };
+}
+
+/// Gives a variable's number in the type of the literal `_like`, if that has the same digits.
+pub fn convert<T: FromStr + Display>(
+    name: &str,
+    number: &dyn Display,
+    _like: T,
+) -> Result<T, String> {
+    let digits = number.to_string();
+    let converted = digits
+        .parse()
+        .ok()
+        .filter(|own: &T| own.to_string() == digits);
+    let wanted = std::any::type_name::<T>();
+    converted.ok_or_else(|| format!("`{name}` is used as a `{wanted}`, which cannot hold {digits}"))
+}
+
+/// The type of a variable that is gone. Declaring it keeps an older item from taking its name.
+pub enum Gone {}
 
 /// The error that a `?` ended the cell with.
 pub struct Stop(pub Box<Stopped>);

@@ -134,6 +134,7 @@ impl Answer {
             let column = |(place, field)| {
                 let name = translate::base_column(place);
                 Expression {
+                    call: None,
                     sql: Some(Text {
                         text: if as_text(field) {
                             format!("CAST({name} AS STRING)")

@@ -329,6 +329,8 @@ pub struct Rename {
 pub struct Expression {
     #[prost(message, optional, tag = "1")]
     pub literal: Option<Literal>,
+    #[prost(message, optional, tag = "3")]
+    pub call: Option<Call>,
     #[prost(message, optional, tag = "4")]
     pub sql: Option<Text>,
 }
@@ -347,6 +349,18 @@ pub struct Literal {
     pub decimal: Option<Decimal>,
     #[prost(string, optional, tag = "13")]
     pub text: Option<String>,
+    #[prost(int32, optional, tag = "16")]
+    pub date: Option<i32>,
+    #[prost(int64, optional, tag = "17")]
+    pub timestamp: Option<i64>,
+}
+
+#[derive(Clone, PartialEq, Message)]
+pub struct Call {
+    #[prost(string, tag = "1")]
+    pub function: String,
+    #[prost(message, repeated, tag = "2")]
+    pub arguments: Vec<Expression>,
 }
 
 #[derive(Clone, PartialEq, Message)]

@@ -101,6 +101,18 @@ fn literal(value: &Parameter) -> Expression {
         Parameter::Boolean(flag) => literal.boolean = Some(*flag),
         Parameter::Float(number) => literal.double = Some(*number),
         Parameter::Text(text) => literal.text = Some(text.clone()),
+        Parameter::Date(days) => literal.date = Some(*days),
+        Parameter::Timestamp(micros) => literal.timestamp = Some(*micros),
+        Parameter::List(items) => {
+            let call = crate::messages::Call {
+                function: "array".into(),
+                arguments: items.iter().map(self::literal).collect(),
+            };
+            return Expression {
+                call: Some(call),
+                ..Expression::default()
+            };
+        }
         Parameter::Integer(number) => match (i32::try_from(*number), i64::try_from(*number)) {
             (Ok(number), _) => literal.integer = Some(number),
             (_, Ok(number)) => literal.long = Some(number),
@@ -115,7 +127,7 @@ fn literal(value: &Parameter) -> Expression {
     }
     Expression {
         literal: Some(literal),
-        sql: None,
+        ..Expression::default()
     }
 }
 

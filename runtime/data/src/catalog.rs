@@ -1,6 +1,7 @@
 //! The one set of names that SQL sees: Rust variables, temporary views and permanent tables.
 
 use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 
 use polars::prelude::{DataFrame, DataType, IntoLazy, LazyFrame};
@@ -13,15 +14,22 @@ use crate::{Source, Warehouse};
 pub enum Parameter {
     Boolean(bool),
     Integer(i128),
-    Float(f64),
+    Float(#[serde(with = "float_bits")] f64),
     Text(String),
+    /// Days since 1970.
+    Date(i32),
+    /// Microseconds since 1970, in UTC.
+    Timestamp(i64),
+    List(Vec<Parameter>),
 }
+
+/// The longest list that can be a parameter.
+pub const MAX_LIST_ITEMS: usize = 10_000;
 
 pub type Parameters = BTreeMap<String, Parameter>;
 
-/// One row's arguments. `None` is NULL.
-pub type Arguments<'a> = &'a mut dyn Iterator<Item = Option<Parameter>>;
-pub type Compute = dyn Fn(Arguments) -> Option<Parameter> + Send + Sync;
+/// From one row's arguments to its result, or why the query fails. `None` is NULL.
+pub type Compute = dyn Fn(&[Option<Parameter>]) -> Result<Option<Parameter>, String> + Send + Sync;
 
 /// A Rust function that SQL can call.
 #[derive(Clone)]
@@ -70,6 +78,8 @@ pub struct Catalog {
     entries: Vec<Entry>,
     added: u64,
     parameters: Parameters,
+    /// The parameters that are `const` or `static` items.
+    constants: Parameters,
     warehouse: Warehouse,
     /// By name in lower case.
     functions: BTreeMap<String, UserFunction>,
@@ -99,12 +109,61 @@ impl Catalog {
     /// Follows a Rust variable. `None` means that it is gone, or is now something that SQL cannot use.
     pub fn set_variable(&mut self, name: &str, variable: Option<Variable>) {
         self.remove(name, |entry| entry.is_variable && entry.name == name);
-        self.parameters.remove(name);
+        match self.constants.get(name) {
+            Some(constant) => self.parameters.insert(name.into(), constant.clone()),
+            None => self.parameters.remove(name),
+        };
         match variable {
             Some(Variable::Frame(frame)) => self.add(name, Table::Frame(frame), true),
             Some(Variable::Parameter(value)) => drop(self.parameters.insert(name.into(), value)),
             None => {}
         }
+    }
+
+    pub fn set_constant(&mut self, name: &str, value: Option<Parameter>) {
+        if self.constants.remove(name).is_some() {
+            self.parameters.remove(name);
+        }
+        if let Some(value) = value {
+            self.parameters.insert(name.into(), value.clone());
+            self.constants.insert(name.into(), value);
+        }
+    }
+
+    pub fn constants(&self) -> &Parameters {
+        &self.constants
+    }
+
+    /// Runs a query with variables that hide the notebook's. One that is no frame hides no table.
+    pub fn with_locals<T>(
+        &mut self,
+        locals: Vec<(&str, Option<Variable>)>,
+        query: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let mut hidden = Vec::new();
+        let before = self.added;
+        for (name, variable) in locals {
+            hidden.push((name, self.parameters.remove(name)));
+            match variable {
+                Some(Variable::Frame(frame)) => self.add(name, Table::Frame(frame), true),
+                Some(Variable::Parameter(value)) => {
+                    drop(self.parameters.insert(name.into(), value))
+                }
+                None => {}
+            }
+        }
+        let serials = before + 1..=self.added;
+        // An interrupt unwinds, and the locals must still go.
+        let outcome = catch_unwind(AssertUnwindSafe(|| query(self)));
+        for (name, parameter) in hidden.into_iter().rev() {
+            self.remove(name, |entry| {
+                entry.name == name && serials.contains(&entry.serial)
+            });
+            self.parameters.remove(name);
+            self.parameters
+                .extend(parameter.map(|value| (name.into(), value)));
+        }
+        outcome.unwrap_or_else(|panic| resume_unwind(panic))
     }
 
     pub fn create_view(&mut self, name: &str, table: Table) {
@@ -235,5 +294,18 @@ impl Catalog {
 
     pub fn parameters(&self) -> &Parameters {
         &self.parameters
+    }
+}
+
+/// JSON, in which the backup holds parameters, has no NaN and no infinity.
+mod float_bits {
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    pub fn serialize<S: Serializer>(number: &f64, to: S) -> Result<S::Ok, S::Error> {
+        to.serialize_u64(number.to_bits())
+    }
+
+    pub fn deserialize<'a, D: Deserializer<'a>>(from: D) -> Result<f64, D::Error> {
+        u64::deserialize(from).map(f64::from_bits)
     }
 }

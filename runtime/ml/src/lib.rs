@@ -47,7 +47,12 @@ fn load(path: &Path) -> PolarsResult<Model> {
     read_model(&bytes, &name)
 }
 
-fn read_model(bytes: &[u8], name: &str) -> PolarsResult<Model> {
+/// The content of a model's file.
+pub fn model_bytes(model: &Model) -> PolarsResult<Vec<u8>> {
+    file::write(model)
+}
+
+pub fn read_model(bytes: &[u8], name: &str) -> PolarsResult<Model> {
     let loaders = [
         transform::LOADERS,
         oxbook_ml_auto::LOADERS,

@@ -102,6 +102,10 @@ impl Deferred {
                 ast::Expr::Function(call) => {
                     match function::find(&call.name.to_string()).map(|function| function.body) {
                         _ if call.over.is_some() => spans_rows = true,
+                        // This keeps polars from moving the call below an earlier filter.
+                        _ if self.catalog.function(&call.name.to_string()).is_some() => {
+                            spans_rows = true
+                        }
                         Some(function::Body::Aggregate(_)) => aggregates = true,
                         Some(function::Body::Random(_)) => spans_rows = true,
                         Some(function::Body::Generator(_)) => {

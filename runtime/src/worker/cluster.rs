@@ -88,7 +88,7 @@ pub fn run<T>(
     with_stack: bool,
     take: impl FnOnce(Answer, &str) -> Result<T, Error>,
 ) -> Result<Option<T>, Failure> {
-    let catalog = catalog().clone();
+    let catalog = super::locals::with_catalog(|catalog| catalog.clone());
     let local = |name: &str| -> PolarsResult<_> {
         let query = format!("TABLE `{}`", name.replace('`', "``"));
         let plan = oxbook_sql::execute(&query, &mut catalog.clone())

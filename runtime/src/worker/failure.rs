@@ -6,29 +6,36 @@ use std::sync::Mutex;
 
 use oxbook_cell::Stop;
 use oxbook_chart::ChartError;
-use oxbook_wire::{CELL_FILE, Failure};
+use oxbook_wire::{CELL_FILE_PREFIX, Failure, Location};
 use polars::prelude::PolarsError;
 use polars_error::abort::{QueryAborted, catch_polars_abort, register_polars_abort_mechanism};
 
 use super::locked;
 
 /// Where in a cell's own code the last panic began.
-static PANIC_LOCATION: Mutex<Option<(usize, usize)>> = Mutex::new(None);
+static PANIC_LOCATION: Mutex<Option<Box<Location>>> = Mutex::new(None);
 
 pub fn install_hooks() {
     let service = std::thread::current().id();
     panic::set_hook(Box::new(move |panic| {
-        let in_cell = panic
-            .location()
-            .filter(|location| location.file() == CELL_FILE);
-        *locked(&PANIC_LOCATION) =
-            in_cell.map(|location| (location.line() as usize, location.column() as usize));
+        let location = panic.location().and_then(in_cell);
+        locked(&PANIC_LOCATION).clone_from(&location);
         // polars hands its threads' panics to the service, but nothing need ever join a cell's own thread.
-        if in_cell.is_some() && std::thread::current().id() != service {
+        if location.is_some() && std::thread::current().id() != service {
             eprintln!("A thread panicked: {}", message(panic.payload()));
         }
     }));
     register_polars_abort_mechanism();
+}
+
+fn in_cell(at: &panic::Location) -> Option<Box<Location>> {
+    at.file().starts_with(CELL_FILE_PREFIX).then(|| {
+        Box::new(Location {
+            file: at.file().into(),
+            line: at.line() as usize,
+            column: at.column() as usize,
+        })
+    })
 }
 
 /// Ends the request with `failure`, from where no error can be returned.
@@ -63,10 +70,8 @@ fn message(payload: &(dyn Any + Send)) -> &str {
 }
 
 pub fn of_question_mark(Stop(stopped): Stop) -> Failure {
-    let at = stopped.location;
-    let location = (at.file() == CELL_FILE).then(|| (at.line() as usize, at.column() as usize));
     Failure {
-        location,
+        location: in_cell(stopped.location),
         ..Failure::new("Error", without_plan(&stopped.message))
     }
 }

@@ -1,9 +1,13 @@
 //! The worker's service: answers the kernel's requests, one at a time.
 
-mod backup;
+pub mod backup;
 pub mod channel;
 pub mod cluster;
 pub mod failure;
+mod fonts;
+mod library;
+pub mod locals;
+mod parameters;
 mod progress;
 pub mod results;
 mod shell;
@@ -18,6 +22,7 @@ use oxbook_data::catalog::Catalog;
 use oxbook_wire::{Answer, Outcome, Request};
 
 use self::backup::Backup;
+use self::backup::values::Values;
 use self::variables::Variables;
 
 static CATALOG: LazyLock<Mutex<Catalog>> = LazyLock::new(|| {
@@ -49,11 +54,19 @@ pub unsafe extern "C" fn oxbook_serve(socket: RawFd) {
     LazyLock::force(&CATALOG);
     oxbook_ml::set_host(progress::open);
     oxbook_sql::allow_saved_expressions();
-    let (mut variables, mut backup) = (Variables::default(), Backup::start());
+    fonts::register();
+    let mut variables = Variables::default();
+    let mut backup = Backup::start();
+    let mut values = Values::start();
     while let Some(request) = channel::next_request() {
-        let outcome = failure::catch(|| answer(request, &mut variables, &mut backup));
-        backup.update(&variables);
+        // A new worker loads values first, and must leave the last one's manifest for `Recover`.
+        let leaves_frames = matches!(request, Request::LoadValues(_));
+        let outcome = failure::catch(|| answer(request, &mut variables, &mut backup, &mut values));
+        if !leaves_frames {
+            backup.update(&variables);
+        }
         channel::finish(outcome.map_err(failure::without_secrets));
+        values.write_large(&variables);
     }
 }
 
@@ -63,22 +76,39 @@ pub extern "C" fn oxbook_farewell() {
     let _ = std::panic::catch_unwind(cluster::release);
 }
 
-fn answer(request: Request, variables: &mut Variables, backup: &mut Backup) -> Outcome {
+fn answer(
+    request: Request,
+    variables: &mut Variables,
+    backup: &mut Backup,
+    values: &mut Values,
+) -> Outcome {
     match request {
         Request::Sql(cell) => sql_cell::run(*cell, variables)?,
-        Request::Cell { library, discard } => variables.run_cell(&library, &discard)?,
+        Request::Cell {
+            library,
+            has_statics,
+        } => {
+            return variables.run_cell(&library, has_statics).map(Answer::Exit);
+        }
+        Request::SaveValues(wanted) => return Ok(Answer::Names(values.save(wanted, variables))),
+        Request::LoadValues(wanted) => {
+            return Ok(Answer::Recovered(values.load(wanted, variables)));
+        }
         Request::Connect { address } => return cluster::connect(&address).map(Answer::Description),
         Request::Disconnect => cluster::disconnect(),
         Request::Enter { cell_id } => results::enter_cell(cell_id),
         Request::View { result, request } => {
             return results::answer(&result, request).map(Answer::View);
         }
-        Request::Forget { variables: names } => drop(
-            names
-                .iter()
-                .map(|name| variables.set(name, None))
-                .collect::<Vec<_>>(),
-        ),
+        Request::Forget {
+            variables: names,
+            constants,
+        } => {
+            for name in constants {
+                catalog().set_constant(&name, None);
+            }
+            variables.forget(&names);
+        }
         Request::Shell { program, script } => shell::run(&program, &script)?,
         Request::BindText { name, text } => drop(variables.set(&name, Some(Box::new(text)))),
         // SAFETY: no cell is running, polars' threads are idle, and Rust's own readers take a lock.

@@ -55,7 +55,12 @@ fn at_home(cell: &SqlCell) -> Result<Option<Outcome>, Failure> {
         detail: error.excerpt(&cell.text, cell.first_line),
         ..Failure::new("SqlError", failure::without_plan(&error.to_string()))
     })?;
-    let Some(plan) = result else { return Ok(None) };
+    let Some(mut plan) = result else {
+        return Ok(None);
+    };
+    if let Some(rows) = cell.max_rows {
+        plan = plan.limit(rows.try_into().unwrap_or(IdxSize::MAX));
+    }
     if cell.export.is_some() && cell.quiet && cell.variable.is_none() {
         return Ok(Some(Outcome {
             rows: Some(plan),
@@ -87,9 +92,11 @@ fn on_cluster(cell: &SqlCell) -> Result<Option<Outcome>, Failure> {
         cell.first_line,
         cell.with_stack,
         |answer, server| {
-            let whole = (cell.variable.is_some() || cell.export.is_some())
-                .then(|| answer.whole())
-                .transpose()?;
+            let whole = match cell.max_rows {
+                Some(rows) => Some(answer.head(rows)?),
+                None if cell.variable.is_some() || cell.export.is_some() => Some(answer.whole()?),
+                None => None,
+            };
             let shown = whole.clone().map_or_else(
                 || Computed::from_cluster(answer),
                 |frame| Ok(Computed::whole(frame)),

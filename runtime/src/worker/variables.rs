@@ -2,16 +2,16 @@
 
 use std::any::{Any, TypeId};
 use std::collections::{BTreeSet, HashMap};
-use std::ffi::{CStr, CString, c_void};
-use std::os::unix::ffi::OsStrExt;
+use std::ffi::c_void;
 use std::path::Path;
 
-use oxbook_cell::{Body, Cell, Host};
-use oxbook_data::catalog::{Parameter, Variable};
-use oxbook_wire::{CELL_ENTRY, Failure};
-use polars::prelude::{DataFrame, IntoLazy, LazyFrame};
+use oxbook_cell::{Body, Cell, Host, Named};
+use oxbook_data::catalog::Variable;
+use oxbook_wire::{CELL_ENTRY, Failure, LOAD_ERROR};
+use polars::prelude::{DataFrame, LazyFrame};
 
-use super::{catalog, failure};
+use super::parameters::for_sql;
+use super::{catalog, failure, library};
 
 type Values = HashMap<String, Box<dyn Any>>;
 
@@ -29,45 +29,28 @@ impl Variables {
         earlier
     }
 
+    pub fn get(&self, name: &str) -> Option<&dyn Any> {
+        self.0.get(name).map(|value| &**value)
+    }
+
     pub fn is_lazy(&self, name: &str) -> bool {
-        self.0
-            .get(name)
-            .is_some_and(|value| value.is::<LazyFrame>())
+        self.get(name).is_some_and(|value| value.is::<LazyFrame>())
+    }
+
+    pub fn forget(&mut self, names: &[String]) {
+        self.set_all(names.iter().map(|name| (name.clone(), None)));
     }
 
     fn publish(&self, name: &str) {
-        // SAFETY: the id is that of the value pointed to.
         let variable = self
-            .0
             .get(name)
-            .and_then(|value| unsafe { for_sql((**value).type_id(), (&raw const **value).cast()) });
+            .and_then(|value| for_sql(&Named::of_any(value)));
         catalog().set_variable(name, variable);
     }
 
-    /// Runs a cell. Its new variables count only if it succeeds.
-    pub fn run_cell(&mut self, library: &Path, discard: &[String]) -> Result<(), Failure> {
-        let entry = load_entry(library)
-            .map_err(|why| Failure::new("Error", format!("cannot load the cell: {why}")))?;
-        let mut cell = Running {
-            held: std::mem::take(&mut self.0),
-            new: Values::new(),
-            touched: BTreeSet::new(),
-            outcome: Ok(()),
-        };
-        let ran = failure::catch(|| {
-            entry(&mut Cell::new(&mut cell));
-            Ok(())
-        });
-        self.0 = cell.held;
-        cell.touched.iter().for_each(|name| self.publish(name));
-        ran.and(cell.outcome)?;
-        // The old values are dropped last, so that a `Drop` that panics cannot leave the cell half bound.
-        let mut replaced: Vec<_> = cell
-            .new
-            .into_iter()
-            .map(|(name, value)| self.set(&name, Some(value)))
-            .collect();
-        replaced.extend(discard.iter().map(|name| self.set(name, None)));
+    /// The old values are dropped last, so that a `Drop` that panics cannot leave the work half done.
+    fn set_all(&mut self, values: impl Iterator<Item = (String, Option<Box<dyn Any>>)>) {
+        let replaced: Vec<_> = values.map(|(name, value)| self.set(&name, value)).collect();
         for value in replaced {
             if let Err(why) = failure::catch(|| {
                 drop(value);
@@ -79,30 +62,35 @@ impl Variables {
                 );
             }
         }
-        Ok(())
     }
-}
 
-fn load_entry(library: &Path) -> Result<fn(&mut Cell), Box<dyn std::error::Error>> {
-    let (path, symbol) = (
-        CString::new(library.as_os_str().as_bytes())?,
-        CString::new(CELL_ENTRY)?,
-    );
-    // SAFETY: the kernel compiled this library against this runtime, with an entry of this signature. It is never
-    // unloaded, because values may point into it.
-    unsafe {
-        let handle = libc::dlopen(path.as_ptr(), libc::RTLD_NOW | libc::RTLD_LOCAL);
-        let entry = if handle.is_null() {
-            handle
-        } else {
-            libc::dlsym(handle, symbol.as_ptr())
-        };
-        if entry.is_null() {
-            return Err(CStr::from_ptr(libc::dlerror()).to_string_lossy().into());
-        }
+    /// Runs a cell, and gives the exit that it left by. Its new variables count only if it has one.
+    pub fn run_cell(&mut self, path: &Path, has_statics: bool) -> Result<Option<usize>, Failure> {
+        let entry = library::load(path, CELL_ENTRY, has_statics)
+            .map_err(|why| Failure::new(LOAD_ERROR, format!("cannot load the cell: {why}")))?;
         // The mapping is enough from here on, and a long notebook should not fill the disk.
-        let _ = std::fs::remove_file(library);
-        Ok(std::mem::transmute::<*mut c_void, fn(&mut Cell)>(entry))
+        let _ = std::fs::remove_file(path);
+        // SAFETY: the kernel compiled the entry with this signature.
+        let entry = unsafe { std::mem::transmute::<*mut c_void, fn(&mut Cell)>(entry) };
+        let mut cell = Running {
+            held: std::mem::take(&mut self.0),
+            new: Values::new(),
+            touched: BTreeSet::new(),
+            exit: None,
+            outcome: Ok(()),
+        };
+        let ran = failure::catch(|| {
+            entry(&mut Cell::new(&mut cell));
+            Ok(())
+        });
+        self.0 = cell.held;
+        cell.touched.iter().for_each(|name| self.publish(name));
+        ran.and(cell.outcome)?;
+        if cell.exit.is_some() {
+            let new = cell.new.into_iter();
+            self.set_all(new.map(|(name, value)| (name, Some(value))));
+        }
+        Ok(cell.exit)
     }
 }
 
@@ -112,6 +100,7 @@ struct Running {
     new: Values,
     /// The names whose entry in the catalog may no longer match `held`.
     touched: BTreeSet<String>,
+    exit: Option<usize>,
     outcome: Result<(), Failure>,
 }
 
@@ -140,19 +129,32 @@ impl Host for Running {
         self.new.insert(name.into(), value);
     }
 
-    unsafe fn offer(&mut self, name: &str, id: TypeId, value: *const (), is_immutable: bool) {
-        self.touched.insert(name.into());
-        self.new.remove(name);
-        // SAFETY: the caller passes a value with its own type's id.
-        unsafe {
-            catalog().set_variable(name, for_sql(id, value));
-            // An immutable frame is kept from here on, in case the cell goes on to move it.
-            if let Some(frame) = typed::<DataFrame>(id, value).filter(|_| is_immutable) {
-                self.keep(name, Box::new(frame.clone()));
-            } else if let Some(frame) = typed::<LazyFrame>(id, value).filter(|_| is_immutable) {
-                self.keep(name, Box::new(frame.clone()));
-            }
-        }
+    fn offer(&mut self, value: Named) {
+        self.touched.insert(value.name.into());
+        catalog().set_variable(value.name, for_sql(&value));
+    }
+
+    fn bind(&mut self, value: Named, is_mutable: bool) {
+        // An immutable frame is kept from here on, in case the cell goes on to move it.
+        match clone_frame(&value).filter(|_| !is_mutable) {
+            Some(frame) => self.new.insert(value.name.into(), frame),
+            None => self.new.remove(value.name),
+        };
+        self.offer(value);
+    }
+
+    fn checkpoint(&mut self, frame: Named) {
+        self.held
+            .extend(clone_frame(&frame).map(|clone| (frame.name.into(), clone)));
+        self.offer(frame);
+    }
+
+    fn define_constant(&mut self, value: Named) {
+        let parameter = match for_sql(&value) {
+            Some(Variable::Parameter(parameter)) => Some(parameter),
+            _ => None,
+        };
+        catalog().set_constant(value.name, parameter);
     }
 
     fn run(&mut self, body: Body) {
@@ -160,8 +162,22 @@ impl Host for Running {
             failure::catch(|| body(&mut Cell::new(self)).map_err(failure::of_question_mark));
     }
 
+    fn leave_by(&mut self, exit: usize) {
+        self.exit = Some(exit);
+    }
+
     fn show(&mut self, text: std::fmt::Arguments) {
         crate::display::show_text(text);
+    }
+}
+
+fn clone_frame(value: &Named) -> Option<Box<dyn Any>> {
+    // SAFETY: a frame holds no borrow.
+    let (rows, plan) = unsafe { (value.get::<DataFrame>(), value.get::<LazyFrame>()) };
+    match (rows, plan) {
+        (Some(rows), _) => Some(Box::new(rows.clone())),
+        (_, Some(plan)) => Some(Box::new(plan.clone())),
+        _ => None,
     }
 }
 
@@ -170,34 +186,4 @@ fn lost(name: &str) -> ! {
         "Error",
         format!("`{name}` is gone, or its type has changed. Run its cell again"),
     ))
-}
-
-/// # Safety
-/// `value` must point to a live value of the type that `id` names, lifetimes aside.
-unsafe fn typed<'a, T: 'static>(id: TypeId, value: *const ()) -> Option<&'a T> {
-    // SAFETY: as the caller promises.
-    (id == TypeId::of::<T>()).then(|| unsafe { &*value.cast::<T>() })
-}
-
-/// # Safety
-/// As for [`typed`].
-unsafe fn for_sql(id: TypeId, value: *const ()) -> Option<Variable> {
-    macro_rules! convert {
-        ($($type:ty),+ => |$found:ident| $variable:expr) => {$(
-            // SAFETY: as the caller promises.
-            if let Some($found) = unsafe { typed::<$type>(id, value) } {
-                return Some($variable);
-            }
-        )+};
-    }
-    convert!(DataFrame => |frame| Variable::Frame(Box::new(frame.clone().lazy())));
-    convert!(LazyFrame => |frame| Variable::Frame(Box::new(frame.clone())));
-    convert!(bool => |flag| Variable::Parameter(Parameter::Boolean(*flag)));
-    convert!(String, &str, char => |text| Variable::Parameter(Parameter::Text(text.to_string())));
-    // Through its digits, so that 0.1_f32 binds as 0.1.
-    convert!(f32, f64 => |number| Variable::Parameter(Parameter::Float(number.to_string().parse().ok()?)));
-    convert!(i128 => |number| Variable::Parameter(Parameter::Integer(*number)));
-    convert!(i8, i16, i32, i64, u8, u16, u32, u64 => |number| Variable::Parameter(Parameter::Integer((*number).into())));
-    convert!(isize, usize, u128 => |number| Variable::Parameter(Parameter::Integer((*number).try_into().ok()?)));
-    None
 }

@@ -5,6 +5,7 @@ use polars::prelude::*;
 use super::{Function, call, plan};
 use crate::error::{Error, Result};
 use crate::value::compare::{boolean, case, compare, only_where};
+use crate::value::lazy::{self, Steps};
 use crate::value::{Datum, Type, Typed, coerce, rowwise};
 
 pub const FUNCTIONS: &[Function] = &[
@@ -83,6 +84,17 @@ pub const FUNCTIONS: &[Function] = &[
 ];
 
 fn first_present(values: &[Typed]) -> Result<Typed> {
+    if values[1..].iter().any(|value| lazy::is_needed(&value.expr)) {
+        let mut steps = Steps::default();
+        let mut columns = Vec::new();
+        let mut is_missing = lit(true);
+        for value in values {
+            let column = steps.add(is_missing.clone(), value);
+            is_missing = is_missing.and(column.expr.clone().is_null());
+            columns.push(column);
+        }
+        return Ok(steps.finish(first_present(&columns)?));
+    }
     let (values, ty) = coerce::unify(values)?;
     if ty.is_nested() || values.iter().all(|value| value.constant.is_some()) {
         return rowwise(&values, ty, |row| {

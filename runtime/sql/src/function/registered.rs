@@ -1,9 +1,11 @@
 //! Calls a Rust function that a cell registered.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use oxbook_data::catalog::{Parameter, UserFunction};
 
-use crate::error::{Error, Result, bail};
-use crate::value::{Datum, Type, Typed, rowwise};
+use crate::error::{Result, bail};
+use crate::value::{Datum, Type, Typed, lazy, rowwise};
 
 pub fn call(name: &str, function: &UserFunction, arguments: &[Typed]) -> Result<Typed> {
     let types: Vec<_> = function.parameters.iter().map(Type::of).collect();
@@ -15,14 +17,18 @@ pub fn call(name: &str, function: &UserFunction, arguments: &[Typed]) -> Result<
         );
     }
     let conform = |(place, (argument, ty)): (usize, (&Typed, &Type))| {
-        let accepted = super::signature::accepted(&ty.to_string(), &argument.ty);
-        argument.cast(&accepted.ok_or_else(|| {
-            Error::new(format!(
+        let kind = match ty {
+            Type::Float => Type::Double.to_string(),
+            _ => ty.to_string(),
+        };
+        if super::signature::accepted(&kind, &argument.ty).is_none() {
+            bail!(
                 "Argument {} of `{name}` must be {ty}, but is {}.",
                 place + 1,
                 argument.ty
-            ))
-        })?)
+            );
+        }
+        argument.cast(ty)
     };
     let arguments = arguments
         .iter()
@@ -30,23 +36,49 @@ pub fn call(name: &str, function: &UserFunction, arguments: &[Typed]) -> Result<
         .enumerate()
         .map(conform)
         .collect::<Result<Vec<_>>>()?;
-    let compute = function.compute.clone();
-    rowwise(&arguments, Type::of(&function.result), move |row| {
-        let to_rust = |value: &Datum| match value {
-            Datum::Bool(value) => Some(Parameter::Boolean(*value)),
-            Datum::Int(value) => Some(Parameter::Integer((*value).into())),
-            Datum::Float(value) => Some(Parameter::Float(*value)),
-            Datum::Text(text) => Some(Parameter::Text(text.to_string())),
-            _ => None,
-        };
-        match compute(&mut row.iter().map(to_rust)) {
-            Some(Parameter::Boolean(value)) => value.into(),
-            Some(Parameter::Integer(value)) => (value as i64).into(),
-            Some(Parameter::Float(value)) => value.into(),
-            Some(Parameter::Text(text)) => text.into(),
-            None => Datum::Null,
+    let apply = |arguments: &[Typed]| {
+        let name = name.to_owned();
+        let compute = function.compute.clone();
+        rowwise(arguments, Type::of(&function.result), move |row| {
+            let row: Vec<_> = row.iter().map(to_rust).collect();
+            match compute(&row) {
+                Ok(result) => to_sql(result),
+                Err(why) => Datum::Fault(format!("`{name}` failed: {why}").into()),
+            }
+        })
+    };
+    // A call on constants is made now. If it fails, it is left for a row that reaches it.
+    let value = match catch_unwind(AssertUnwindSafe(|| apply(&arguments))) {
+        Ok(Ok(value)) => value,
+        _ => {
+            let as_variable = |argument: Typed| Typed::new(argument.expr, argument.ty);
+            apply(&arguments.into_iter().map(as_variable).collect::<Vec<_>>())?
         }
+    };
+    Ok(Typed {
+        expr: lazy::mark(value.expr),
+        ..value
     })
+}
+
+fn to_rust(value: &Datum) -> Option<Parameter> {
+    match value {
+        Datum::Bool(value) => Some(Parameter::Boolean(*value)),
+        Datum::Int(value) => Some(Parameter::Integer((*value).into())),
+        Datum::Float(value) => Some(Parameter::Float(*value)),
+        Datum::Text(text) => Some(Parameter::Text(text.to_string())),
+        _ => None,
+    }
+}
+
+fn to_sql(value: Option<Parameter>) -> Datum {
+    match value {
+        Some(Parameter::Boolean(value)) => value.into(),
+        Some(Parameter::Integer(value)) => (value as i64).into(),
+        Some(Parameter::Float(value)) => value.into(),
+        Some(Parameter::Text(text)) => text.into(),
+        _ => Datum::Null,
+    }
 }
 
 pub fn parameters(function: &UserFunction) -> String {

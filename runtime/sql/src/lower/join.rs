@@ -4,8 +4,7 @@ use polars::prelude::*;
 
 use super::{Attribute, Relation, exprs, fresh_id, set};
 use crate::error::Result;
-use crate::value::Typed;
-use crate::value::compare::combine;
+use crate::value::{Typed, lazy};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -149,6 +148,7 @@ pub fn join(
             .filter(|_| matches_nulls(&conjunct) == nulls_equal)
         {
             Some(pair) => keys.extend([pair]),
+            None if lazy::is_needed(&conjunct.condition) => residual.push(conjunct.condition),
             None if !matches!(kind, Kind::Right | Kind::Full)
                 && right.computes(&conjunct.condition) =>
             {
@@ -199,11 +199,7 @@ pub fn join(
     } else {
         equi(a, b, keys, JoinType::Inner, nulls_equal)
     };
-    let matched = if residual.is_empty() {
-        pairs
-    } else {
-        pairs.filter(combine(&residual, Operator::And))
-    };
+    let matched = lazy::filter(pairs, residual);
     // Whether a row matched rests only on the values that the condition read, so they stand for it. Row numbers could
     // not, since a side is computed twice and its order is not fixed.
     let by_match = |side: &Relation, how| {
@@ -300,10 +296,6 @@ pub fn join_all(
         .into_iter()
         .map(|conjunct| conjunct.condition)
         .collect();
-    let frame = if rest.is_empty() {
-        joined.frame
-    } else {
-        joined.frame.filter(combine(&rest, Operator::And))
-    };
+    let frame = lazy::filter(joined.frame, rest);
     Ok(Relation { frame, columns })
 }

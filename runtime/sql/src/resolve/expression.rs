@@ -1,6 +1,6 @@
 //! Operators and the other forms of expression.
 
-use polars::prelude::{self as pl, Operator};
+use polars::prelude::Operator;
 use sqlparser::ast::{
     AccessExpr, BinaryOperator, CaseWhen, CastKind, DataType, Expr, Ident, Query, Spanned,
     Subscript, TrimWhereField, UnaryOperator, Value, ValueWithSpan,
@@ -145,7 +145,14 @@ impl Resolver<'_, '_> {
                 list,
                 negated: not,
             } => {
-                let parts = self.expressions(std::iter::once(&**expr).chain(list))?;
+                let mut parts = vec![self.expression(expr)?];
+                let is_array = matches!(parts[0].value.ty, Type::Array(_));
+                for item in list {
+                    match literal::list_items(item, self.planner.parameters).filter(|_| !is_array) {
+                        Some(items) => parts.extend(items?),
+                        None => parts.push(self.expression(item)?),
+                    }
+                }
                 let name = format!("({} IN ({}))", parts[0].name, joined_names(&parts[1..]));
                 negated(
                     Resolved::new("in", name, &parts, compare::is_in(&values(&parts))?),
@@ -362,11 +369,7 @@ impl Resolver<'_, '_> {
         };
         let logic = |operator, sides| {
             infix(&symbol, sides, |left, right| {
-                Ok(boolean(pl::binary_expr(
-                    condition(left)?,
-                    operator,
-                    condition(right)?,
-                )))
+                compare::logic(left, operator, right)
             })
         };
         match operator {

@@ -12,7 +12,7 @@ use super::{Planner, Resolver, call, names, refuse};
 use crate::error::{Error, Result, bail};
 use crate::lower::join::{self, Conjunct, Kind};
 use crate::lower::{self, Attribute, Relation};
-use crate::value::{Type, Typed, compare};
+use crate::value::{Type, Typed, compare, lazy};
 
 const MAX_VIEW_DEPTH: usize = 100;
 
@@ -513,7 +513,7 @@ impl Planner<'_> {
         )?;
         let frame = later.into_iter().fold(
             resolver.run_early_steps(joined.frame)?,
-            |frame, (conjunct, _)| frame.filter(conjunct.condition),
+            |frame, (conjunct, _)| lazy::filter(frame, vec![conjunct.condition]),
         );
         Ok(Relation {
             frame,

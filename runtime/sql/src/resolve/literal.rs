@@ -1,8 +1,8 @@
 //! Literals, and the Rust values that `:name` binds.
 
-use oxbook_data::catalog::{Parameter, Parameters};
+use oxbook_data::catalog::{MAX_LIST_ITEMS, Parameter, Parameters};
 use oxbook_data::suggestion;
-use sqlparser::ast::Value;
+use sqlparser::ast::{Expr, Value};
 
 use super::Resolved;
 use crate::error::{Error, Result, bail};
@@ -48,17 +48,43 @@ pub fn value(value: &Value, parameters: &Parameters) -> Result<Resolved> {
 }
 
 fn parameter(name: &str, parameters: &Parameters) -> Result<Resolved> {
-    match parameters.get(name) {
-        Some(Parameter::Boolean(value)) => resolved((*value).into(), Type::Boolean),
-        Some(Parameter::Integer(value)) => number(&value.to_string()),
-        Some(Parameter::Float(value)) => resolved((*value).into(), Type::Double),
-        Some(Parameter::Text(text)) => resolved(text.as_str().into(), Type::String),
-        None => {
-            let hint = suggestion(name, parameters.keys().map(String::as_str));
-            bail!(
-                "`:{name}` names no Rust variable that holds a number, a string or a boolean.{hint}"
-            )
+    let Some(value) = parameters.get(name) else {
+        let hint = suggestion(name, parameters.keys().map(String::as_str));
+        bail!(
+            "`:{name}` names no Rust variable that holds a number, a string, a boolean, a date, a time, \
+             or a list of up to {MAX_LIST_ITEMS} of them.{hint}"
+        )
+    };
+    bound(value)
+}
+
+fn bound(value: &Parameter) -> Result<Resolved> {
+    match value {
+        Parameter::Boolean(value) => resolved((*value).into(), Type::Boolean),
+        Parameter::Integer(value) => number(&value.to_string()),
+        Parameter::Float(value) => resolved((*value).into(), Type::Double),
+        Parameter::Text(text) => resolved(text.as_str().into(), Type::String),
+        Parameter::Date(days) => resolved((*days).into(), Type::Date),
+        Parameter::Timestamp(micros) => resolved((*micros).into(), Type::Timestamp),
+        Parameter::List(items) => {
+            let items = items.iter().map(|item| Ok(bound(item)?.value));
+            let array = crate::function::call("array", items.collect::<Result<_>>()?)?;
+            resolved(array.required_constant("A list")?, array.ty)
         }
+    }
+}
+
+/// The items of `:name`, if that is a list.
+pub fn list_items(expr: &Expr, parameters: &Parameters) -> Option<Result<Vec<Resolved>>> {
+    let Expr::Value(value) = expr else {
+        return None;
+    };
+    let Value::Placeholder(name) = &value.value else {
+        return None;
+    };
+    match parameters.get(name.strip_prefix(':')?)? {
+        Parameter::List(items) => Some(items.iter().map(bound).collect()),
+        _ => None,
     }
 }
 

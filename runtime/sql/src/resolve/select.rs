@@ -14,6 +14,7 @@ use crate::function::generator::Generated;
 use crate::lower::{self, Attribute, Relation, SortKey, join};
 use crate::value::Type;
 use crate::value::compare::condition;
+use crate::value::lazy;
 
 type Item = (String, Resolved);
 
@@ -123,7 +124,7 @@ impl Planner<'_> {
         }
         frame = resolver.run_late_steps(frame)?;
         frame = having.iter().fold(frame, |frame, having| {
-            frame.filter(having.value.expr.clone())
+            lazy::filter(frame, vec![having.value.expr.clone()])
         });
         for (_, mut window) in std::mem::take(&mut resolver.windows) {
             window
@@ -132,7 +133,7 @@ impl Planner<'_> {
             frame = window.apply(frame)?;
         }
         frame = qualify.iter().fold(frame, |frame, qualify| {
-            frame.filter(qualify.value.expr.clone())
+            lazy::filter(frame, vec![qualify.value.expr.clone()])
         });
         frame = resolver
             .generators
@@ -231,7 +232,7 @@ impl Resolver<'_, '_> {
         )?;
         Ok(later.into_iter().fold(
             self.run_early_steps(joined.frame)?,
-            |frame, (conjunct, _)| frame.filter(conjunct.condition),
+            |frame, (conjunct, _)| lazy::filter(frame, vec![conjunct.condition]),
         ))
     }
 

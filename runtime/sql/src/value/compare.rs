@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use polars::prelude::*;
 
+use super::lazy::{self, Steps};
 use super::{Datum, Type, Typed, coerce, column, rowwise, strict};
 use crate::error::{Result, bail};
 
@@ -87,6 +88,9 @@ pub fn combine(conditions: &[Expr], operator: Operator) -> Expr {
 
 /// `values[0] IN (values[1..])`.
 pub fn is_in(values: &[Typed]) -> Result<Typed> {
+    if values.len() == 1 {
+        return Typed::literal(false, Type::Boolean);
+    }
     let (values, ty) = coerce::unify(values)?;
     let (sought, list) = (&values[0], &values[1..]);
     let constants: Option<Vec<Datum>> = list.iter().map(|item| item.constant.clone()).collect();
@@ -111,7 +115,39 @@ pub fn is_in(values: &[Typed]) -> Result<Typed> {
     }))
 }
 
+/// `AND` or `OR`.
+pub fn logic(left: &Typed, operator: Operator, right: &Typed) -> Result<Typed> {
+    let left = boolean(condition(left)?);
+    let right = boolean(condition(right)?);
+    if !lazy::is_needed(&right.expr) {
+        return Ok(boolean(binary_expr(left.expr, operator, right.expr)));
+    }
+    let mut steps = Steps::default();
+    let left = steps.add(lit(true), &left).expr;
+    let is_undecided = left.clone().neq_missing(lit(operator == Operator::Or));
+    let right = steps.add(is_undecided, &right).expr;
+    Ok(steps.finish(boolean(binary_expr(left, operator, right))))
+}
+
 pub fn case(branches: &[(Typed, Typed)], otherwise: &Typed) -> Result<Typed> {
+    let mut parts = branches.iter().flat_map(|(test, result)| [test, result]);
+    if !parts.any(|part| lazy::is_needed(&part.expr)) && !lazy::is_needed(&otherwise.expr) {
+        return eager_case(branches, otherwise);
+    }
+    let mut steps = Steps::default();
+    let mut columns = Vec::new();
+    let mut is_undecided = lit(true);
+    for (test, result) in branches {
+        let test = steps.add(is_undecided.clone(), &boolean(condition(test)?));
+        let holds = test.expr.clone().eq_missing(lit(true));
+        columns.push((test, steps.add(holds.clone(), result)));
+        is_undecided = is_undecided.and(holds.not());
+    }
+    let otherwise = steps.add(is_undecided, otherwise);
+    Ok(steps.finish(eager_case(&columns, &otherwise)?))
+}
+
+fn eager_case(branches: &[(Typed, Typed)], otherwise: &Typed) -> Result<Typed> {
     let ty = coerce::common(
         branches
             .iter()
@@ -129,6 +165,11 @@ pub fn case(branches: &[(Typed, Typed)], otherwise: &Typed) -> Result<Typed> {
 
 /// `value` where `keep` holds, and NULL elsewhere.
 pub fn only_where(keep: Expr, value: &Typed) -> Typed {
+    if lazy::is_needed(&value.expr) {
+        let mut steps = Steps::default();
+        let column = steps.add(keep, value);
+        return steps.finish(column);
+    }
     Typed::new(
         when(keep)
             .then(value.expr.clone())

@@ -8,6 +8,7 @@ pub mod compare;
 mod datum;
 pub mod decimal;
 pub mod interval;
+pub mod lazy;
 pub mod text;
 pub mod time;
 mod typed;

@@ -3,6 +3,8 @@
 //! The manifest is written before a request is answered, and the frames behind it. So a frame may be missing after a
 //! sudden death, but is never out of date.
 
+pub mod codec;
+pub mod values;
 mod writer;
 
 use std::collections::BTreeMap;
@@ -33,6 +35,7 @@ struct Manifest {
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 struct Session {
     functions: Vec<String>,
+    constants: Parameters,
     database: String,
     settings: BTreeMap<String, String>,
 }
@@ -103,6 +106,7 @@ impl Backup {
         );
         let session = Session {
             functions,
+            constants: catalog.constants().clone(),
             database: catalog.warehouse().current_database().into(),
             settings: remote::settings(),
         };
@@ -250,6 +254,7 @@ impl Backup {
             session:
                 Session {
                     functions,
+                    constants,
                     database,
                     settings,
                 },
@@ -257,6 +262,9 @@ impl Backup {
         settings
             .iter()
             .for_each(|(key, value)| _ = remote::set(key, value));
+        for (name, value) in constants {
+            catalog().set_constant(&name, Some(value));
+        }
         // It may have been dropped, and then the default serves.
         let _ = catalog().warehouse_mut().use_database(&database);
         let mut recovered = Recovered::default();
@@ -275,10 +283,7 @@ impl Backup {
             }) {
                 Err(why) => recovered.lost.push((record.name, why.message)),
                 Ok(()) if record.binding == Binding::View => recovered.views.push(record.name),
-                Ok(()) if record.binding == Binding::DataFrame => {
-                    recovered.data_frames.push(record.name)
-                }
-                Ok(()) => recovered.lazy_frames.push(record.name),
+                Ok(()) => recovered.frames.push(record.name),
             }
         }
         let is_used = |path: &PathBuf| {

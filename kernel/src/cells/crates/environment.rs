@@ -10,15 +10,15 @@ use crate::installation::toolchain;
 static ORIGINAL: OnceLock<Vec<(&str, Option<OsString>)>> = OnceLock::new();
 
 /// Must be called while the process has one thread.
-pub fn prepare(cells: &Path, empty_library: &Path) {
+pub fn prepare(folder: &Path, empty_library: &Path) {
     let mut changes: Vec<(_, Option<OsString>)> = vec![
-        ("EVCXR_TMPDIR", Some(cells.into())),
+        ("EVCXR_TMPDIR", Some(folder.into())),
         ("RUST_SRC_PATH", Some(empty_library.into())),
         // These outrank a project's `.cargo/config.toml`, which is meant for other code.
         ("RUSTC_WRAPPER", Some("".into())),
         ("CARGO_PROFILE_DEV_PANIC", Some("unwind".into())),
         ("CARGO_ENCODED_RUSTFLAGS", None),
-        // This one does nothing. With an empty one, cargo would probe rustc anew, and double the time of each cell.
+        // This one does nothing. With an empty one, cargo would probe rustc anew, and slow each build.
         ("RUSTC_WORKSPACE_WRAPPER", Some("env".into())),
     ];
     if let Ok(toolchain) = toolchain::find() {
