@@ -47,7 +47,7 @@ def test_their_values_carry_over(kernel):
 def test_plotters_draws_series_and_text(own_kernel):
     own_kernel.run("use plotters::prelude::*;")
     figure = own_kernel.run("""evcxr_figure((300, 200), |root| {
-        let mut chart = ChartBuilder::on(&root).caption("Waves", ("Arial", 20)).x_label_area_size(20)
+        let mut chart = ChartBuilder::on(&root).caption("Waves", ("Fira Sans", 20)).x_label_area_size(20)
             .build_cartesian_2d(0.0..3.0, -1.0..1.0)?;
         chart.configure_mesh().draw()?;
         let points = || (0..30).map(|n| f64::from(n) / 10.0).map(|x| (x, x.sin()));

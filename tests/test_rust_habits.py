@@ -72,6 +72,7 @@ def test_an_older_function_never_answers_for_a_variable_that_is_gone(kernel):
     kernel.run("fn toll(n: usize) -> usize { n }")
     kernel.run("let tolls = vec![1]; let toll = |n: usize| n + tolls.len();")
     assert "`let toll = move |n: usize|" in kernel.fail("toll(1)")
+    assert "`toll` is gone" in kernel.fail("toll.clone().count()")
 
 
 def test_the_users_names_come_before_the_prelude(own_kernel):

@@ -51,4 +51,6 @@ pub mod __prelude {
 #[doc(hidden)]
 pub use worker::backup::codec as __codec;
 #[doc(hidden)]
+pub use worker::fonts::register as __register_fonts;
+#[doc(hidden)]
 pub use worker::locals::set as __set_locals;

@@ -108,6 +108,7 @@ impl Compiled {
         });
         match (variable, plan.rejected.get(&Hook::Keep(name.into(), exit))) {
             (Some(frame), _) if frame.is_lent() && statement.initialises => Change::Bound(frame),
+            (_, Some(Gone::Moved)) if !statement.initialises => Change::Gone(Gone::Unset, None),
             (_, Some(Gone::Moved)) => Change::Gone(Gone::Moved, None),
             (_, Some(why)) => Change::Gone(*why, self.remedy(name, probed, statement)),
             (None, None) => Change::Gone(Gone::Unnameable, self.remedy(name, probed, statement)),

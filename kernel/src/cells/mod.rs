@@ -10,6 +10,7 @@ pub mod crates;
 mod diagnostic;
 mod features;
 mod files;
+mod fonts;
 mod hooks;
 pub mod item;
 pub mod items;

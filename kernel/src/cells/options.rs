@@ -13,8 +13,6 @@ use super::types::path_roots;
 /// Words that all but prove that a cell uses frames.
 const FRAME_WORDS: &str = "oxbook polars df col lit expr sql DataFrame LazyFrame Series Column \
     read_parquet read_csv read_file Source taxi";
-/// These compile slowly when optimised, and a cell that draws or fits with them gains little.
-const SLOW_TO_OPTIMISE: [&str; 1] = ["plotters"];
 
 /// A cell is optimised if it may do real work in its own code. For one that only calls polars, that
 /// would take several times as long and gain nothing. `crates` are those that need the runtime.
@@ -39,7 +37,8 @@ pub fn choose(
     let uses_frames = FRAME_WORDS
         .split_whitespace()
         .any(|word| mentioned.contains(word));
-    let draws = SLOW_TO_OPTIMISE.iter().any(|name| is_used(name))
+    // plotters compiles slowly when optimised, and a drawing gains little.
+    let draws = is_used("plotters")
         && mentioned
             .iter()
             .any(|word| word.starts_with("draw") || word.starts_with("evcxr_"));

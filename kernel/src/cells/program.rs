@@ -7,13 +7,13 @@ use oxbook_wire::CELL_ENTRY;
 use super::closures::{self, Bound, Closure};
 use super::hooks::{Hook, Plan, Purpose};
 use super::item::{Item, Kind};
-use super::items;
 use super::offers::Offers;
 use super::source::{Edit, Source};
 use super::statics::Linkage;
 use super::surroundings::Surroundings;
 use super::syntax::{Cell, Statement};
 use super::tokens::bare;
+use super::{fonts, items};
 
 const RESULT: &str = "::std::result::Result::<(), ::oxbook_cell::Stop>";
 const FEATURE: &str = "#![feature(prelude_import)]";
@@ -41,7 +41,7 @@ pub fn write(cell: &Cell, surroundings: &Surroundings, plan: &Plan, has_runtime:
         plan,
     };
     writer.write_items(has_runtime);
-    writer.write_entry();
+    writer.write_entry(has_runtime);
     writer.source
 }
 
@@ -122,11 +122,16 @@ impl Writer<'_> {
         self.source.end_item(start, item.id);
     }
 
-    fn write_entry(&mut self) {
+    fn write_entry(&mut self, has_runtime: bool) {
         let surroundings = self.surroundings;
         self.source
             .line(&format!("::oxbook_cell::export!({CELL_ENTRY:?}, __entry);"));
         self.source.line(ENTRY);
+        let fonts = Vec::from_iter(fonts::names(self.cell, surroundings));
+        if has_runtime && !fonts.is_empty() {
+            self.source
+                .line(&format!("::oxbook::__register_fonts(&{fonts:?});"));
+        }
         for (name, variable) in &surroundings.loads {
             let mutable = if variable.mutable { "mut " } else { "" };
             let method = if self.plan.lends(name, variable) {

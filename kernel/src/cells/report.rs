@@ -86,10 +86,14 @@ impl<'a> Report<'a> {
     /// For an error that comes of using a variable that is gone.
     fn why_gone(&self, error: &Diagnostic, scope: &'a Scope) -> Option<&'a str> {
         let labels = error.spans.iter().filter_map(|span| span.label.as_ref());
-        let is_about_absence = matches!(error.code(), Some("E0425" | "E0423" | "E0381"))
-            || labels
-                .chain([&error.message])
-                .any(|text| text.contains("`Gone`"));
+        if labels
+            .chain([&error.message])
+            .any(|text| text.contains("`Gone`"))
+        {
+            let mut names = self.cell.identifiers.iter();
+            return names.find_map(|name| scope.why_gone(name));
+        }
+        let is_about_absence = matches!(error.code(), Some("E0425" | "E0423" | "E0381"));
         let mut spans = error
             .spans
             .iter()

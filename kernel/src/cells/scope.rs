@@ -61,6 +61,7 @@ impl Variable {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Gone {
     Moved,
+    Unset,
     Borrowed,
     Unnameable,
     Redefined,
@@ -71,6 +72,7 @@ impl Gone {
     fn reason(self) -> &'static str {
         match self {
             Self::Moved => "it was moved or dropped in an earlier cell",
+            Self::Unset => "it had no value when its cell ended",
             Self::Borrowed => "it borrowed from another value, so it lasted only for its cell",
             Self::Unnameable => "its type has no name, so it lasted only for its cell",
             Self::Redefined => "its type was defined anew",
@@ -80,6 +82,7 @@ impl Gone {
 
     fn usual_remedy(self) -> &'static str {
         match self {
+            Self::Unset => "Write `let` before its assignment",
             Self::Borrowed => "Clone or collect what it borrows to keep it",
             Self::Unnameable => "Collect it, or put it in a `Box<dyn …>`, to keep it",
             _ => "Run its cell again",

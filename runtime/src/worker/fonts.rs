@@ -2,22 +2,22 @@
 
 use plotters::style::{FontStyle, register_font};
 
-/// The names that plotters' examples and their readers use.
-const SANS: &str = "sans-serif,sans,serif,Arial,Helvetica,Verdana,Calibri,DejaVu Sans,\
-    Liberation Sans,Noto Sans,Open Sans,Roboto,Segoe UI,Times,Times New Roman,Georgia";
-const MONO: &str = "monospace,mono,Courier,Courier New,Consolas,Menlo,DejaVu Sans Mono";
+/// For a cell that computes a font's name. The kernel finds those that are written out.
+pub const USUAL: [&str; 5] = ["sans-serif", "serif", "monospace", "Arial", "Helvetica"];
 
-pub fn register() {
-    for (families, style, font) in [
-        (SANS, FontStyle::Normal, dejavu::sans::regular()),
-        (SANS, FontStyle::Bold, dejavu::sans::bold()),
-        (MONO, FontStyle::Normal, dejavu::sans_mono::regular()),
-    ] {
-        for family in families.split(',') {
-            for name in [family, &family.to_lowercase()] {
-                // The embedded fonts are well-formed.
-                let _ = register_font(name, style, font);
-            }
-        }
+/// Makes DejaVu stand in for each of these families.
+pub fn register(families: &[&str]) {
+    for family in families {
+        let lower = family.to_lowercase();
+        let is_mono = ["mono", "courier", "consolas", "menlo"]
+            .iter()
+            .any(|word| lower.contains(word));
+        let (regular, bold) = match is_mono {
+            true => (dejavu::sans_mono::regular(), dejavu::sans_mono::regular()),
+            false => (dejavu::sans::regular(), dejavu::sans::bold()),
+        };
+        // The embedded fonts are well-formed.
+        let _ = register_font(family, FontStyle::Normal, regular);
+        let _ = register_font(family, FontStyle::Bold, bold);
     }
 }

@@ -4,7 +4,7 @@ pub mod backup;
 pub mod channel;
 pub mod cluster;
 pub mod failure;
-mod fonts;
+pub mod fonts;
 mod library;
 pub mod locals;
 mod parameters;
@@ -54,7 +54,7 @@ pub unsafe extern "C" fn oxbook_serve(socket: RawFd) {
     LazyLock::force(&CATALOG);
     oxbook_ml::set_host(progress::open);
     oxbook_sql::allow_saved_expressions();
-    fonts::register();
+    fonts::register(&fonts::USUAL);
     let mut variables = Variables::default();
     let mut backup = Backup::start();
     let mut values = Values::start();

@@ -206,14 +206,20 @@ fn configure_library(
         .filter_map(|cfg| cfg.strip_prefix("feature="));
     let features: Vec<_> = features.map(|name| name.trim_matches('"')).collect();
     let is_published = std::env::var("CARGO_MANIFEST_DIR")?.contains("/registry/src/");
-    // Its types are only the same if those of its dependencies are.
+    let all_held = installation.crates();
+    // Its types are only the same if those of its dependencies are. One that the runtime lacks
+    // is never used by it.
     let rests_on_held = externs.iter().all(|(_, file, is_held)| {
+        let is_macro = file
+            .extension()
+            .is_some_and(|own| own == std::env::consts::DLL_EXTENSION);
         *is_held
-            || file
-                .extension()
-                .is_some_and(|own| own == std::env::consts::DLL_EXTENSION)
+            || is_macro
+            || all_held
+                .iter()
+                .all(|copy| crate_name(&copy.file) != crate_name(file))
     });
-    let held = installation.crates().into_iter().find(|copy| {
+    let held = all_held.into_iter().find(|copy| {
         copy.package == package
             && copy.version.to_string() == version
             && copy.lacks(features.iter().copied()).is_empty()
@@ -252,4 +258,9 @@ fn configure_library(
         }
     }
     Ok(())
+}
+
+/// `libserde`, for `libserde-0123abcd.rmeta`.
+fn crate_name(file: &Path) -> Option<&str> {
+    file.file_stem()?.to_str()?.split('-').next()
 }
