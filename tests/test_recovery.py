@@ -68,8 +68,8 @@ def test_every_value_that_serde_can_write_comes_back(own_kernel):
         let model = LinearRegression::new("y ~ x").fit(&rows)?;
         let long = vec![0.5; 1_000_000];""")
     own_kernel.run("stops.push(Stop::At(1.0, 2.0));")
-    shown = """format!("{:?}", (small, text, odd, &stops, &by_pair, grid.sum(), day, line.params()[0], long.iter().sum::<f64>(),
-        metrics::rmse(&model.transform(&rows)?, "y")?))"""
+    shown = """format!("{:?}", (small, text, odd, &stops, &by_pair, grid.sum(), day, line.params()[0],
+        long.iter().sum::<f64>(), metrics::rmse(&model.transform(&rows)?, "y")?))"""
     before = own_kernel.run(shown).value
     for _ in range(2):
         error = own_kernel.fail(f"stops.clear(); {SPIN}", interrupt_on="stream")

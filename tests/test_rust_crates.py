@@ -15,7 +15,7 @@ DATE = 'df!("day" => [chrono::NaiveDate::from_ymd_opt(2021, 3, 4).unwrap()])?.co
     ("code", "expected"),
     [
         ('serde_json::json!({"a": [1]})["a"][0].as_i64()', "Some(1)"),
-        ('#[derive(serde::Serialize)] struct S { id: u8 } serde_json::to_string(&S { id: 1 })?.len()', "8"),
+        ("#[derive(serde::Serialize)] struct S { id: u8 } serde_json::to_string(&S { id: 1 })?.len()", "8"),
         (DATE, "Date"),
         ('regex::Regex::new("a+")?.find("baa").map(|found| found.len())', "Some(2)"),
         ("use rayon::prelude::*; (1..=4).into_par_iter().sum::<i32>()", "10"),
@@ -40,7 +40,7 @@ def test_their_values_carry_over(kernel):
         let (grid, pattern) = (ndarray::Array2::<f64>::eye(2), regex::Regex::new("a")?);
         let (json, today) = (serde_json::json!([1]), chrono::Utc::now());
         let random = <rand::rngs::StdRng as rand::SeedableRng>::seed_from_u64(1);""")
-    shown = '(grid.sum(), pattern.as_str(), json[0].as_u64(), today.timestamp() > 0, size_of_val(&random) > 0)'
+    shown = "(grid.sum(), pattern.as_str(), json[0].as_u64(), today.timestamp() > 0, size_of_val(&random) > 0)"
     assert kernel.run(shown).value == '(2.0, "a", Some(1), true, true)'
 
 
@@ -79,7 +79,9 @@ def test_asking_for_one_of_them_builds_nothing(kernel, line):
 
 def test_what_differs_is_said(kernel):
     assert 'which is not "0.30"' in kernel.run(':dep polars = "0.30"').printed
-    assert "without the feature `object`" in kernel.run(':dep polars = { version = "*", features = ["object"] }').printed
+    assert (
+        "without the feature `object`" in kernel.run(':dep polars = { version = "*", features = ["object"] }').printed
+    )
 
 
 def test_a_comment_about_tokio_builds_nothing(kernel):
@@ -102,10 +104,12 @@ def test_the_features_listed_as_off_are_off():
 
 
 def test_the_methods_of_polars_user_guide_are_there(kernel):
-    kernel.run("""let _ = (
+    kernel.run(
+        """let _ = (
         Expr::rolling_sum_by, Expr::ewm_mean_by, Expr::interpolate_by, Expr::is_last_distinct, Expr::hist,
         Expr::index_of::<Expr>, StringNameSpace::to_integer, StringNameSpace::contains_any, ListNameSpace::to_struct,
-    );""".replace("StringNameSpace", "string::StringNameSpace"))
+    );""".replace("StringNameSpace", "string::StringNameSpace")
+    )
     code = 'let t = df!("a" => [1, 3])?; t.clone().lazy().merge_sorted((&t + &t)?.lazy(), ["a"], false)?.collect()?'
     assert kernel.run(code).rows == [["1"], ["2"], ["3"], ["6"]]
 

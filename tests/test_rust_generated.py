@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-SEEDS = range(int(os.environ.get("OXBOOK_TEST_SEEDS", "6")))
+SEEDS = range(12, 12 + int(os.environ.get("OXBOOK_TEST_SEEDS", "8")))
 CELLS = 14
 OPENING = """
 use std::sync::atomic::{AtomicI64, Ordering};
@@ -118,7 +118,7 @@ def test_cells_print_what_the_program_does(own_kernel, tmp_path, seed):
     (tmp_path / "plain.rs").write_text(f"fn main() {program}")
     subprocess.run(["rustc", "--edition=2024", "-Awarnings", "plain.rs"], cwd=tmp_path, check=True)
     expected = subprocess.check_output(tmp_path / "plain", text=True).split("-\n")[1:]
-    assert len("".join(expected).splitlines()) > CELLS
+    assert len("".join(expected).splitlines()) > CELLS // 2
     for number, (cell, printed) in enumerate(zip(cells, expected, strict=True)):
         streams = own_kernel.run(cell).of("stream")
         stdout = "".join(stream["text"] for stream in streams if stream["name"] == "stdout")

@@ -41,13 +41,22 @@ def test_a_failed_reassignment_loses_nothing(kernel):
         ('while k < 2 { k += 1; out.push(sql("SELECT * FROM range(:k)")?.height()); }', [1, 2]),
         ('out.extend([1, 2].map(|k| sql("SELECT * FROM range(:k)").unwrap().height()));', [1, 2]),
         ('fn f(k: i32) -> usize { sql("SELECT * FROM range(:k)").unwrap().height() } out.push(f(4));', [4]),
-        ('fn f() -> usize { table("t").unwrap().height() } for n in [2, 1] { t = t.head(Some(n)); out.push(f()); }', [2, 1]),
+        (
+            'fn f() -> usize { table("t").unwrap().height() } for n in [2, 1] { t = t.head(Some(n)); out.push(f()); }',
+            [2, 1],
+        ),
         ('for k in [5] { let text = format!("SELECT * FROM range({})", ":k"); out.push(sql(&text)?.height()); }', [5]),
     ],
 )
 def test_sql_sees_the_variables_where_it_is_called(kernel, code, expected):
     kernel.run('let (mut k, mut t, mut out) = (0, df!("n" => [1, 2, 3])?, Vec::<usize>::new());')
     assert kernel.run(f"{code} out").value == str(expected)
+
+
+def test_sql_within_a_macro_says_what_it_cannot_see(kernel):
+    kernel.run("macro_rules! rows { ($query:expr) => { sql($query)?.height() }; } let size = 1;")
+    assert kernel.run('rows!("SELECT * FROM range(:size)")').printed == ""
+    assert "cannot see the local `size`" in kernel.run('for size in [2] { rows!("SELECT :size"); }').printed
 
 
 def test_a_loops_variable_ends_with_the_loop(kernel):
@@ -75,6 +84,12 @@ def test_an_older_function_never_answers_for_a_variable_that_is_gone(kernel):
     assert "`toll` is gone" in kernel.fail("toll.clone().count()")
 
 
+def test_the_prelude_never_answers_for_a_variable_that_is_gone(kernel):
+    kernel.run('let word = String::from("ab"); let first = &word[..1];')
+    assert "`first` is gone" in kernel.fail('df!("a" => [1])?; first')
+    assert kernel.run('df!("a" => [1])?.lazy().select([first()]).collect()?.width()').value == "1"
+
+
 def test_the_users_names_come_before_the_prelude(own_kernel):
     own_kernel.run("mod mine { pub fn len() -> u8 { 7 } pub struct Column(pub u8); } use mine::*; fn col() -> u8 { 1 }")
     assert own_kernel.run('(len(), Column(2).0, col(), df!("a" => [1])?.height())').value == "(7, 2, 1, 1)"
@@ -90,7 +105,9 @@ def test_an_early_return_keeps_what_was_bound_so_far(kernel):
 
 
 def test_a_later_cell_decides_the_type_of_a_plain_number(kernel):
-    kernel.run("let (at, weight, below) = (1, 0.1, -1); let mut sum = 0; let fixed: i32 = 1; let list = [5_i64 << 40, 7];")
+    kernel.run(
+        "let (at, weight, below) = (1, 0.1, -1); let mut sum = 0; let fixed: i32 = 1; let list = [5_i64 << 40, 7];"
+    )
     assert kernel.run("(list[at], 2_f32 * weight, below.abs())").value == "(7, 0.2, 1)"
     assert kernel.run("list[0] * at").value == str(5 << 40)
     kernel.run("sum += list[0];")
@@ -107,7 +124,9 @@ def test_an_ignored_result_is_reported(kernel):
 
 
 def test_what_a_macro_defines_serves_later_cells(kernel):
-    kernel.run("macro_rules! unit { ($name:ident, $size:expr) => { struct $name; impl $name { const SIZE: u8 = $size; } }; }")
+    kernel.run(
+        "macro_rules! unit { ($name:ident, $size:expr) => { struct $name; impl $name { const SIZE: u8 = $size; } }; }"
+    )
     for size in [1, 2]:
         kernel.run(f"unit!(Pint, {size});")
         assert kernel.run("Pint::SIZE").value == str(size)
@@ -136,14 +155,18 @@ def test_an_inner_attribute_leaves_later_cells_working(own_kernel, attribute):
 @pytest.mark.parametrize(
     ("definition", "use", "expected"),
     [
-        ("let f = |a: &str, b| a.len() + b;  f(\"\", 0_usize);", 'f("ab", 1)', "3"),
+        ('let f = |a: &str, b| a.len() + b;  f("", 0_usize);', 'f("ab", 1)', "3"),
         ("let f = |n: &u8| *n > 1;", "([1, 2].into_iter().filter(f).count(), f(&0))", "(1, false)"),
-        ("let names = vec![\"a\"]; let f = move |at: usize| names[at];", "f(0)", '"a"'),
+        ('let names = vec!["a"]; let f = move |at: usize| names[at];', "f(0)", '"a"'),
         ("let mut n = 0; let mut f = move || { n += 1; n }; f();", "f()", "2"),
-        ("let text = String::from(\"x\"); let f = move || text;", "f()", '"x"'),
+        ('let text = String::from("x"); let f = move || text;', "f()", '"x"'),
         ("fn adder(n: u8) -> impl Fn(u8) -> u8 { move |m| m + n } let f = adder(2);", "f(1)", "3"),
         ("let f = str::trim;", 'f(" a ")', '"a"'),
-        ("let f = |name: &str| col(name) * lit(2);", 'df!("a" => [2])?.lazy().select([f("a")]).collect()?.width()', "1"),
+        (
+            "let f = |name: &str| col(name) * lit(2);",
+            'df!("a" => [2])?.lazy().select([f("a")]).collect()?.width()',
+            "1",
+        ),
         ("let f = |n: i64| n + 1;", 'register_function("f", f); sql("SELECT f(1)")?.height()', "1"),
     ],
 )

@@ -34,6 +34,7 @@ pub struct Accepted {
     pub source: Source,
     pub diagnostics: Vec<Diagnostic>,
     pub plan: Plan,
+    pub has_runtime: bool,
     /// By the hook that asked.
     pub types: BTreeMap<Hook, String>,
 }
@@ -80,6 +81,7 @@ impl Attempts<'_> {
                             source,
                             diagnostics,
                             plan,
+                            has_runtime: options.runtime,
                             types,
                         });
                     }

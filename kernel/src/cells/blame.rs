@@ -10,7 +10,7 @@ use super::types;
 
 const USE_AFTER_MOVE: &str = "E0382";
 const UNINITIALISED: &str = "E0381";
-const MOVE_WHILE_BORROWED: &str = "E0505";
+const USE_WHILE_BORROWED: [&str; 4] = ["E0499", "E0502", "E0503", "E0505"];
 /// Two items have one name, implement one trait, or have a method of one name.
 const CONFLICTS: [&str; 7] = [
     "E0119", "E0252", "E0254", "E0255", "E0260", "E0428", "E0592",
@@ -59,13 +59,14 @@ pub fn hooks(diagnostics: &[Diagnostic], source: &Source) -> Vec<(Hook, Gone)> {
             (Some(USE_AFTER_MOVE | UNINITIALISED), Some(hook)) => {
                 blamed.push((hook.clone(), Gone::Moved))
             }
-            (Some(MOVE_WHILE_BORROWED), Some(lender)) => {
+            (Some(code), Some(lender)) if USE_WHILE_BORROWED.contains(&code) => {
                 lenders.push((lender.clone(), Gone::Borrowed))
             }
             (_, Some(hook)) => drop(keepers.insert(hook)),
             // A type error in the user's code may well mention a hook that is not its cause.
             (Some(code), None)
-                if !code.starts_with("E05") && !matches!(code, "E0373" | "E0716") =>
+                if !code.starts_with("E05")
+                    && !matches!(code, "E0373" | "E0499" | "E0713" | "E0716") =>
             {
                 return Vec::new();
             }

@@ -17,6 +17,8 @@ pub struct Compiled {
     pub accepted: Accepted,
     /// The earlier variables that it uses.
     pub loads: Vec<(String, Variable)>,
+    /// Whether it will plainly end at once, and leave the worker alive.
+    pub is_brief: bool,
     /// The indices of the statements that bind a closure that runs SQL.
     pub sql_closures: Vec<usize>,
     /// Variables that must go before it runs, as it takes their name or redefines their type.

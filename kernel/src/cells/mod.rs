@@ -227,9 +227,9 @@ impl Cells {
         }
         surroundings.has_tokio = self.compiler.crates.has("tokio");
         surroundings.format = self.format.clone();
-        let runtime_crates = self.compiler.crates.needing_runtime();
+        surroundings.runtime_crates = self.compiler.crates.needing_runtime();
         let accepted = Attempts {
-            options: options::choose(&cell, &surroundings, self.optimisation, &runtime_crates),
+            options: options::choose(&cell, &surroundings, self.optimisation),
             compiler: &mut self.compiler,
             scope: &self.scope,
             audience,
@@ -252,6 +252,7 @@ impl Cells {
         let sql_closures = (0..cell.statements.len())
             .filter(|index| offers::runs_sql(&cell, &surroundings, *index));
         let sql_closures = sql_closures.collect();
+        let is_brief = !accepted.has_runtime && options::is_brief(&cell, &surroundings);
         let gone_constants = self
             .items
             .not_in(&items)
@@ -276,6 +277,7 @@ impl Cells {
             cell,
             accepted,
             loads,
+            is_brief,
             sql_closures,
             dropped,
             dropped_constants,

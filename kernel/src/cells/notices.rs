@@ -3,10 +3,12 @@
 use std::collections::BTreeSet;
 
 use super::attempt::Accepted;
+use super::item::{Item, Kind};
 use super::report::Report;
 use super::statics;
 use super::surroundings::Surroundings;
 use super::syntax::Cell;
+use super::tokens::words;
 
 #[derive(Default)]
 pub struct Notices {
@@ -31,6 +33,7 @@ impl Notices {
             .iter()
             .filter(|found| found.code() == Some("unused_must_use"));
         let mut notices = report.warnings(ignored);
+        notices.extend(unseen_local(cell, surroundings));
         let code = surroundings.items.iter().filter(|item| !item.is_import());
         let mut code = code.map(|item| &item.source).chain([&cell.source]);
         if !cell.statements.is_empty() && code.any(|code| reads_standard_input(code)) {
@@ -57,13 +60,42 @@ impl Notices {
     }
 }
 
+/// A query that a macro writes cannot be handed the local variables around the call.
+fn unseen_local(cell: &Cell, surroundings: &Surroundings) -> Option<String> {
+    let macros = surroundings
+        .items
+        .iter()
+        .filter(|item| item.kind == Kind::Macro);
+    let mut macros =
+        macros.filter(|item| surroundings.callers_of_sql.contains(item.names[0].as_str()));
+    macros.find_map(|item| {
+        let call = format!("{}!", item.names[0]);
+        cell.statements.iter().find_map(|statement| {
+            let code = cell.text(&statement.range);
+            let strings = [code, &item.source]
+                .into_iter()
+                .flat_map(|code| code.split('"').skip(1).step_by(2));
+            let quoted: BTreeSet<_> = strings.flat_map(words).collect();
+            let calls = code
+                .match_indices(&call)
+                .map(|(at, _)| statement.range.start + at);
+            let mut locals = calls.flat_map(|at| statement.nesting.locals_at(at));
+            let (name, _) = locals.find(|(name, _)| quoted.contains(name))?;
+            Some(format!(
+                "SQL within `{call}` cannot see the local `{name}`, only the notebook's variables. \
+                 Call `sql` here, or make the macro a function that takes `{name}`."
+            ))
+        })
+    })
+}
+
 fn reads_standard_input(code: &str) -> bool {
     let mut lines = code.lines().filter_map(|line| line.split("//").next());
     lines.any(|line| line.contains("stdin()") && !line.contains(".stdin()"))
 }
 
 /// For an item with no name, such as a `thread_local!`: whether other code names a static in it.
-fn is_named_in(item: &super::item::Item, cell: &Cell, surroundings: &Surroundings) -> bool {
+fn is_named_in(item: &Item, cell: &Cell, surroundings: &Surroundings) -> bool {
     let declared = item.layout.split("static ").skip(1);
     let mut names =
         declared.filter_map(|rest| rest.split(' ').find(|word| !["mut", "ref"].contains(word)));
@@ -78,8 +110,6 @@ fn is_named_in(item: &super::item::Item, cell: &Cell, surroundings: &Surrounding
     let code: Vec<_> = statements
         .chain(others.map(|other| other.source.as_str()))
         .collect();
-    names.any(|name| {
-        code.iter()
-            .any(|code| super::tokens::words(code).contains(name))
-    }) || matches!(item.kind, super::item::Kind::Impl { .. })
+    names.any(|name| code.iter().any(|code| words(code).contains(name)))
+        || matches!(item.kind, Kind::Impl { .. })
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use oxbook_magics::Optimisation;
 
 use super::compiler::Options;
-use super::item::Kind;
+use super::item::{Item, Kind};
 use super::surroundings::Surroundings;
 use super::syntax::Cell;
 use super::types::path_roots;
@@ -15,13 +15,8 @@ const FRAME_WORDS: &str = "oxbook polars df col lit expr sql DataFrame LazyFrame
     read_parquet read_csv read_file Source taxi";
 
 /// A cell is optimised if it may do real work in its own code. For one that only calls polars, that
-/// would take several times as long and gain nothing. `crates` are those that need the runtime.
-pub fn choose(
-    cell: &Cell,
-    surroundings: &Surroundings,
-    optimisation: Optimisation,
-    crates: &[String],
-) -> Options {
+/// would take several times as long and gain nothing.
+pub fn choose(cell: &Cell, surroundings: &Surroundings, optimisation: Optimisation) -> Options {
     let Surroundings { items, loads, .. } = surroundings;
     let code = items.iter().filter(|item| !item.is_import());
     let in_types = loads
@@ -62,12 +57,40 @@ pub fn choose(
         Optimisation::Auto if uses_frames => 2,
         Optimisation::Auto => 3,
     };
+    let names_import = items.iter().any(|item| {
+        surroundings.imports_from_runtime(item)
+            && item
+                .names
+                .iter()
+                .any(|name| mentioned.contains(name.as_str()))
+    });
+    let mut crates = surroundings.runtime_crates.iter();
     Options {
         level,
         // A level that was chosen for the user must not change their answers.
         wraps: optimisation == Optimisation::Level(3),
         // Otherwise it is first tried without, which is quick to fail.
-        runtime: uses_frames || is_used("oxbook") || crates.iter().any(|name| is_used(name)),
+        runtime: uses_frames
+            || draws
+            || names_import
+            || crates.any(|name| mentioned.contains(name.as_str())),
         ..Options::default()
     }
+}
+
+/// Whether a cell that needs no runtime plainly ends at once, and cannot end the worker.
+pub fn is_brief(cell: &Cell, surroundings: &Surroundings) -> bool {
+    const RISKS: &str =
+        "abort await exit for iter join lock loop park recv repeat sleep unsafe wait while";
+    let has_risk = |word: &String| {
+        RISKS
+            .split(' ')
+            .any(|risk| word.contains(risk) && word != "format")
+    };
+    let is_code = |item: &&Item| !item.is_import() && (item.uses("fn") || item.kind == Kind::Macro);
+    let mut loads = surroundings.loads.iter();
+    !cell.identifiers.iter().any(has_risk)
+        && !cell.source.contains("..")
+        && !loads.any(|(_, variable)| variable.type_name.contains("dyn "))
+        && (cell.statements.is_empty() || !surroundings.items.iter().any(is_code))
 }

@@ -75,7 +75,11 @@ impl Writer<'_> {
                 self.source.line("use ::oxbook::{polars, prelude::*};");
             }
         }
-        items.into_iter().for_each(|item| self.write_item(item));
+        for item in items {
+            if has_runtime || !self.surroundings.imports_from_runtime(item) {
+                self.write_item(item);
+            }
+        }
     }
 
     /// Whether some code has a path such as `super::DataFrame`, which a prelude does not serve.

@@ -86,19 +86,25 @@ impl<'a> Report<'a> {
     /// For an error that comes of using a variable that is gone.
     fn why_gone(&self, error: &Diagnostic, scope: &'a Scope) -> Option<&'a str> {
         let labels = error.spans.iter().filter_map(|span| span.label.as_ref());
-        if labels
+        let names_gone = labels
             .chain([&error.message])
-            .any(|text| text.contains("`Gone`"))
-        {
-            let mut names = self.cell.identifiers.iter();
-            return names.find_map(|name| scope.why_gone(name));
+            .any(|text| text.contains("`Gone`"));
+        if !names_gone && !matches!(error.code(), Some("E0425" | "E0423" | "E0381")) {
+            return None;
         }
-        let is_about_absence = matches!(error.code(), Some("E0425" | "E0423" | "E0381"));
-        let mut spans = error
+        let bytes = error
             .spans
             .iter()
-            .filter(|span| span.is_primary && is_about_absence);
-        spans.find_map(|span| scope.why_gone(self.cell.text(&self.in_cell(&span.bytes()?)?)))
+            .filter(|span| span.is_primary)
+            .find_map(Span::bytes)?;
+        let range = self.in_cell(&bytes)?;
+        // An error about its type points at what follows it, such as a method.
+        let mut words =
+            self.cell.source[..range.end].rsplit(|c: char| !c.is_alphanumeric() && c != '_');
+        match names_gone {
+            true => words.find_map(|name| scope.why_gone(name)),
+            false => scope.why_gone(self.cell.text(&range)),
+        }
     }
 
     fn describe(&self, error: &'a Diagnostic, level: Level<'a>) -> Group<'a> {

@@ -23,6 +23,8 @@ pub struct Surroundings<'a> {
     /// The statics before the cell, and with it.
     pub held_statics: Statics,
     pub statics: Statics,
+    /// The crates that cannot be used without the runtime.
+    pub runtime_crates: Vec<String>,
     /// Whether tokio drives a cell that awaits.
     pub has_tokio: bool,
     /// How the last expression is written.
@@ -45,11 +47,8 @@ impl<'a> Surroundings<'a> {
             .filter(|(name, variable)| !means_import(cell, items, name, variable))
             .map(|(name, variable)| (name.clone(), variable.clone()))
             .collect();
-        let is_hidden = |name: &&str| {
-            let function = items.named(name).filter(|item| item.kind == Kind::Function);
-            scope.why_gone(name).is_some()
-                && function.is_some_and(|function| cell.items().all(|own| own.id != function.id))
-        };
+        let is_hidden =
+            |name: &&str| scope.why_gone(name).is_some() && could_be_mistaken(cell, items, name);
         let hidden = mentioned.iter().copied().filter(is_hidden).collect();
         let constants = constants(cell, items);
         let in_types = loads
@@ -67,6 +66,7 @@ impl<'a> Surroundings<'a> {
         Self {
             statics: held_statics.with(&items),
             callers_of_sql: items::callers_of_sql(&items),
+            runtime_crates: Vec::new(),
             has_tokio: false,
             format: None,
             held_statics,
@@ -82,6 +82,10 @@ impl<'a> Surroundings<'a> {
         Some(variable)
     }
 
+    pub fn imports_from_runtime(&self, item: &Item) -> bool {
+        item.is_import() && self.runtime_crates.iter().any(|name| item.uses(name))
+    }
+
     pub fn defines(&self, name: &str) -> bool {
         self.items
             .iter()
@@ -91,11 +95,24 @@ impl<'a> Surroundings<'a> {
 
 /// Only rustc knows whether an import is a function, and so vies with a variable. A call shows it.
 fn means_import(cell: &Cell, items: &Items, name: &str, variable: &Variable) -> bool {
-    let is_call =
-        |(at, _)| !cell.source[..at].ends_with(|c: char| c.is_alphanumeric() || "_.:".contains(c));
     items.named(name).is_some_and(Item::is_import)
         && !variable.type_name.to_lowercase().contains("fn")
-        && cell.source.match_indices(&format!("{name}(")).any(is_call)
+        && is_called(cell, name)
+}
+
+/// Whether a function could answer for a variable of this name. A call may well mean the prelude's.
+fn could_be_mistaken(cell: &Cell, items: &Items, name: &str) -> bool {
+    match items.named(name) {
+        Some(item) => item.kind == Kind::Function && cell.items().all(|own| own.id != item.id),
+        None => name.starts_with(char::is_lowercase) && !is_called(cell, name),
+    }
+}
+
+fn is_called(cell: &Cell, name: &str) -> bool {
+    let continues_name = |c: char| c.is_alphanumeric() || "_.:".contains(c);
+    let call = format!("{name}(");
+    let mut calls = cell.source.match_indices(&call);
+    calls.any(|(at, _)| !cell.source[..at].ends_with(continues_name))
 }
 
 fn constants<'a>(cell: &'a Cell, items: &'a Items) -> Vec<&'a str> {

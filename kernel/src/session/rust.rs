@@ -33,7 +33,9 @@ impl Session {
             audience.print(Stdio::Stderr, format!("{notice}\n"));
         }
         self.forget(&compiled.dropped, &compiled.dropped_constants, audience)?;
-        self.finish_backup(audience)?;
+        if !compiled.is_brief || compiled.moved().next().is_some() {
+            self.finish_backup(audience)?;
+        }
         let request = Request::Cell {
             library: compiled.accepted.library.clone(),
             has_statics: compiled.statics.is_some(),

@@ -248,6 +248,7 @@ impl Crates {
         self.in_runtime()
             .into_keys()
             .chain(built.map(|(name, _)| name.clone()))
+            .chain(["oxbook".into()])
             .collect()
     }
 
