@@ -101,9 +101,9 @@ def at_cursor(code):
 
 
 class Kernel:
-    def __init__(self, folder, **options):
+    def __init__(self, folder, name="oxbook", **options):
         self.folder = folder
-        self.manager, self.client = start_new_kernel(kernel_name="oxbook", cwd=str(folder), **options)
+        self.manager, self.client = start_new_kernel(kernel_name=name, cwd=str(folder), **options)
 
     def close(self):
         self.client.stop_channels()

@@ -1,6 +1,7 @@
-"""Measures Rust cells: a hot loop beside a release build, a long notebook, the backup, interrupts and an idle kernel.
+"""Measures Rust cells: beside evcxr, a hot loop beside a release build, a long notebook, the backup, interrupts and an
+idle kernel.
 
-It needs the installed `oxbook` kernel, and a Python with psutil and jupyter_client.
+It needs the installed `oxbook` kernel, evcxr's `rust` kernel, and a Python with psutil and jupyter_client.
 """
 
 import importlib
@@ -9,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +30,9 @@ LOOPS = {
     "integer sum": """let xs: Vec<u64> = (0..100_000).collect(); let mut total = 0_u64;
         for round in 0..10_000 { for x in &xs { total += x ^ round; } }""",
 }
+PLAIN = "let v# = vec![1, 2, #]; v#.len()"
+FRAME = """let f# = df!("k" => ["a", "b", "a"], "v" => [1, 2, #])?.lazy()
+    .group_by([col("k")]).agg([col("v").sum()]).collect()?; f#.height()"""
 INTERRUPTED = {
     "query": "%sql SELECT sum(sin(a.id * b.id)) FROM range(300000) a, range(300000) b",
     "fit": 'RandomForest::regression("y ~ .").trees(5000).fit(&rows)?',
@@ -38,6 +43,17 @@ def seconds(kernel: Any, code: str) -> float:
     start = time.perf_counter()
     kernel.run(code)
     return time.perf_counter() - start
+
+
+def beside_evcxr(kernel: Any) -> None:
+    with closing(frontend.Kernel(kernel.folder, "rust")) as evcxr:
+        cells = {"evcxr's plain": (evcxr, PLAIN), "plain": (kernel, PLAIN), "frame": (kernel, FRAME)}
+        rounds = [
+            [seconds(own, code.replace("#", str(number))) for own, code in cells.values()] for number in range(12)
+        ]
+    medians = [statistics.median(times) for times in zip(*rounds[1:], strict=True)]
+    for name, first, median in zip(cells, rounds[0], medians, strict=True):
+        print(f"{name} cell: {median:.2f} s, {median / medians[0]:.2f} times evcxr's; the first took {first:.2f} s")
 
 
 def hot_loops(kernel: Any) -> None:
@@ -91,7 +107,7 @@ def idle(kernel: Any) -> None:
 
 if __name__ == "__main__":
     frontend.require_optimised_build()
-    for measure in [hot_loops, long_notebook, backup, interrupts, idle]:
+    for measure in [beside_evcxr, hot_loops, long_notebook, backup, interrupts, idle]:
         with tempfile.TemporaryDirectory() as folder:
             started = frontend.Kernel(Path(folder))
             try:
