@@ -170,9 +170,9 @@ impl Compiler {
         }
         // Beyond what the kernel itself writes, this keeps a cell to stable Rust.
         rustc.arg("-Zallow-features=prelude_import");
-        // With huge pages, rustc reads polars' metadata a quarter sooner.
+        // With huge pages in one arena, rustc reads polars' metadata sooner.
         if Path::new("/sys/kernel/mm/transparent_hugepage").exists() && options.runtime {
-            rustc.env("MALLOC_CONF", "thp:always,metadata_thp:always");
+            rustc.env("MALLOC_CONF", "thp:always,metadata_thp:always,narenas:1");
         }
         rustc
             .envs(self.crates.environment())
