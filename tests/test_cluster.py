@@ -254,6 +254,14 @@ def test_a_closed_or_silent_port_is_reported(kernel, proxy):
     assert kernel.value("SELECT 2") == 2
 
 
+def is_executor(process):
+    # Spark's short-lived helpers may end between being listed and being read.
+    try:
+        return "ExecutorBackend" in str(process.cmdline())
+    except psutil.NoSuchProcess:
+        return False
+
+
 def test_tls_a_token_separate_executors_and_a_restart(tmp_path):
     if not shutil.which("java"):
         lacking("Spark needs Java")
@@ -272,7 +280,7 @@ def test_tls_a_token_separate_executors_and_a_restart(tmp_path):
                 kernel.run("%sql CREATE TEMP VIEW joined AS SELECT n FROM sent JOIN range(0, 9, 1, 4) ON id = n")
                 assert kernel.value("SELECT sum(n) FROM joined") == 6
                 children = psutil.Process(server.process.pid).children(recursive=True)
-                assert sum("ExecutorBackend" in str(child.cmdline()) for child in children) == 2
+                assert sum(map(is_executor, children)) == 2
             server.command[2] = "local[1]"
             with server:
                 replies.append(kernel.attempt("%sql TABLE joined"))

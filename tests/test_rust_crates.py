@@ -90,7 +90,8 @@ def test_a_comment_about_tokio_builds_nothing(kernel):
 
 
 @pytest.mark.parametrize(
-    ("code", "feature"), [('col("a").dot(col("b"))', "dot_product"), ('col("a").str().to_titlecase()', "nightly")]
+    ("code", "feature"),
+    [("Series::default().dot(&Series::default())", "dot_product"), ('col("a").str().to_titlecase()', "nightly")],
 )
 def test_a_method_behind_a_feature_that_is_off_says_so(kernel, code, feature):
     assert f"behind its feature `{feature}`" in kernel.fail(code)

@@ -87,7 +87,8 @@ def test_an_older_function_never_answers_for_a_variable_that_is_gone(kernel):
 def test_the_prelude_never_answers_for_a_variable_that_is_gone(kernel):
     kernel.run('let word = String::from("ab"); let first = &word[..1];')
     assert "`first` is gone" in kernel.fail('df!("a" => [1])?; first')
-    assert kernel.run('df!("a" => [1])?.lazy().select([first()]).collect()?.width()').value == "1"
+    kernel.run("let lit = word.as_str();")
+    assert kernel.run("[first().as_expr()].len() + [1, 2].map(lit).len()").value == "3"
 
 
 def test_the_users_names_come_before_the_prelude(own_kernel):

@@ -85,25 +85,22 @@ impl<'a> Report<'a> {
 
     /// For an error that comes of using a variable that is gone.
     fn why_gone(&self, error: &Diagnostic, scope: &'a Scope) -> Option<&'a str> {
+        let primary = error.spans.iter().find(|span| span.is_primary);
+        let range = primary.and_then(|span| self.in_cell(&span.bytes()?));
         let labels = error.spans.iter().filter_map(|span| span.label.as_ref());
-        let names_gone = labels
+        if labels
             .chain([&error.message])
-            .any(|text| text.contains("`Gone`"));
-        if !names_gone && !matches!(error.code(), Some("E0425" | "E0423" | "E0381")) {
-            return None;
+            .any(|text| text.contains("`Gone`"))
+        {
+            // An error about its type points at what follows it, such as a method.
+            let before = &self.cell.source[..range?.end];
+            let mut words = before.rsplit(|c: char| !c.is_alphanumeric() && c != '_');
+            return words.find_map(|name| scope.why_gone(name));
         }
-        let bytes = error
-            .spans
-            .iter()
-            .filter(|span| span.is_primary)
-            .find_map(Span::bytes)?;
-        let range = self.in_cell(&bytes)?;
-        // An error about its type points at what follows it, such as a method.
-        let mut words =
-            self.cell.source[..range.end].rsplit(|c: char| !c.is_alphanumeric() && c != '_');
-        match names_gone {
-            true => words.find_map(|name| scope.why_gone(name)),
-            false => scope.why_gone(self.cell.text(&range)),
+        match error.code()? {
+            "E0381" => scope.why_gone(error.message.split('`').nth(1)?),
+            "E0423" | "E0425" => scope.why_gone(self.cell.text(&range?)),
+            _ => None,
         }
     }
 

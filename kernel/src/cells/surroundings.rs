@@ -110,9 +110,14 @@ fn could_be_mistaken(cell: &Cell, items: &Items, name: &str) -> bool {
 
 fn is_called(cell: &Cell, name: &str) -> bool {
     let continues_name = |c: char| c.is_alphanumeric() || "_.:".contains(c);
-    let call = format!("{name}(");
-    let mut calls = cell.source.match_indices(&call);
-    calls.any(|(at, _)| !cell.source[..at].ends_with(continues_name))
+    cell.source.match_indices(name).any(|(at, _)| {
+        let before = &cell.source[..at];
+        let after = &cell.source[at + name.len()..];
+        let is_mapped = before.ends_with("map(") && after.starts_with(')');
+        is_mapped
+            || !before.ends_with(continues_name)
+                && (after.starts_with('(') || after.starts_with("::<"))
+    })
 }
 
 fn constants<'a>(cell: &'a Cell, items: &'a Items) -> Vec<&'a str> {
