@@ -18,7 +18,8 @@ use crate::jupyter::{Audience, Stdio};
 const BATCH: Duration = Duration::from_millis(40);
 /// No less than a pipe holds, so that one read empties it.
 const READ_BYTES: usize = 1 << 20;
-const LAST_WORDS_BYTES: usize = 4_096;
+/// Enough to hold the cause of an abort and the backtrace that may follow it.
+const LAST_WORDS_BYTES: usize = 64 << 10;
 
 type NextAudience = Arc<Mutex<Option<Arc<dyn Audience>>>>;
 
