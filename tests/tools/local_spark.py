@@ -14,6 +14,7 @@ def start(cores: int = 1, memory: str = "1g") -> Any:
         "spark.ui.showConsoleProgress": "false",
         "spark.sql.ansi.enabled": "false",
         "spark.sql.session.timeZone": "UTC",
+        "spark.sql.timeType.enabled": "true",
         "spark.sql.shuffle.partitions": str(cores),
     }
     session = SparkSession.builder.master(f"local[{cores}]").config(map=settings).getOrCreate()

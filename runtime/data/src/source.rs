@@ -255,20 +255,24 @@ fn with_partitions(
             .map(|file| file.strip_prefix(root).unwrap_or_default())
     };
     let keys = partitions::schema(below_root());
-    let keyed = parts
-        .into_iter()
-        .zip(below_root())
-        .filter_map(|(part, file)| {
-            let values = partitions::of(file).filter_map(|(key, value)| {
+    let keyed =
+        parts
+            .into_iter()
+            .zip(below_root().zip(files))
+            .filter_map(|(part, (file, whole))| {
+                let values = partitions::of(file).filter_map(|(key, value)| {
+                    Some(
+                        value
+                            .map_or(lit(NULL), |value| lit(&*value))
+                            .cast(keys.get(key)?.clone())
+                            .alias(key),
+                    )
+                });
                 Some(
-                    value
-                        .map_or(lit(NULL), |value| lit(&*value))
-                        .cast(keys.get(key)?.clone())
-                        .alias(key),
+                    crate::file_names::marked(part?, whole)
+                        .with_columns(values.collect::<Vec<_>>()),
                 )
             });
-            Some(part?.with_columns(values.collect::<Vec<_>>()))
-        });
     let keyed: Vec<_> = keyed.collect();
     polars_ensure!(!keyed.is_empty(), ComputeError: "`{}` is empty", printable(&files[0]));
     parquet::stack(keyed)

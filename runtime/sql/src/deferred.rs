@@ -100,15 +100,24 @@ impl Deferred {
                 ast::Expr::Identifier(name) => names.push(name.value.clone()),
                 ast::Expr::CompoundIdentifier(parts) => names.push(parts[0].value.clone()),
                 ast::Expr::Function(call) => {
-                    match function::find(&call.name.to_string()).map(|function| function.body) {
+                    match function::find(&call.name.to_string()).map(function::Function::body) {
                         _ if call.over.is_some() => spans_rows = true,
                         // This keeps polars from moving the call below an earlier filter.
                         _ if self.catalog.function(&call.name.to_string()).is_some() => {
                             spans_rows = true
                         }
-                        Some(function::Body::Aggregate(_)) => aggregates = true,
+                        Some(function::Body::Aggregate(_) | function::Body::Ordered(_)) => {
+                            aggregates = true
+                        }
                         Some(function::Body::Random(_)) => spans_rows = true,
-                        Some(function::Body::Generator(_)) => {
+                        Some(function::Body::FileName) => {
+                            return ControlFlow::Break("`input_file_name`");
+                        }
+                        Some(
+                            function::Body::Generator(_)
+                            | function::Body::TimeWindow(_)
+                            | function::Body::Session(_),
+                        ) => {
                             return ControlFlow::Break("A function that makes rows");
                         }
                         _ => {}

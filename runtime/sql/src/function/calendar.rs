@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::value::time::{self, DAY, HOUR, MINUTE, SECOND};
 use crate::value::{Type, Typed, columnwise};
 
-/// Maps a date or timestamp to `ty`, given its day and the microseconds into that day.
+/// Maps a date, a timestamp or a time to `ty`, given its day and the microseconds into that day.
 ///
 /// It reads the column in the unit in which it is stored, and reuses a result while the day stays the same.
 pub fn of_moment(
@@ -27,7 +27,7 @@ pub fn of_moment(
             .to_physical_repr()
             .cast(&DataType::Int64)?;
         let results = match columns[0].dtype() {
-            DataType::Datetime(TimeUnit::Nanoseconds, _) => {
+            DataType::Datetime(TimeUnit::Nanoseconds, _) | DataType::Time => {
                 map_ticks::<{ DAY * 1000 }>(ticks.i64()?, needs_clock, &compute)
             }
             DataType::Datetime(TimeUnit::Microseconds, _) => {

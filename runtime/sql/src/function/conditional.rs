@@ -1,86 +1,141 @@
-//! Choices, NULL handling, and the casts that are spelt as functions.
+//! Choices, and the handling of NULL.
 
-use polars::prelude::*;
+use polars::prelude::{Operator, coalesce, lit};
 
-use super::{Function, call, plan};
-use crate::error::{Error, Result};
+use super::prelude::*;
+use crate::value::coerce;
 use crate::value::compare::{boolean, case, compare, only_where};
 use crate::value::lazy::{self, Steps};
-use crate::value::{Datum, Type, Typed, coerce, rowwise};
 
 pub const FUNCTIONS: &[Function] = &[
-    plan("if", "boolean, any, any", |a| {
-        case(&[(a[0].clone(), a[1].clone())], &a[2])
-    }),
-    plan("coalesce", "any, any...", first_present),
-    plan("nvl ifnull", "any, any", first_present),
-    plan("nvl2", "any, any, any", |a| {
-        case(
-            &[(boolean(a[0].expr.clone().is_not_null()), a[1].clone())],
-            &a[2],
-        )
-    }),
-    plan("nullif", "any, any", |a| {
-        Ok(only_where(
-            compare(&a[0], Operator::Eq, &a[1])?
-                .expr
-                .neq_missing(lit(true)),
-            &a[0],
-        ))
-    }),
-    plan("nullifzero", "any", |a| {
-        call("nullif", vec![a[0].clone(), Typed::int(0)])
-    }),
-    plan("zeroifnull", "any", |a| {
-        first_present(&[a[0].clone(), Typed::int(0)])
-    }),
-    plan("nanvl", "double, double", |a| {
-        rowwise(a, Type::Double, |row| {
-            row[usize::from(row[0].float().is_nan())].clone()
-        })
-    }),
-    plan("isnull", "any", |a| {
-        Ok(boolean(a[0].expr.clone().is_null()))
-    }),
-    plan("isnotnull", "any", |a| {
-        Ok(boolean(a[0].expr.clone().is_not_null()))
-    }),
-    plan("isnan", "double", |a| {
-        Ok(boolean(a[0].expr.clone().is_nan().fill_null(false)))
-    }),
-    plan("equal_null", "any, any", |a| {
-        compare(&a[0], Operator::EqValidity, &a[1])
-    }),
-    plan("between", "any, any, any", |a| {
-        Ok(boolean(
-            compare(&a[0], Operator::GtEq, &a[1])?
-                .expr
-                .and(compare(&a[0], Operator::LtEq, &a[2])?.expr),
-        ))
-    }),
-    plan("greatest", "any, any, any...", |a| {
-        extreme(a, |row| row.iter().max().into())
-    }),
-    plan("least", "any, any, any...", |a| {
-        extreme(a, |row| row.iter().filter_map(Datum::present).min().into())
-    }),
-    plan("typeof", "any", |a| Ok(Typed::text(&a[0].ty.to_string()))),
-    plan("current_database current_schema", "", |_| {
-        Ok(DATABASE.with_borrow(|name| Typed::text(name)))
-    }),
-    plan("current_catalog", "", |_| Ok(Typed::text("spark_catalog"))),
-    plan("boolean", "any", |a| a[0].cast(&Type::Boolean)),
-    plan("tinyint", "any", |a| a[0].cast(&Type::Byte)),
-    plan("smallint", "any", |a| a[0].cast(&Type::Short)),
-    plan("int", "any", |a| a[0].cast(&Type::Int)),
-    plan("bigint", "any", |a| a[0].cast(&Type::Long)),
-    plan("float", "any", |a| a[0].cast(&Type::Float)),
-    plan("double", "any", |a| a[0].cast(&Type::Double)),
-    plan("decimal", "any", |a| a[0].cast(&Type::Decimal(10, 0))),
-    plan("string", "any", |a| a[0].cast(&Type::String)),
-    plan("binary", "any", |a| a[0].cast(&Type::Binary)),
-    plan("date", "any", |a| a[0].cast(&Type::Date)),
-    plan("timestamp", "any", |a| a[0].cast(&Type::Timestamp)),
+    Function {
+        names: &["if"],
+        about: "One value where the condition is true, and another elsewhere.",
+        example: ("if(2 > 1, 'yes', 'no')", "yes"),
+        definition: plan!(
+            |condition: Arg<bool>, then: Arg<Any>, otherwise: Arg<Any>| {
+                case(&[(condition.clone(), then.clone())], &otherwise)
+            }
+        ),
+    },
+    Function {
+        names: &["coalesce"],
+        about: "The first value that is not NULL.",
+        example: ("coalesce(NULL, 7, 8)", "7"),
+        definition: plan!(|values: Rest<Any, 1>| first_present(&values)),
+    },
+    Function {
+        names: &["nvl", "ifnull"],
+        about: "The value, or a default if it is NULL.",
+        example: ("nvl(NULL, 'none')", "none"),
+        definition: plan!(|value: Arg<Any>, default: Arg<Any>| {
+            first_present(&[value.clone(), default.clone()])
+        }),
+    },
+    Function {
+        names: &["nvl2"],
+        about: "One result if the value is present, and another if it is NULL.",
+        example: ("nvl2(NULL, 'known', 'unknown')", "unknown"),
+        definition: plan!(|value: Arg<Any>, then: Arg<Any>, otherwise: Arg<Any>| {
+            case(
+                &[(boolean(value.expr.clone().is_not_null()), then.clone())],
+                &otherwise,
+            )
+        }),
+    },
+    Function {
+        names: &["nullif"],
+        about: "The value, or NULL if it equals the other.",
+        example: ("nullif('n/a', 'n/a')", "NULL"),
+        definition: plan!(|value: Arg<Any>, other: Arg<Any>| {
+            let is_same = compare(&value, Operator::Eq, &other)?;
+            Ok(only_where(is_same.expr.neq_missing(lit(true)), &value))
+        }),
+    },
+    Function {
+        names: &["nullifzero"],
+        about: "The value, or NULL if it is 0.",
+        example: ("nullifzero(0)", "NULL"),
+        definition: plan!(|value: Arg<Any>| call("nullif", vec![value.clone(), Typed::int(0)])),
+    },
+    Function {
+        names: &["zeroifnull"],
+        about: "The value, or 0 if it is NULL.",
+        example: ("zeroifnull(NULL)", "0"),
+        definition: plan!(|value: Arg<Any>| first_present(&[value.clone(), Typed::int(0)])),
+    },
+    Function {
+        names: &["nanvl"],
+        about: "The value, or a default if it is NaN.",
+        example: ("nanvl(sqrt(-1), 0)", "0.0"),
+        definition: row!(|value: f64, default: Nullable<f64>| {
+            if value.is_nan() {
+                default.0
+            } else {
+                Some(value)
+            }
+        }),
+    },
+    Function {
+        names: &["isnull"],
+        about: "Whether the value is NULL.",
+        example: ("isnull('')", "false"),
+        definition: plan!(|value: Arg<Any>| Ok(boolean(value.expr.clone().is_null()))),
+    },
+    Function {
+        names: &["isnotnull"],
+        about: "Whether the value is not NULL.",
+        example: ("isnotnull('')", "true"),
+        definition: plan!(|value: Arg<Any>| Ok(boolean(value.expr.clone().is_not_null()))),
+    },
+    Function {
+        names: &["isnan"],
+        about: "Whether the value is NaN.",
+        example: ("isnan(sqrt(-1))", "true"),
+        definition: plan!(|value: Arg<f64>| {
+            Ok(boolean(value.expr.clone().is_nan().fill_null(false)))
+        }),
+    },
+    Function {
+        names: &["equal_null"],
+        about: "Whether two values are equal, where NULL equals NULL.",
+        example: ("equal_null(NULL, NULL)", "true"),
+        definition: plan!(|left: Arg<Any>, right: Arg<Any>| {
+            compare(&left, Operator::EqValidity, &right)
+        }),
+    },
+    Function {
+        names: &["between"],
+        about: "Whether the value lies in a range, ends included.",
+        example: ("5 between 1 and 5", "true"),
+        definition: plan!(|value: Arg<Any>, low: Arg<Any>, high: Arg<Any>| {
+            let is_above = compare(&value, Operator::GtEq, &low)?;
+            let is_below = compare(&value, Operator::LtEq, &high)?;
+            Ok(boolean(is_above.expr.and(is_below.expr)))
+        }),
+    },
+    Function {
+        names: &["greatest"],
+        about: "The greatest of the arguments that are not NULL.",
+        example: ("greatest(4, NULL, 9)", "9"),
+        definition: plan!(|values: Rest<Any, 2>| {
+            let (values, ty) = widened(&values)?;
+            rows!(&values, ty, |values: Vec<Nullable<&Datum>>| {
+                values.iter().filter_map(|value| value.0).max()
+            })
+        }),
+    },
+    Function {
+        names: &["least"],
+        about: "The least of the arguments that are not NULL.",
+        example: ("least(4, NULL, 9)", "4"),
+        definition: plan!(|values: Rest<Any, 2>| {
+            let (values, ty) = widened(&values)?;
+            rows!(&values, ty, |values: Vec<Nullable<&Datum>>| {
+                values.iter().filter_map(|value| value.0).min()
+            })
+        }),
+    },
 ];
 
 fn first_present(values: &[Typed]) -> Result<Typed> {
@@ -96,45 +151,24 @@ fn first_present(values: &[Typed]) -> Result<Typed> {
         return Ok(steps.finish(first_present(&columns)?));
     }
     let (values, ty) = coerce::unify(values)?;
-    if ty.is_nested() || values.iter().all(|value| value.constant.is_some()) {
-        return rowwise(&values, ty, |row| {
-            row.iter().find_map(Datum::present).into()
+    if ty.dtype().is_nested() || values.iter().all(|value| value.constant.is_some()) {
+        return rows!(&values, ty, |values: Vec<Nullable<&Datum>>| {
+            values.iter().find_map(|value| value.0)
         });
     }
-    Ok(Typed::new(
-        coalesce(
-            &values
-                .into_iter()
-                .map(|value| value.expr)
-                .collect::<Vec<_>>(),
-        ),
-        ty,
-    ))
+    let exprs: Vec<_> = values.into_iter().map(|value| value.expr).collect();
+    Ok(Typed::new(coalesce(&exprs), ty))
 }
 
 /// Unlike `coalesce`, it does not turn numbers into text.
-fn extreme(values: &[Typed], choose: fn(&[Datum]) -> Datum) -> Result<Typed> {
+fn widened(values: &[Typed]) -> Result<(Vec<Typed>, Type)> {
     let ty = values.iter().try_fold(Type::Null, |so_far, value| {
         coerce::wider(&so_far, &value.ty)
     });
     let ty = ty.ok_or_else(|| {
         Error::new("The arguments have types that do not go together. Cast them to one.")
     })?;
-    rowwise(
-        &values
-            .iter()
-            .map(|value| value.cast(&ty))
-            .collect::<Result<Vec<_>>>()?,
-        ty,
-        choose,
-    )
-}
-
-thread_local! {
-    /// Functions see no catalog, so the planner leaves the name here for the statement that it is planning.
-    static DATABASE: std::cell::RefCell<String> = const { std::cell::RefCell::new(String::new()) };
-}
-
-pub fn set_database(name: &str) {
-    DATABASE.set(name.into());
+    ty.check_orderable()?;
+    let values = values.iter().map(|value| value.cast(&ty));
+    Ok((values.collect::<Result<_>>()?, ty))
 }

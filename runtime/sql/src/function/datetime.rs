@@ -1,328 +1,313 @@
-//! Date and time functions.
+//! Making dates and timestamps, and turning them into text and numbers.
 
-use std::slice::from_ref;
-use std::time::{SystemTime, UNIX_EPOCH};
+use chrono::NaiveDate;
 
-use chrono::{Datelike, NaiveDate};
-
-use super::calendar::{self, Span, clock_field, date_field, of_moment};
+use super::calendar::of_moment;
 use super::java_time::Pattern;
-use super::{Function, call, plan, row};
-use crate::error::{Error, Result, bail};
-use crate::value::decimal::Rounding;
-use crate::value::interval::Unit;
+use super::prelude::*;
+use super::signature::Kind;
+use super::system::now;
 use crate::value::time::{self, DAY, HOUR, MINUTE, SECOND, Zone};
-use crate::value::{Datum, Type, Typed, strict};
 
 pub const FUNCTIONS: &[Function] = &[
-    plan("current_date curdate", "", |_| {
-        Typed::literal(now().div_euclid(DAY), Type::Date)
-    }),
-    plan("current_timestamp now localtimestamp", "", |_| {
-        Typed::literal(now(), Type::Timestamp)
-    }),
-    plan("current_timezone", "", |_| Ok(Typed::text("UTC"))),
-    plan("year", "moment", |a| {
-        date_field(&a[0], |date| date.year().into())
-    }),
-    plan("quarter", "moment", |a| {
-        date_field(&a[0], |date| date.quarter().into())
-    }),
-    plan("month", "moment", |a| {
-        date_field(&a[0], |date| date.month().into())
-    }),
-    plan("dayofmonth day", "moment", |a| {
-        date_field(&a[0], |date| date.day().into())
-    }),
-    plan("dayofyear", "moment", |a| {
-        date_field(&a[0], |date| date.ordinal().into())
-    }),
-    plan("dayofweek", "moment", |a| {
-        date_field(&a[0], |date| date.weekday().number_from_sunday().into())
-    }),
-    plan("weekday", "moment", |a| {
-        date_field(&a[0], |date| date.weekday().num_days_from_monday().into())
-    }),
-    plan("weekofyear", "moment", |a| {
-        date_field(&a[0], |date| date.iso_week().week().into())
-    }),
-    plan("hour", "timestamp", |a| clock_field(&a[0], HOUR, 24)),
-    plan("minute", "timestamp", |a| clock_field(&a[0], MINUTE, 60)),
-    plan("second", "timestamp", |a| clock_field(&a[0], SECOND, 60)),
-    plan("dayname", "date", |a| {
-        call("date_format", vec![a[0].clone(), Typed::text("E")])
-    }),
-    plan("monthname", "date", |a| {
-        call("date_format", vec![a[0].clone(), Typed::text("MMM")])
-    }),
-    plan("extract date_part datepart", "string, any", |a| {
-        extract(a[0].required_constant("The field")?.text(), &a[1])
-    }),
-    plan("date_format", "timestamp, string", |a| {
-        with_pattern(a, Type::String, Pattern::new, |pattern, value| {
-            pattern.format(value.int()).into()
-        })
-    }),
-    plan(
-        "from_unixtime",
-        "bigint, string='yyyy-MM-dd HH:mm:ss'",
-        |a| {
-            with_pattern(a, Type::String, Pattern::new, |pattern, seconds| {
-                seconds
-                    .int()
-                    .checked_mul(SECOND)
-                    .and_then(|micros| pattern.format(micros))
-                    .into()
-            })
-        },
-    ),
-    plan("to_date try_to_date", "any, string?", |a| {
-        if a.len() == 1 {
-            to_date(&a[0])
-        } else {
-            to_date(&to_timestamp(a)?)
-        }
-    }),
-    plan(
-        "to_timestamp try_to_timestamp to_timestamp_ntz to_timestamp_ltz",
-        "any, string?",
-        to_timestamp,
-    ),
-    plan(
-        "unix_timestamp to_unix_timestamp",
-        "any?, string='yyyy-MM-dd HH:mm:ss'",
-        |a| {
-            let moment = if a.is_empty() {
-                Typed::literal(now(), Type::Timestamp)
-            } else {
-                to_timestamp(a)
-            }?;
-            of_moment(&moment, Type::Long, true, |day, clock| {
-                Some((day * DAY + clock) / SECOND)
-            })
-        },
-    ),
-    row("unix_date", "date", "int", |a| a[0].clone()),
-    row("unix_seconds", "timestamp", "bigint", |a| {
-        a[0].int().div_euclid(SECOND).into()
-    }),
-    row("unix_millis", "timestamp", "bigint", |a| {
-        a[0].int().div_euclid(1_000).into()
-    }),
-    row("unix_micros", "timestamp", "bigint", |a| a[0].clone()),
-    row("date_from_unix_date", "int", "date", |a| a[0].clone()),
-    plan("timestamp_seconds", "number", |a| {
-        a[0].cast(&Type::Timestamp)
-    }),
-    row("timestamp_millis", "integer", "timestamp", |a| {
-        a[0].int().checked_mul(1_000).into()
-    }),
-    row("timestamp_micros", "integer", "timestamp", |a| a[0].clone()),
-    row("make_date", "int, int, int", "date", |a| {
-        make_date(a).into()
-    }),
-    row(
-        "make_timestamp make_timestamp_ntz make_timestamp_ltz try_make_timestamp try_make_timestamp_ntz try_make_timestamp_ltz",
-        "int, int, int, int, int, double, string?",
-        "timestamp",
-        |a| {
-            let is_valid = (0..24).contains(&a[3].int())
-                && (0..60).contains(&a[4].int())
-                && (0.0..=60.0).contains(&a[5].float());
-            let clock = || {
-                a[3].int() * HOUR
-                    + a[4].int() * MINUTE
-                    + (a[5].float() * SECOND as f64).round() as i64
-            };
-            let Some(local) = make_date(a)
-                .filter(|_| is_valid)
-                .map(|day| day * DAY + clock())
-            else {
-                return Datum::Null;
-            };
-            a.get(6).map_or(local.into(), |name| {
-                zone(name).map(|zone| zone.to_utc(local)).into()
-            })
-        },
-    ),
-    plan("make_dt_interval", "int=0, int=0, int=0, seconds=0", |a| {
-        strict(a, Type::DAY_TIME, |row| {
-            let clock = row[1].int() * HOUR + row[2].int() * MINUTE + row[3].unscaled() as i64;
-            row[0]
-                .int()
-                .checked_mul(DAY)
-                .and_then(|days| days.checked_add(clock))
-                .into()
-        })
-    }),
-    plan("make_ym_interval", "int=0, int=0", |a| {
-        strict(a, Type::YEAR_MONTH, |row| {
-            (row[0].int() * 12 + row[1].int()).into()
-        })
-    }),
-    plan("date_add dateadd", "unit or date, any, any?", |a| {
-        if a.len() == 3 {
-            call("timestampadd", a.to_vec())
-        } else {
-            add_days(a, 1)
-        }
-    }),
-    plan("date_sub", "date, any", |a| add_days(a, -1)),
-    plan("datediff date_diff", "unit or date, any, any?", |a| {
-        if a.len() == 3 {
-            return call("timestampdiff", a.to_vec());
-        }
-        strict(&[to_date(&a[0])?, to_date(&a[1])?], Type::Int, |row| {
-            (row[0].int() - row[1].int()).into()
-        })
-    }),
-    plan("timestampadd", "unit, bigint, timestamp", |a| {
-        let span = unit(&a[0])?;
-        strict(&a[1..], Type::Timestamp, move |row| {
-            span.add(row[1].int(), row[0].int()).into()
-        })
-    }),
-    plan(
-        "timestampdiff timediff",
-        "unit, timestamp, timestamp",
-        |a| {
-            let span = unit(&a[0])?;
-            strict(&a[1..], Type::Long, move |row| {
-                span.between(row[0].int(), row[1].int()).into()
-            })
-        },
-    ),
-    row("add_months", "date, int", "date", |a| {
-        time::add_months(a[0].int(), a[1].int()).into()
-    }),
-    row(
-        "months_between",
-        "timestamp, timestamp, boolean=true",
-        "double",
-        |a| {
-            let rounded = |months: f64| {
-                if a[2].is_true() {
-                    super::math::round_float(months, 8, Rounding::HalfUp)
-                } else {
-                    months
+    Function {
+        names: &["current_date", "curdate"],
+        about: "Today's date in UTC.",
+        example: ("current_date() > DATE'2024-03-15'", "true"),
+        definition: plan!(|| Typed::literal(now().div_euclid(DAY), Type::Date)),
+    },
+    Function {
+        names: &["current_timestamp", "now", "localtimestamp"],
+        about: "The moment at which the statement began.",
+        example: ("current_timestamp() = now()", "true"),
+        definition: plan!(|| Typed::literal(now(), Type::Timestamp)),
+    },
+    Function {
+        names: &["current_timezone"],
+        about: "The time zone of all timestamps, which is UTC.",
+        example: ("current_timezone()", "UTC"),
+        definition: plan!(|| Ok(Typed::text("UTC"))),
+    },
+    Function {
+        names: &["date_format"],
+        about: "A timestamp or a time as text, by one of Java's patterns.",
+        example: (
+            "date_format(TIMESTAMP'2024-03-15 09:41:20', 'EEE d MMM, HH:mm')",
+            "Fri 15 Mar, 09:41",
+        ),
+        definition: plan!(|value: Arg<TimestampOrTime>, pattern: Arg<&str>| {
+            match value.ty {
+                Type::Time(_) => super::time_of_day::format(&value, &pattern),
+                _ => format(&value, &pattern),
+            }
+        }),
+    },
+    Function {
+        names: &["from_unixtime"],
+        about: "Seconds since 1970 as text, by a pattern.",
+        example: ("from_unixtime(1710495680)", "2024-03-15 09:41:20"),
+        definition: plan!(
+            |seconds: Arg<i64>, #[default("yyyy-MM-dd HH:mm:ss")] pattern: Arg<&str>| {
+                let moment = rows!([seconds], Type::Timestamp, |seconds: i64| {
+                    seconds.checked_mul(SECOND)
+                })?;
+                format(&moment, &pattern)
+            }
+        ),
+    },
+    Function {
+        names: &["to_date", "try_to_date"],
+        about: "The date in a text, by a pattern if one is given, or NULL.",
+        example: ("to_date('15/03/2024', 'dd/MM/yyyy')", "2024-03-15"),
+        definition: plan!(|value: Arg<Any>, pattern: Option<Arg<&str>>| {
+            match pattern {
+                Some(pattern) => to_date(&to_timestamp(&value, Some(&pattern))?),
+                None => to_date(&value),
+            }
+        }),
+    },
+    Function {
+        names: &["to_timestamp", "try_to_timestamp", "to_timestamp_ltz"],
+        about: "The timestamp in a text, by a pattern if one is given, or NULL; an offset moves it to UTC.",
+        example: (
+            "to_timestamp('15/03/2024 09:41', 'dd/MM/yyyy HH:mm')",
+            "2024-03-15 09:41:00",
+        ),
+        definition: plan!(|value: Arg<Any>, pattern: Option<Arg<&str>>| {
+            to_timestamp(&value, pattern.as_deref())
+        }),
+    },
+    Function {
+        names: &["to_timestamp_ntz"],
+        about: "As `to_timestamp`, but an offset is ignored.",
+        example: (
+            "to_timestamp_ntz('2024-03-15 09:41:00+02:00')",
+            "2024-03-15 09:41:00",
+        ),
+        definition: plan!(|value: Arg<Any>, pattern: Option<Arg<&str>>| {
+            match pattern {
+                Some(pattern) if !value.ty.is_temporal() => {
+                    parse(&value, &pattern, Pattern::parse_local)
                 }
-            };
-            calendar::months_between(a[0].int(), a[1].int())
-                .map(rounded)
-                .into()
-        },
-    ),
-    row("last_day", "date", "date", |a| {
-        calendar::last_day(a[0].int()).into()
-    }),
-    row("next_day", "date, string", "date", |a| {
-        const FROM_THURSDAY: [&str; 7] = [
-            "THURSDAY",
-            "FRIDAY",
-            "SATURDAY",
-            "SUNDAY",
-            "MONDAY",
-            "TUESDAY",
-            "WEDNESDAY",
-        ];
-        let name = a[1].text().to_ascii_uppercase();
-        let wanted = FROM_THURSDAY
-            .iter()
-            .position(|day| [&day[..2], &day[..3], day].contains(&name.as_str()));
-        wanted
-            .map(|wanted| a[0].int() + 1 + (wanted as i64 - a[0].int() - 1).rem_euclid(7))
-            .into()
-    }),
-    row("trunc", "date, string", "date", |a| {
-        let span = Span::parse(a[1].text()).filter(|span| !matches!(span, Span::Micros(..=DAY)));
-        span.and_then(|span| span.truncate(a[0].int().checked_mul(DAY)?))
-            .map(|micros| micros / DAY)
-            .into()
-    }),
-    plan("date_trunc", "string, timestamp", |a| {
-        match a[0]
-            .constant
-            .as_ref()
-            .and_then(|unit| Span::parse(unit.text()))
-        {
-            Some(span) => of_moment(
-                &a[1],
-                Type::Timestamp,
-                matches!(span, Span::Micros(..DAY)),
-                move |day, clock| span.truncate(day * DAY + clock),
-            ),
-            None => strict(a, Type::Timestamp, |row| {
-                Span::parse(row[0].text())
-                    .and_then(|span| span.truncate(row[1].int()))
-                    .into()
-            }),
-        }
-    }),
-    row(
-        "from_utc_timestamp",
-        "timestamp, string",
-        "timestamp",
-        |a| zone(&a[1]).map(|zone| zone.to_local(a[0].int())).into(),
-    ),
-    row("to_utc_timestamp", "timestamp, string", "timestamp", |a| {
-        zone(&a[1]).map(|zone| zone.to_utc(a[0].int())).into()
-    }),
-    plan("convert_timezone", "string, any, any?", |a| {
-        let utc = if a.len() == 3 {
-            call("to_utc_timestamp", vec![a[2].clone(), a[0].clone()])?
-        } else {
-            a[1].clone()
-        };
-        call("from_utc_timestamp", vec![utc, a[a.len() - 2].clone()])
-    }),
+                _ => value.to_local_timestamp(),
+            }
+        }),
+    },
+    Function {
+        names: &["unix_timestamp", "to_unix_timestamp"],
+        about: "The seconds since 1970 of a timestamp, of a text by a pattern, or of now.",
+        example: ("unix_timestamp('2024-03-15 09:41:20')", "1710495680"),
+        definition: plan!(
+            |value: Option<Arg<Any>>,
+             #[default("yyyy-MM-dd HH:mm:ss")] pattern: Option<Arg<&str>>| {
+                let moment = match value {
+                    Some(value) => to_timestamp(&value, pattern.as_deref())?,
+                    None => Typed::literal(now(), Type::Timestamp)?,
+                };
+                of_moment(&moment, Type::Long, true, |day, clock| {
+                    Some((day * DAY + clock) / SECOND)
+                })
+            }
+        ),
+    },
+    Function {
+        names: &["unix_date"],
+        about: "The days since 1970.",
+        example: ("unix_date(DATE'2024-03-15')", "19797"),
+        definition: row!(|date: Date| date.0 as i32),
+    },
+    Function {
+        names: &["unix_seconds"],
+        about: "The seconds since 1970.",
+        example: ("unix_seconds(TIMESTAMP'2024-03-15 09:41:20')", "1710495680"),
+        definition: row!(|moment: Timestamp| moment.0.div_euclid(SECOND)),
+    },
+    Function {
+        names: &["unix_millis"],
+        about: "The milliseconds since 1970.",
+        example: (
+            "unix_millis(TIMESTAMP'2024-03-15 09:41:20')",
+            "1710495680000",
+        ),
+        definition: row!(|moment: Timestamp| moment.0.div_euclid(1_000)),
+    },
+    Function {
+        names: &["unix_micros"],
+        about: "The microseconds since 1970.",
+        example: (
+            "unix_micros(TIMESTAMP'2024-03-15 09:41:20')",
+            "1710495680000000",
+        ),
+        definition: row!(|moment: Timestamp| moment.0),
+    },
+    Function {
+        names: &["date_from_unix_date"],
+        about: "The date so many days after 1970 began.",
+        example: ("date_from_unix_date(19797)", "2024-03-15"),
+        definition: row!(|days: i32| Date(days.into())),
+    },
+    Function {
+        names: &["timestamp_seconds"],
+        about: "The timestamp so many seconds after 1970 began.",
+        example: ("timestamp_seconds(1710495680)", "2024-03-15 09:41:20"),
+        definition: plan!(|seconds: Arg<Number>| seconds.cast(&Type::Timestamp)),
+    },
+    Function {
+        names: &["timestamp_millis"],
+        about: "The timestamp so many milliseconds after 1970 began.",
+        example: ("timestamp_millis(1710495680250)", "2024-03-15 09:41:20.25"),
+        definition: row!(|millis: Integer| millis.0.checked_mul(1_000).map(Timestamp)),
+    },
+    Function {
+        names: &["timestamp_micros"],
+        about: "The timestamp so many microseconds after 1970 began.",
+        example: (
+            "timestamp_micros(1710495680000250)",
+            "2024-03-15 09:41:20.00025",
+        ),
+        definition: row!(|micros: Integer| Timestamp(micros.0)),
+    },
+    Function {
+        names: &["make_date"],
+        about: "The date with these fields, or NULL if there is none.",
+        example: ("make_date(2024, 2, 29)", "2024-02-29"),
+        definition: row!(|year: i32, month: i32, day: i32| make_date(year, month, day).map(Date)),
+    },
+    Function {
+        names: &[
+            "make_timestamp",
+            "make_timestamp_ntz",
+            "make_timestamp_ltz",
+            "try_make_timestamp",
+            "try_make_timestamp_ntz",
+            "try_make_timestamp_ltz",
+        ],
+        about: "The timestamp of a date and a time, or of six fields from year to second, either with a zone; NULL if there is none.",
+        example: (
+            "make_timestamp(2024, 3, 15, 9, 41, 20.5)",
+            "2024-03-15 09:41:20.5",
+        ),
+        definition: plan!(|fields: Rest<Any, 1>| make_timestamp(&fields)),
+    },
+    Function {
+        names: &["from_utc_timestamp"],
+        about: "What the clocks of a zone show at a moment in UTC.",
+        example: (
+            "from_utc_timestamp(TIMESTAMP'2024-03-15 09:41:20', 'Asia/Tokyo')",
+            "2024-03-15 18:41:20",
+        ),
+        definition: row!(|moment: Timestamp, zone: &str| {
+            find_zone(zone).map(|zone| zone.to_local(moment.0).map(Timestamp))
+        }),
+    },
+    Function {
+        names: &["to_utc_timestamp"],
+        about: "The moment in UTC at which the clocks of a zone show this.",
+        example: (
+            "to_utc_timestamp(TIMESTAMP'2024-03-15 09:41:20', 'Asia/Tokyo')",
+            "2024-03-15 00:41:20",
+        ),
+        definition: row!(|local: Timestamp, zone: &str| {
+            find_zone(zone).map(|zone| zone.to_utc(local.0).map(Timestamp))
+        }),
+    },
+    Function {
+        names: &["convert_timezone"],
+        about: "A timestamp moved from one zone to another; with one zone, from UTC to that.",
+        example: (
+            "convert_timezone('Europe/Paris', 'America/New_York', '2024-03-15 09:00:00')",
+            "2024-03-15 04:00:00",
+        ),
+        definition: plan!(
+            |zone: Arg<&str>, second: Arg<Any>, moment: Option<Arg<Moment>>| {
+                let (from, to, local) = match &moment {
+                    Some(moment) => (zone.clone(), second.clone(), &**moment),
+                    None => (Typed::text("UTC"), zone.clone(), &*second),
+                };
+                let local = if local.ty == Type::String {
+                    local.to_local_timestamp()?
+                } else {
+                    local.clone()
+                };
+                call(
+                    "from_utc_timestamp",
+                    vec![call("to_utc_timestamp", vec![local, from])?, to],
+                )
+            }
+        ),
+    },
 ];
 
-thread_local! {
-    /// The moment at which the statement began, so that every `now()` in it agrees.
-    static NOW: std::cell::Cell<i64> = const { std::cell::Cell::new(0) };
+fn find_zone(name: &str) -> Fallible<Zone> {
+    Zone::parse(name)
+        .ok_or_else(|| format!("'{name}' is not a time zone. Write it as Europe/Paris or +01:00."))
 }
 
-pub fn start_statement() {
-    NOW.set(
-        SystemTime::now()
-            .duration_since(UNIX_EPOCH)
-            .map_or(0, |since| since.as_micros() as i64),
-    );
+fn make_date(year: i32, month: i32, day: i32) -> Option<i64> {
+    NaiveDate::from_ymd_opt(year, month.try_into().ok()?, day.try_into().ok()?).map(time::days)
 }
 
-fn now() -> i64 {
-    NOW.get()
-}
-
-fn zone(name: &Datum) -> std::result::Result<Zone, String> {
-    Zone::parse(name.text()).ok_or_else(|| {
-        format!(
-            "'{}' is not a time zone. Write it as Europe/Paris or +01:00.",
-            name.text()
+fn make_timestamp(fields: &[Typed]) -> Result<Typed> {
+    const OF_DATE: &[Kind] = &[Kind::Date, Kind::Time, Kind::String];
+    const OF_NUMBERS: &[Kind] = &[
+        Kind::Int,
+        Kind::Int,
+        Kind::Int,
+        Kind::Int,
+        Kind::Int,
+        Kind::Double,
+        Kind::String,
+    ];
+    let invalid = || {
+        Error::new(
+            "`make_timestamp` takes a date and a time, or six numbers from year to second. A zone may follow.",
         )
-    })
+    };
+    let kinds = match fields.len() {
+        1..=3 => OF_DATE,
+        6..=7 => OF_NUMBERS,
+        _ => return Err(invalid()),
+    };
+    let cast =
+        |(field, kind): (&Typed, &Kind)| field.cast(&kind.accept(&field.ty).ok_or_else(invalid)?);
+    let mut fields = fields
+        .iter()
+        .zip(kinds)
+        .map(cast)
+        .collect::<Result<Vec<_>>>()?;
+    let zone = fields.pop_if(|last| last.ty == Type::String);
+    let local = if kinds == OF_DATE {
+        rows!(
+            &fields,
+            Type::Timestamp,
+            |date: Date, time: Option<Time>| {
+                date.0
+                    .checked_mul(DAY)?
+                    .checked_add(time.map_or(0, Time::micros))
+            }
+        )
+    } else {
+        rows!(
+            &fields,
+            Type::Timestamp,
+            |year: i32, month: i32, day: i32, hour: i64, minute: i64, second: f64| {
+                let is_valid = (0..24).contains(&hour)
+                    && (0..60).contains(&minute)
+                    && (0.0..=60.0).contains(&second);
+                let start = make_date(year, month, day).filter(|_| is_valid)? * DAY;
+                Some(
+                    start + hour * HOUR + minute * MINUTE + (second * SECOND as f64).round() as i64,
+                )
+            }
+        )
+    };
+    match zone {
+        Some(zone) => call("to_utc_timestamp", vec![local?, zone]),
+        None => local,
+    }
 }
 
-fn unit(name: &Typed) -> Result<Span> {
-    let name = name.required_constant("The unit")?;
-    Span::parse(name.text()).ok_or_else(|| {
-        Error::new(format!(
-            "`{}` is not a unit such as DAY or MINUTE.",
-            name.text()
-        ))
-    })
-}
-
-fn make_date(fields: &[Datum]) -> Option<i64> {
-    NaiveDate::from_ymd_opt(
-        fields[0].int() as i32,
-        fields[1].int().try_into().ok()?,
-        fields[2].int().try_into().ok()?,
-    )
-    .map(time::days)
-}
-
-fn to_date(value: &Typed) -> Result<Typed> {
+pub fn to_date(value: &Typed) -> Result<Typed> {
     match value.ty {
         Type::Timestamp => of_moment(value, Type::Date, true, |day, _| Some(day)),
         Type::Date => Ok(value.clone()),
@@ -330,96 +315,52 @@ fn to_date(value: &Typed) -> Result<Typed> {
     }
 }
 
-fn to_timestamp(arguments: &[Typed]) -> Result<Typed> {
-    match arguments {
-        [text, pattern] if !text.ty.is_temporal() => with_pattern(
-            &[text.cast(&Type::String)?, pattern.clone()],
-            Type::Timestamp,
-            |pattern| Pattern::new(pattern)?.check_readable(),
-            |pattern, text| pattern.parse(text.text()).into(),
-        ),
-        _ => arguments[0].cast(&Type::Timestamp),
+fn to_timestamp(value: &Typed, pattern: Option<&Typed>) -> Result<Typed> {
+    match pattern {
+        Some(pattern) if !value.ty.is_temporal() => parse(value, pattern, Pattern::parse),
+        _ => value.cast(&Type::Timestamp),
     }
 }
 
-/// Applies the pattern in the second argument to the first, compiling it once if it is a constant.
-fn with_pattern(
-    arguments: &[Typed],
-    ty: Type,
-    compile: fn(&str) -> std::result::Result<Pattern, String>,
-    apply: fn(&Pattern, &Datum) -> Datum,
-) -> Result<Typed> {
-    if let Some(Datum::Text(pattern)) = &arguments[1].constant {
-        let pattern = compile(pattern).map_err(Error::new)?;
-        return strict(&arguments[..1], ty, move |row| apply(&pattern, &row[0]));
-    }
-    strict(arguments, ty, move |row| {
-        compile(row[1].text())
-            .map(|pattern| apply(&pattern, &row[0]))
-            .into()
-    })
-}
-
-fn add_days(arguments: &[Typed], sign: i64) -> Result<Typed> {
-    if !matches!(
-        arguments[1].ty,
-        Type::Byte | Type::Short | Type::Int | Type::String | Type::Null
-    ) {
-        bail!(
-            "The number of days must be an int, but is {}. Cast it.",
-            arguments[1].ty
-        );
-    }
-    strict(
-        &[to_date(&arguments[0])?, arguments[1].cast(&Type::Int)?],
-        Type::Date,
-        move |row| (row[0].int() + sign * row[1].int()).into(),
+fn parse(text: &Typed, pattern: &Typed, read: fn(&Pattern, &str) -> Option<i64>) -> Result<Typed> {
+    let patterns = Patterns::new(pattern, |pattern| Pattern::new(pattern)?.check_readable())?;
+    rows!(
+        [text.cast(&Type::String)?, pattern],
+        Type::Timestamp,
+        |text: &str, pattern: &str| patterns.with(pattern, |pattern| read(pattern, text))
     )
 }
 
-fn extract(field: &str, source: &Typed) -> Result<Typed> {
-    let seconds = |source: &Typed| {
-        strict(from_ref(source), Type::Decimal(8, 6), |row| {
-            Datum::Decimal((row[0].int() % MINUTE).into())
+fn format(moment: &Typed, pattern: &Typed) -> Result<Typed> {
+    let patterns = Patterns::new(pattern, Pattern::new)?;
+    rows!(
+        [moment, pattern],
+        Type::String,
+        |moment: Timestamp, pattern: &str| {
+            patterns.with(pattern, |pattern| pattern.format(moment.0))
+        }
+    )
+}
+
+/// An argument's patterns. A constant one is compiled once.
+pub struct Patterns {
+    constant: Option<Pattern>,
+    compile: fn(&str) -> Fallible<Pattern>,
+}
+
+impl Patterns {
+    pub fn new(argument: &Typed, compile: fn(&str) -> Fallible<Pattern>) -> Result<Self> {
+        let constant = match &argument.constant {
+            Some(Datum::Text(pattern)) => Some(compile(pattern).map_err(Error::new)?),
+            _ => None,
+        };
+        Ok(Self { constant, compile })
+    }
+
+    pub fn with<T>(&self, pattern: &str, apply: impl FnOnce(&Pattern) -> T) -> Fallible<T> {
+        Ok(match &self.constant {
+            Some(constant) => apply(constant),
+            None => apply(&(self.compile)(pattern)?),
         })
-    };
-    let function = match field.to_ascii_uppercase().as_str() {
-        "YEAR" | "Y" | "YEARS" | "YR" | "YRS" => "year",
-        "YEAROFWEEK" => return date_field(source, |date| date.iso_week().year().into()),
-        "QUARTER" | "QTR" => "quarter",
-        "MONTH" | "MON" | "MONS" | "MONTHS" => "month",
-        "WEEK" | "W" | "WEEKS" => "weekofyear",
-        "DAY" | "D" | "DAYS" => "day",
-        "DAYOFWEEK" | "DOW" => "dayofweek",
-        "DAYOFWEEK_ISO" | "DOW_ISO" => {
-            return date_field(source, |date| date.weekday().number_from_monday().into());
-        }
-        "DOY" => "dayofyear",
-        "HOUR" | "H" | "HOURS" | "HR" | "HRS" => "hour",
-        "MINUTE" | "M" | "MIN" | "MINS" | "MINUTES" => "minute",
-        "SECOND" | "S" | "SEC" | "SECONDS" | "SECS" => "second",
-        _ => bail!("`{field}` is not a field such as YEAR, DAY or HOUR."),
-    };
-    match (&source.ty, Unit::parse(function)) {
-        (Type::Interval(first, last), Some((unit, size))) if (*first..=*last).contains(&unit) => {
-            let (ty, count) = match unit {
-                Unit::Second => return seconds(source),
-                Unit::Year | Unit::Day => (Type::Int, i64::MAX),
-                Unit::Month => (Type::Byte, 12),
-                Unit::Hour => (Type::Byte, 24),
-                Unit::Minute => (Type::Byte, 60),
-            };
-            strict(from_ref(source), ty, move |row| {
-                (row[0].int() / size % count).into()
-            })
-        }
-        (Type::Interval(..), _) => bail!("An {} has no field {field}.", source.ty),
-        _ if function == "second" => seconds(&of_moment(
-            &source.cast(&Type::Timestamp)?,
-            Type::Long,
-            true,
-            |_, clock| Some(clock),
-        )?),
-        _ => call(function, vec![source.clone()]),
     }
 }

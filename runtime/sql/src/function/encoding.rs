@@ -1,96 +1,118 @@
-//! Text to bytes and back, and URLs.
+//! Text to bytes and back.
 
 use base64::alphabet::STANDARD;
 use base64::engine::general_purpose::{GeneralPurpose, NO_PAD};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use polars::prelude::Operator;
 
-use super::{Function, plan, row};
-use crate::error::{Result, bail};
+use super::prelude::*;
 use crate::value::compare::{case, compare};
-use crate::value::{Datum, Type, Typed, strict};
 
 pub const FUNCTIONS: &[Function] = &[
-    plan("hex", "any", |a| match a[0].ty {
-        Type::String | Type::Binary => strict(a, Type::String, |row| {
-            hex(row[0].bytes()).to_uppercase().into()
-        }),
-        _ => strict(&[a[0].cast(&Type::Long)?], Type::String, |row| {
-            format!("{:X}", row[0].int()).into()
-        }),
-    }),
-    row("unhex", "string", "binary", |a| unhex(a[0].text()).into()),
-    // Spark writes MIME's lines of 76 characters.
-    row("base64", "binary", "string", |a| {
-        a[0].bytes()
-            .chunks(57)
-            .map(|line| BASE64_STANDARD.encode(line))
-            .collect::<Vec<_>>()
-            .join("\r\n")
-            .into()
-    }),
-    row("unbase64", "string", "binary", |a| {
-        unbase64(a[0].text())
-            .ok_or_else(|| not_in("Base64", &a[0]))
-            .into()
-    }),
-    row("to_binary", "string, string?", "binary", |a| {
-        to_binary(a)
-            .ok_or_else(|| not_in("that format", &a[0]))
-            .into()
-    }),
-    row("try_to_binary", "string, string?", "binary", |a| {
-        to_binary(a).into()
-    }),
-    row("encode", "string, string", "binary", |a| {
-        encode(a[0].text(), a[1].text()).into()
-    }),
-    plan("decode", "any, any, any...", decode),
-    row("is_valid_utf8", "string or binary", "boolean", |a| {
-        str::from_utf8(a[0].bytes()).is_ok().into()
-    }),
-    row("make_valid_utf8", "string or binary", "string", |a| {
-        String::from_utf8_lossy(a[0].bytes()).into_owned().into()
-    }),
-    row("validate_utf8", "string or binary", "string", |a| {
-        str::from_utf8(a[0].bytes())
-            .map_err(|_| not_in("UTF-8", &a[0]))
-            .into()
-    }),
-    row("try_validate_utf8", "string or binary", "string", |a| {
-        str::from_utf8(a[0].bytes()).ok().into()
-    }),
-    row("url_encode", "string", "string", |a| {
-        let escape = |byte: u8| match byte {
-            b' ' => "+".into(),
-            _ if byte.is_ascii_alphanumeric() || b".-*_".contains(&byte) => {
-                char::from(byte).to_string()
+    Function {
+        names: &["hex"],
+        about: "A number, or the bytes of a string or binary, in hexadecimal digits.",
+        example: ("hex(255), hex('é')", "FF, C3A9"),
+        definition: plan!(|value: Arg<Any>| {
+            match value.ty {
+                Type::String | Type::Binary => rows!([value], Type::String, |value: Bytes| {
+                    hex(value.0).to_uppercase()
+                }),
+                _ => rows!(
+                    [value.cast(&Type::Long)?],
+                    Type::String,
+                    |value: i64| format!("{value:X}")
+                ),
             }
-            _ => format!("%{byte:02X}"),
-        };
-        a[0].text().bytes().map(escape).collect::<String>().into()
-    }),
-    row("url_decode", "string", "string", |a| {
-        url_decode(a[0].text())
-            .ok_or_else(|| not_in("URL encoding", &a[0]))
-            .into()
-    }),
-    row("try_url_decode", "string", "string", |a| {
-        url_decode(a[0].text()).into()
-    }),
-    row(
-        "parse_url try_parse_url",
-        "string, string, string?",
-        "string",
-        |a| url_part(a[0].text(), a[1].text(), a.get(2).map(Datum::text)).into(),
-    ),
+        }),
+    },
+    Function {
+        names: &["unhex"],
+        about: "The bytes that hexadecimal digits stand for, or NULL.",
+        example: ("string(unhex('746561'))", "tea"),
+        definition: row!(|digits: &str| unhex(digits)),
+    },
+    Function {
+        names: &["base64"],
+        about: "Bytes in Base64, in lines of 76 characters.",
+        example: ("base64('tea')", "dGVh"),
+        definition: row!(|bytes: &[u8]| {
+            let lines = bytes.chunks(57).map(|line| BASE64_STANDARD.encode(line));
+            lines.collect::<Vec<_>>().join("\r\n")
+        }),
+    },
+    Function {
+        names: &["unbase64"],
+        about: "The bytes that Base64 stands for.",
+        example: ("string(unbase64('dGVh'))", "tea"),
+        definition: row!(
+            |text: &str| unbase64(text).ok_or_else(|| not_in("Base64", text.as_bytes()))
+        ),
+    },
+    Function {
+        names: &["to_binary"],
+        about: "The bytes of a text in the format `hex`, which is the default, `base64` or `utf-8`.",
+        example: ("string(to_binary('dGVh', 'base64'))", "tea"),
+        definition: row!(|text: &str, format: Option<&str>| {
+            to_binary(text, format).ok_or_else(|| not_in("that format", text.as_bytes()))
+        }),
+    },
+    Function {
+        names: &["try_to_binary"],
+        about: "As `to_binary`, but NULL for a text that is not in the format.",
+        example: ("try_to_binary('xyz', 'hex')", "NULL"),
+        definition: row!(|text: &str, format: Option<&str>| to_binary(text, format)),
+    },
+    Function {
+        names: &["encode"],
+        about: "The text's bytes in UTF-8, UTF-16, UTF-16BE, UTF-16LE, ISO-8859-1 or US-ASCII.",
+        example: ("hex(encode('é', 'ISO-8859-1'))", "E9"),
+        definition: row!(|text: &str, charset: &str| encode(text, charset)),
+    },
+    Function {
+        names: &["decode"],
+        about: "The text of bytes in a character set; with more arguments, the result after the first one that equals the value.",
+        example: (
+            "decode(X'E9', 'ISO-8859-1'), decode(2, 1, 'card', 2, 'cash', 'other')",
+            "é, cash",
+        ),
+        definition: plan!(|value: Arg<Any>, more: Rest<Any, 1>| {
+            match &*more {
+                [charset] => decode(&value, charset),
+                choices => choose(&value, choices),
+            }
+        }),
+    },
+    Function {
+        names: &["is_valid_utf8"],
+        about: "Whether the bytes are UTF-8.",
+        example: ("is_valid_utf8(X'E9')", "false"),
+        definition: row!(|value: Bytes| str::from_utf8(value.0).is_ok()),
+    },
+    Function {
+        names: &["make_valid_utf8"],
+        about: "The bytes as text, with U+FFFD for what is not UTF-8.",
+        example: ("hex(make_valid_utf8(X'61E9'))", "61EFBFBD"),
+        definition: row!(|value: Bytes| String::from_utf8_lossy(value.0).into_owned()),
+    },
+    Function {
+        names: &["validate_utf8"],
+        about: "The bytes as text; the query fails if they are not UTF-8.",
+        example: ("validate_utf8(X'C3A9')", "é"),
+        definition: row!(
+            |value: Bytes| str::from_utf8(value.0).map_err(|_| not_in("UTF-8", value.0))
+        ),
+    },
+    Function {
+        names: &["try_validate_utf8"],
+        about: "The bytes as text, or NULL if they are not UTF-8.",
+        example: ("try_validate_utf8(X'E9')", "NULL"),
+        definition: row!(|value: Bytes| str::from_utf8(value.0).ok()),
+    },
 ];
 
-fn not_in(format: &str, value: &Datum) -> String {
-    format!(
-        "'{}' is not in {format}.",
-        String::from_utf8_lossy(value.bytes())
-    )
+pub fn not_in(format: &str, value: &[u8]) -> String {
+    format!("'{}' is not in {format}.", String::from_utf8_lossy(value))
 }
 
 pub fn hex(bytes: &[u8]) -> String {
@@ -125,20 +147,12 @@ pub fn unbase64(text: &str) -> Option<Vec<u8>> {
         .ok()
 }
 
-fn to_binary(arguments: &[Datum]) -> Option<Vec<u8>> {
-    let text = arguments[0].text();
-    match arguments
-        .get(1)
-        .map_or("hex", Datum::text)
-        .to_ascii_lowercase()
-        .as_str()
-    {
+fn to_binary(text: &str, format: Option<&str>) -> Option<Vec<u8>> {
+    let is_base64 = |byte: u8| byte.is_ascii_alphanumeric() || b"+/= \r\n".contains(&byte);
+    match format.unwrap_or("hex").to_ascii_lowercase().as_str() {
         "hex" => unhex(text),
         "utf-8" | "utf8" => Some(text.into()),
-        "base64" => unbase64(text).filter(|_| {
-            text.bytes()
-                .all(|byte| byte.is_ascii_alphanumeric() || b"+/= \r\n".contains(&byte))
-        }),
+        "base64" if text.bytes().all(is_base64) => unbase64(text),
         _ => None,
     }
 }
@@ -149,7 +163,7 @@ fn unknown_charset(name: &str) -> String {
     )
 }
 
-fn encode(text: &str, charset: &str) -> std::result::Result<Vec<u8>, String> {
+fn encode(text: &str, charset: &str) -> Fallible<Vec<u8>> {
     let narrow = |highest: char| {
         text.chars()
             .map(|c| {
@@ -175,14 +189,14 @@ fn encode(text: &str, charset: &str) -> std::result::Result<Vec<u8>, String> {
     }
 }
 
-fn decode_bytes(value: &Datum, charset: &str) -> std::result::Result<String, String> {
+fn decode_bytes(value: &[u8], charset: &str) -> Fallible<String> {
     let wide = |bytes: &[u8], unit: fn([u8; 2]) -> u16| match bytes.as_chunks() {
         (pairs, []) => {
             String::from_utf16(&pairs.iter().copied().map(unit).collect::<Vec<_>>()).ok()
         }
         _ => None,
     };
-    let text = match (charset.to_ascii_uppercase().as_str(), value.bytes()) {
+    let text = match (charset.to_ascii_uppercase().as_str(), value) {
         ("UTF-8", bytes) => String::from_utf8(bytes.into()).ok(),
         ("UTF-16", [0xff, 0xfe, bytes @ ..]) | ("UTF-16LE", bytes) => {
             wide(bytes, u16::from_le_bytes)
@@ -199,25 +213,25 @@ fn decode_bytes(value: &Datum, charset: &str) -> std::result::Result<String, Str
     text.ok_or_else(|| not_in(charset, value))
 }
 
-/// With two arguments it decodes bytes. With more it is a `CASE` in which NULL matches NULL.
-fn decode(arguments: &[Typed]) -> Result<Typed> {
-    if let [bytes, charset] = arguments {
-        if !matches!(bytes.ty, Type::Binary | Type::String | Type::Null) {
-            bail!(
-                "With two arguments, `decode` takes binary, not {}.",
-                bytes.ty
-            );
-        }
-        return strict(
-            &[bytes.clone(), charset.cast(&Type::String)?],
-            Type::String,
-            |row| decode_bytes(&row[0], row[1].text()).into(),
+fn decode(bytes: &Typed, charset: &Typed) -> Result<Typed> {
+    if !matches!(bytes.ty, Type::Binary | Type::String | Type::Null) {
+        bail!(
+            "With two arguments, `decode` takes binary, not {}.",
+            bytes.ty
         );
     }
-    let (pairs, otherwise) = arguments[1..].as_chunks();
+    let arguments = [bytes.cast(&Type::Binary)?, charset.cast(&Type::String)?];
+    rows!(&arguments, Type::String, |bytes: &[u8], charset: &str| {
+        decode_bytes(bytes, charset)
+    })
+}
+
+/// A `CASE` in which NULL matches NULL.
+fn choose(value: &Typed, choices: &[Typed]) -> Result<Typed> {
+    let (pairs, otherwise) = choices.as_chunks();
     let branch = |[sought, result]: &[Typed; 2]| {
         Ok((
-            compare(&arguments[0], Operator::EqValidity, sought)?,
+            compare(value, Operator::EqValidity, sought)?,
             result.clone(),
         ))
     };
@@ -225,58 +239,4 @@ fn decode(arguments: &[Typed]) -> Result<Typed> {
         &pairs.iter().map(branch).collect::<Result<Vec<_>>>()?,
         otherwise.first().unwrap_or(&Typed::null(Type::String)),
     )
-}
-
-fn url_decode(text: &str) -> Option<String> {
-    let text = text.replace('+', " ");
-    let mut parts = text.split('%');
-    let mut bytes = parts.next()?.as_bytes().to_vec();
-    for part in parts {
-        let (digits, rest) = part.split_at_checked(2)?;
-        bytes.extend(unhex(digits)?.into_iter().chain(rest.bytes()));
-    }
-    Some(String::from_utf8_lossy(&bytes).into())
-}
-
-fn url_part<'a>(url: &'a str, part: &str, key: Option<&str>) -> Option<&'a str> {
-    let cut = |text: &'a str, at: &str| {
-        text.split_once(at)
-            .map_or((text, None), |(before, after)| (before, Some(after)))
-    };
-    let (located, fragment) = cut(
-        Some(url)
-            .filter(|url| !url.contains([' ', '"', '<', '>', '\\', '^', '`', '{', '|', '}']))?,
-        "#",
-    );
-    let (protocol, rest) = located
-        .split_once("://")
-        .map_or((None, located), |(protocol, rest)| (Some(protocol), rest));
-    let (authority, file) = rest.split_at(if protocol.is_some() {
-        rest.find(['/', '?']).unwrap_or(rest.len())
-    } else {
-        0
-    });
-    let (user, host) = authority
-        .rsplit_once('@')
-        .map_or((None, authority), |(user, host)| (Some(user), host));
-    let (path, query) = cut(file, "?");
-    match (part, key) {
-        ("QUERY", Some(key)) => query?
-            .split('&')
-            .find_map(|pair| pair.strip_prefix(key)?.strip_prefix('=')),
-        ("QUERY", None) => query,
-        ("PROTOCOL", None) => protocol,
-        ("AUTHORITY", None) => Some(authority).filter(|authority| !authority.is_empty()),
-        ("USERINFO", None) => user,
-        ("HOST", None) => Some(
-            host.rsplit_once(':')
-                .filter(|(_, port)| !port.contains(']'))
-                .map_or(host, |(name, _)| name),
-        )
-        .filter(|host| !host.is_empty()),
-        ("PATH", None) => Some(path),
-        ("FILE", None) => Some(file),
-        ("REF", None) => fragment,
-        _ => None,
-    }
 }

@@ -1,8 +1,9 @@
 //! The functions that make rows.
 
-use super::{Body, Function, call, collection};
-use crate::error::{Result, bail};
-use crate::value::{Datum, Type, Typed, strict};
+use super::collection;
+use super::prelude::*;
+
+const MAX_STACKED: usize = 10_000;
 
 /// A row is made of each element of `list`.
 pub struct Generated {
@@ -13,72 +14,90 @@ pub struct Generated {
     pub is_outer: bool,
 }
 
-const fn generator(
-    names: &'static str,
-    parameters: &'static str,
-    build: fn(&[Typed]) -> Result<Generated>,
-) -> Function {
+pub const FUNCTIONS: &[Function] = &[
     Function {
-        names,
-        parameters,
-        body: Body::Generator(build),
-    }
+        names: &["explode", "explode_outer"],
+        about: "A row for each element or entry; the outer form gives one of NULL for none.",
+        example: ("explode(array(7, 8))", "7; 8"),
+        definition: plan!(Generator, |collection: Arg<ArrayOrMap>| {
+            Ok(Generated {
+                spreads: matches!(collection.ty, Type::Map(..)),
+                ..spread(collection.clone())
+            })
+        }),
+    },
+    Function {
+        names: &["posexplode", "posexplode_outer"],
+        about: "As `explode`, with each one's index from 0 as the column `pos`.",
+        example: ("posexplode(array('a', 'b'))", "0, a; 1, b"),
+        definition: plan!(Generator, |collection: Arg<ArrayOrMap>| {
+            numbered(&collection).map(spread)
+        }),
+    },
+    Function {
+        names: &["inline", "inline_outer"],
+        about: "A row for each struct in an array, with a column for each field.",
+        example: ("inline(array(('tea', 3), ('jam', 9)))", "tea, 3; jam, 9"),
+        definition: plan!(Generator, |structs: Arg<Array>| {
+            match structs.ty.item() {
+                Type::Struct(_) => Ok(spread(structs.clone())),
+                other => bail!("`inline` takes an array of structs, not of {other}."),
+            }
+        }),
+    },
+    Function {
+        names: &["stack"],
+        about: "The values laid out in so many rows.",
+        example: ("stack(2, 'tea', 3, 'jam', 9)", "tea, 3; jam, 9"),
+        definition: plan!(Generator, |count: Arg<i32>, values: Rest<Any, 1>| {
+            stack(
+                count.required_count("The number of rows", 1..=MAX_STACKED)?,
+                &values,
+            )
+            .map(spread)
+        }),
+    },
+];
+
+fn numbered(collection: &Typed) -> Result<Typed> {
+    let is_map = matches!(collection.ty, Type::Map(..));
+    let mut fields = vec![("pos".to_owned(), Type::Int)];
+    fields.extend(match collection.ty.item() {
+        Type::Struct(entry) if is_map => entry,
+        item => vec![("col".to_owned(), item)],
+    });
+    rows!(
+        [collection],
+        Type::Struct(fields).array(),
+        |items: &[Datum]| {
+            let with_place = |(place, item): (usize, &Datum)| {
+                let rest = if is_map {
+                    item.list()
+                } else {
+                    std::slice::from_ref(item)
+                };
+                [&[place.into()][..], rest].concat()
+            };
+            items.iter().enumerate().map(with_place).collect::<Datum>()
+        }
+    )
 }
 
-pub const FUNCTIONS: &[Function] = &[
-    generator("explode explode_outer", "array or map", |a| {
-        Ok(Generated {
-            spreads: matches!(a[0].ty, Type::Map(..)),
-            ..spread(a[0].clone())
-        })
-    }),
-    generator("posexplode posexplode_outer", "array or map", |a| {
-        let is_map = matches!(a[0].ty, Type::Map(..));
-        let mut fields = vec![("pos".to_owned(), Type::Int)];
-        fields.extend(match a[0].ty.item() {
-            Type::Struct(entry) if is_map => entry,
-            item => vec![("col".to_owned(), item)],
-        });
-        let numbered = strict(a, Type::Struct(fields).array(), move |row| {
-            let with_place = |(place, item): (usize, &Datum)| {
-                [
-                    &[place.into()][..],
-                    if is_map {
-                        item.list()
-                    } else {
-                        std::slice::from_ref(item)
-                    },
-                ]
-                .concat()
-            };
-            row[0].list().iter().enumerate().map(with_place).collect()
-        });
-        numbered.map(spread)
-    }),
-    generator("inline inline_outer", "array", |a| match a[0].ty.item() {
-        Type::Struct(_) => Ok(spread(a[0].clone())),
-        other => bail!("`inline` takes an array of structs, not of {other}."),
-    }),
-    generator("stack", "int, any, any...", |a| {
-        let Ok(rows @ 1..=10_000) =
-            usize::try_from(a[0].required_constant("The number of rows")?.int())
-        else {
-            bail!("`stack` makes 1 to 10,000 rows.")
-        };
-        let width = (a.len() - 1).div_ceil(rows);
-        let cell = |place: usize| a.get(place + 1).cloned().unwrap_or(Typed::null(Type::Null));
-        let names: Vec<_> = (0..width).map(|column| format!("col{column}")).collect();
-        let one = |row: usize| {
-            collection::structure(
-                names.clone(),
-                &(row * width..(row + 1) * width)
-                    .map(cell)
-                    .collect::<Vec<_>>(),
-            )
-        };
-        call("array", (0..rows).map(one).collect::<Result<_>>()?).map(spread)
-    }),
-];
+fn stack(count: usize, values: &[Typed]) -> Result<Typed> {
+    let width = values.len().div_ceil(count);
+    let cell = |place: usize| {
+        values
+            .get(place)
+            .cloned()
+            .unwrap_or(Typed::null(Type::Null))
+    };
+    let names: Vec<_> = (0..width).map(|column| format!("col{column}")).collect();
+    let one = |row: usize| {
+        let cells: Vec<_> = (row * width..(row + 1) * width).map(cell).collect();
+        collection::structure(names.clone(), &cells)
+    };
+    call("array", (0..count).map(one).collect::<Result<_>>()?)
+}
 
 pub fn spread(list: Typed) -> Generated {
     Generated {

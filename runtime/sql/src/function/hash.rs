@@ -6,53 +6,76 @@ use sha2::{Sha224, Sha256, Sha384, Sha512};
 use twox_hash::XxHash64;
 
 use super::encoding::hex;
-use super::{Function, plan, row};
-use crate::error::{Result, bail};
-use crate::value::{Datum, Type, Typed, rowwise};
+use super::prelude::*;
 
 pub const FUNCTIONS: &[Function] = &[
-    row("md5", "binary", "string", |a| {
-        hex(&Md5::digest(a[0].bytes())).into()
-    }),
-    row("sha1 sha", "binary", "string", |a| {
-        hex(&Sha1::digest(a[0].bytes())).into()
-    }),
-    row("sha2", "binary, int", "string", |a| match a[1].int() {
-        224 => hex(&Sha224::digest(a[0].bytes())).into(),
-        0 | 256 => hex(&Sha256::digest(a[0].bytes())).into(),
-        384 => hex(&Sha384::digest(a[0].bytes())).into(),
-        512 => hex(&Sha512::digest(a[0].bytes())).into(),
-        _ => Datum::Null,
-    }),
-    row("crc32", "binary", "bigint", |a| {
-        crc32fast::hash(a[0].bytes()).into()
-    }),
-    plan("hash", "any, any...", |a| {
-        of_row(a, Type::Int, |bytes, seed| {
-            murmur3(bytes, seed as u32).into()
-        })
-    }),
-    plan("xxhash64", "any, any...", |a| {
-        of_row(a, Type::Long, |bytes, seed| XxHash64::oneshot(seed, bytes))
-    }),
+    Function {
+        names: &["md5"],
+        about: "The MD5 digest, in hexadecimal.",
+        example: ("md5('tea')", "7239ea2b5dc943f61f3c0a0276c20974"),
+        definition: row!(|bytes: &[u8]| hex(&Md5::digest(bytes))),
+    },
+    Function {
+        names: &["sha1", "sha"],
+        about: "The SHA-1 digest, in hexadecimal.",
+        example: ("left(sha1('tea'), 12)", "75490f32c06a"),
+        definition: row!(|bytes: &[u8]| hex(&Sha1::digest(bytes))),
+    },
+    Function {
+        names: &["sha2"],
+        about: "The SHA-2 digest of 224, 256, 384 or 512 bits, in hexadecimal.",
+        example: ("left(sha2('tea', 256), 12)", "a9f74d1ec36e"),
+        definition: row!(|bytes: &[u8], bits: i32| {
+            match bits {
+                224 => Some(hex(&Sha224::digest(bytes))),
+                0 | 256 => Some(hex(&Sha256::digest(bytes))),
+                384 => Some(hex(&Sha384::digest(bytes))),
+                512 => Some(hex(&Sha512::digest(bytes))),
+                _ => None,
+            }
+        }),
+    },
+    Function {
+        names: &["crc32"],
+        about: "The CRC-32 checksum.",
+        example: ("crc32('tea')", "2391201714"),
+        definition: row!(|bytes: &[u8]| i64::from(crc32fast::hash(bytes))),
+    },
+    Function {
+        names: &["hash"],
+        about: "Spark's Murmur3 hash of the values, in 32 bits.",
+        example: ("hash('tea', 3)", "-287021493"),
+        definition: plan!(|values: Rest<Any, 1>| {
+            of_row(&values, Type::Int, |bytes, seed| {
+                murmur3(bytes, seed as u32).into()
+            })
+        }),
+    },
+    Function {
+        names: &["xxhash64"],
+        about: "Spark's xxHash of the values, in 64 bits.",
+        example: ("xxhash64('tea', 3)", "4705164782784219619"),
+        definition: plan!(|values: Rest<Any, 1>| {
+            of_row(&values, Type::Long, |bytes, seed| {
+                XxHash64::oneshot(seed, bytes)
+            })
+        }),
+    },
 ];
 
 type Hasher = fn(&[u8], u64) -> u64;
 
 /// Each value's hash is the seed of the next, from 42. A NULL changes nothing.
-fn of_row(arguments: &[Typed], ty: Type, hasher: Hasher) -> Result<Typed> {
-    let types: Vec<_> = arguments
-        .iter()
-        .map(|argument| argument.ty.clone())
-        .collect();
-    if types.iter().any(|ty| ty.to_string().contains("map<")) {
-        bail!("A map cannot be hashed.");
+fn of_row(values: &[Typed], ty: Type, hasher: Hasher) -> Result<Typed> {
+    let types: Vec<_> = values.iter().map(|value| value.ty.clone()).collect();
+    if let Some(ty) = types.iter().find(|ty| !ty.is_orderable()) {
+        bail!("A value of the type {ty} cannot be hashed.");
     }
-    rowwise(arguments, ty, move |row| {
-        (row.iter()
-            .zip(&types)
-            .fold(42, |seed, (value, ty)| of_value(value, ty, seed, hasher)) as i64)
-            .into()
+    rows!(values, ty, |values: Vec<Nullable<&Datum>>| {
+        let typed = values.iter().zip(&types);
+        typed.fold(42, |seed, (value, ty)| {
+            of_value(value.datum(), ty, seed, hasher)
+        }) as i64
     })
 }
 

@@ -153,7 +153,32 @@ impl Pattern {
         }
     }
 
+    /// A time of day has no date or zone to write.
+    pub fn check_clock_only(self) -> Result<Self, String> {
+        fn is_clock(part: &Part) -> bool {
+            match part {
+                Part::Text(_) => true,
+                Part::Field(letter, _) => "ahKkHmsS".contains(*letter),
+                Part::Optional(parts) => parts.iter().all(is_clock),
+            }
+        }
+        match self.0.iter().all(is_clock) {
+            true => Ok(self),
+            false => Err("The pattern of a time may hold only hours, minutes and seconds.".into()),
+        }
+    }
+
     pub fn parse(&self, text: &str) -> Option<i64> {
+        let (local, zone) = self.read_all(text)?;
+        zone.to_utc(local)
+    }
+
+    /// Reads a timestamp as its clock shows it, whatever its zone.
+    pub fn parse_local(&self, text: &str) -> Option<i64> {
+        self.read_all(text).map(|(local, _)| local)
+    }
+
+    fn read_all(&self, text: &str) -> Option<(i64, Zone)> {
         let mut fields = Fields::default();
         read(&self.0, text, &mut fields).filter(|rest| rest.is_empty())?;
         let year = fields.year.unwrap_or(1970).try_into().ok()?;
@@ -171,7 +196,7 @@ impl Pattern {
             fields.hour
         };
         let local = time::days(date?) * DAY + hour * HOUR + fields.within_hour;
-        fields.zone.map_or(Some(local), |zone| zone.to_utc(local))
+        Some((local, fields.zone.unwrap_or(Zone::UTC)))
     }
 }
 

@@ -1,331 +1,144 @@
 //! JSON in strings.
 
-use serde_json::Value;
-
 use super::generator::spread;
-use super::java_time::Pattern;
-use super::{Body, Function, call, plan, row};
-use crate::error::{Error, Result, bail};
-use crate::value::{Datum, Type, Typed, rowwise, strict, text, time};
+use super::json_path::{follow, path};
+use super::json_values::{Reader, Writer, as_text, parse};
+use super::options::{self, Options};
+use super::prelude::*;
+use crate::value::variant::{Leniency, Reading, Shape, Variant};
 
 pub const FUNCTIONS: &[Function] = &[
-    row("get_json_object", "string, string", "string", |a| {
-        parse(&a[0])
-            .zip(path(a[1].text()))
-            .and_then(|(json, path)| as_text(&follow(&json, &path)?))
-            .into()
-    }),
-    row("json_array_length", "string", "int", |a| {
-        parse(&a[0])
-            .and_then(|json| Some(json.as_array()?.len()))
-            .into()
-    }),
-    row("json_object_keys", "string", "array<string>", |a| {
-        parse(&a[0])
-            .and_then(|json| {
-                Some(
-                    json.as_object()?
-                        .keys()
-                        .map(String::as_str)
-                        .collect::<Datum>(),
-                )
-            })
-            .into()
-    }),
-    plan("to_json", "any, map?", |a| {
-        let (ty, formats) = (a[0].ty.clone(), Formats::new(a.get(1))?);
-        if !ty.is_nested() {
-            bail!("`to_json` takes a struct, an array or a map, not {ty}.");
-        }
-        strict(&a[..1], Type::String, move |row| {
-            formats.write(&row[0], &ty).into()
-        })
-    }),
-    plan("from_json", "string, string, map?", |a| {
-        let schema = a[1].required_constant("The schema")?;
-        let (ty, formats) = (
-            crate::parse::type_or_schema(schema.text())
-                .map_err(|error| error.within("the schema"))?,
-            Formats::new(a.get(2))?,
-        );
-        if !ty.is_nested() {
-            bail!("The schema must be a struct, an array or a map, not {ty}.");
-        }
-        strict(&a[..1], ty.clone(), move |row| {
-            match (parse(&row[0]), &ty) {
-                _ if row[0].text().trim().is_empty() => Datum::Null,
-                (Some(one @ Value::Object(_)), Type::Array(item))
-                    if matches!(**item, Type::Struct(_)) =>
-                {
-                    formats.read(&vec![one].into(), &ty)
-                }
-                (Some(json @ Value::Object(_)), _) => formats.read(&json, &ty),
-                (_, Type::Struct(fields)) => vec![Datum::Null; fields.len()].into(),
-                (json, _) => json.map(|json| formats.read(&json, &ty)).into(),
-            }
-        })
-    }),
     Function {
-        names: "json_tuple",
-        parameters: "string, string, string...",
-        body: Body::Generator(|a| {
-            let fields = (1..a.len()).map(|place| (format!("c{}", place - 1), Type::String));
-            let one = rowwise(a, Type::Struct(fields.collect()), |row| {
-                let json = parse(&row[0]).unwrap_or_default();
-                row[1..]
-                    .iter()
-                    .map(|key| as_text(json.get(key.present()?.text())?))
-                    .collect()
-            });
-            call("array", vec![one?]).map(spread)
+        names: &["get_json_object"],
+        about: "The part of a JSON text at a path, as a string.",
+        example: (
+            r#"get_json_object('{"fares": [7, 12]}', '$.fares[1]')"#,
+            "12",
+        ),
+        definition: row!(|json: &str, at: &str| as_text(&follow(&parse(json)?, &path(at)?)?)),
+    },
+    Function {
+        names: &["json_array_length"],
+        about: "The number of elements in a JSON array.",
+        example: ("json_array_length('[7, [1, 2]]')", "2"),
+        definition: row!(|json: &str| Some(parse(json)?.as_array()?.len())),
+    },
+    Function {
+        names: &["json_object_keys"],
+        about: "The keys of a JSON object.",
+        example: (
+            r#"json_object_keys('{"fare": 7, "tip": 1}')"#,
+            "[fare, tip]",
+        ),
+        definition: row!(|json: &str| {
+            Some(
+                parse(json)?
+                    .as_object()?
+                    .keys()
+                    .cloned()
+                    .collect::<Vec<_>>(),
+            )
+        }),
+    },
+    Function {
+        names: &["json_tuple"],
+        about: "One row, with a column for each of the keys of a JSON object.",
+        example: (
+            r#"json_tuple('{"fare": 7, "tip": 1}', 'tip', 'fare')"#,
+            "1, 7",
+        ),
+        definition: plan!(Generator, |json: Arg<&str>, keys: Rest<&str, 1>| {
+            let fields = (0..keys.len()).map(|place| (format!("c{place}"), Type::String));
+            let arguments = [std::slice::from_ref(&*json), &keys].concat();
+            let one = rows!(
+                &arguments,
+                Type::Struct(fields.collect()),
+                |json: Nullable<&str>, keys: Vec<Nullable<&str>>| {
+                    let json = json.0.and_then(parse).unwrap_or_default();
+                    keys.iter()
+                        .map(|key| as_text(json.get(key.0?)?))
+                        .collect::<Datum>()
+                }
+            )?;
+            call("array", vec![one]).map(spread)
+        }),
+    },
+    Function {
+        names: &["to_json"],
+        about: "A struct, an array, a map or a variant as JSON; the options are `ignoreNullFields`, `pretty`, `sortKeys` and the formats.",
+        example: (
+            "to_json(named_struct('fare', 7, 'stops', array('a')))",
+            r#"{"fare":7,"stops":["a"]}"#,
+        ),
+        definition: plan!(|value: Arg<Any>, options: Option<Arg<Map>>| {
+            let ty = value.ty.clone();
+            if !ty.is_nested() && ty != Type::Variant {
+                bail!("`to_json` takes a struct, an array, a map or a variant, not {ty}.");
+            }
+            let writer = Writer::new(options.as_deref())?;
+            rows!([value], Type::String, |value: &Datum| {
+                writer.write(value, &ty, 0)
+            })
+        }),
+    },
+    Function {
+        names: &["from_json"],
+        about: "JSON read by a schema, with NULL for what does not fit; the options are `mode`, `allowNumericLeadingZeros` and the formats.",
+        example: (
+            r#"from_json('{"fare": 7.5}', 'fare DOUBLE, tip DOUBLE')"#,
+            "{7.5, null}",
+        ),
+        definition: plan!(
+            |json: Arg<&str>, schema: Arg<&str>, options: Option<Arg<Map>>| {
+                let ty = options::schema(&schema)?;
+                if !ty.is_nested() && ty != Type::Variant {
+                    bail!("The schema must be a struct, an array, a map or a variant, not {ty}.");
+                }
+                let reader = Reader::new(options.as_deref())?;
+                rows!([json], ty.clone(), |json: &str| reader.read_text(json, &ty))
+            }
+        ),
+    },
+    Function {
+        names: &["schema_of_json"],
+        about: "The schema that fits a sample of JSON, for `from_json`.",
+        example: (
+            r#"schema_of_json('{"fare": 7.5, "stops": ["a"]}')"#,
+            "STRUCT<fare: DOUBLE, stops: ARRAY<STRING>>",
+        ),
+        definition: plan!(|json: Arg<&str>, options: Option<Arg<Map>>| {
+            schema_of(&json, options.as_deref())
         }),
     },
 ];
 
-/// Spark also reads strings in single quotes, and ignores what follows the first value.
-fn parse(text: &Datum) -> Option<Value> {
-    let first = |text: &str| {
-        serde_json::Deserializer::from_str(text)
-            .into_iter()
-            .next()?
-            .ok()
+fn schema_of(json: &Typed, options: Option<&Typed>) -> Result<Typed> {
+    let options = Options::new(
+        options,
+        &[
+            "allowNumericLeadingZeros",
+            "prefersDecimal",
+            "primitivesAsString",
+        ],
+    )?;
+    let leniency = Leniency {
+        leading_zeros: options.flag("allowNumericLeadingZeros", false)?,
+        ..Leniency::SPARK
     };
-    first(text.text())
-        .or_else(|| first(&text.text().replace('\'', "\"")).filter(|_| !text.text().contains('"')))
-}
-
-/// As Java writes it, which differs from serde in its floats.
-fn spell(json: &Value) -> String {
-    let joined = |parts: Vec<String>| parts.join(",");
-    match json {
-        Value::Number(number) if number.is_f64() => {
-            text::format(&number.as_f64().into(), &Type::Double)
-        }
-        Value::Array(items) => format!("[{}]", joined(items.iter().map(spell).collect())),
-        Value::Object(fields) => format!(
-            "{{{}}}",
-            joined(
-                fields
-                    .iter()
-                    .map(|(key, value)| format!("{}:{}", quoted(key), spell(value)))
-                    .collect()
-            )
-        ),
-        other => other.to_string(),
-    }
-}
-
-fn quoted(text: &str) -> String {
-    Value::from(text).to_string()
-}
-
-fn as_text(json: &Value) -> Option<String> {
-    (!json.is_null()).then(|| json.as_str().map_or_else(|| spell(json), Into::into))
-}
-
-enum Step<'a> {
-    Key(&'a str),
-    Index(usize),
-    Each,
-}
-
-fn path(text: &str) -> Option<Vec<Step<'_>>> {
-    let (mut rest, mut steps) = (text.strip_prefix('$')?, Vec::new());
-    while !rest.is_empty() {
-        let (step, after) = if let Some(bracketed) = rest.strip_prefix("['") {
-            bracketed
-                .split_once("']")
-                .map(|(key, after)| (Step::Key(key), after))?
-        } else if let Some(bracketed) = rest.strip_prefix('[') {
-            let (index, after) = bracketed.split_once(']')?;
-            (
-                if index == "*" {
-                    Step::Each
-                } else {
-                    Step::Index(index.parse().ok()?)
-                },
-                after,
-            )
+    let reading = Reading::Json {
+        prefers_decimal: options.flag("prefersDecimal", false)?,
+        only_strings: options.flag("primitivesAsString", false)?,
+    };
+    rows!([json], Type::String, |json: &str| {
+        let shape = match json.trim() {
+            "" => Shape::UNKNOWN,
+            _ => Shape::of(&Variant::from_json(json, leniency)?, reading),
+        };
+        let empty = if matches!(shape, Shape::Array(_)) {
+            "ARRAY<STRUCT<>>"
         } else {
-            let dotted = rest.strip_prefix('.')?;
-            let (key, after) = dotted.split_at(dotted.find(['.', '[']).unwrap_or(dotted.len()));
-            (Step::Key(key), after)
+            "STRUCT<>"
         };
-        steps.push(step);
-        rest = after;
-    }
-    Some(steps)
-}
-
-fn follow(json: &Value, path: &[Step]) -> Option<Value> {
-    match path {
-        [] => Some(json.clone()),
-        [Step::Key(key), rest @ ..] => {
-            follow(json.get(key).filter(|value| !value.is_null())?, rest)
-        }
-        [Step::Index(index), rest @ ..] => follow(json.get(index)?, rest),
-        [Step::Each, rest @ ..] => {
-            let mut found: Vec<_> = json
-                .as_array()?
-                .iter()
-                .filter_map(|item| follow(item, rest))
-                .collect();
-            if found.len() > 1 {
-                Some(found.into())
-            } else {
-                found.pop()
-            }
-        }
-    }
-}
-
-/// The options of `to_json` and `from_json`.
-#[derive(Default)]
-struct Formats {
-    date: Option<Pattern>,
-    timestamp: Option<Pattern>,
-}
-
-impl Formats {
-    fn new(options: Option<&Typed>) -> Result<Self> {
-        let mut formats = Self::default();
-        for option in options
-            .map(|options| options.required_constant("The options"))
-            .transpose()?
-            .unwrap_or_default()
-            .list()
-        {
-            let slot = match option.at(0).text().to_lowercase().as_str() {
-                "dateformat" => &mut formats.date,
-                "timestampformat" => &mut formats.timestamp,
-                _ => {
-                    return Err(Error::unsupported(format!(
-                        "The option `{}`",
-                        option.at(0).text()
-                    )));
-                }
-            };
-            *slot = Some(Pattern::new(option.at(1).text()).map_err(Error::new)?);
-        }
-        Ok(formats)
-    }
-
-    fn write(&self, value: &Datum, ty: &Type) -> String {
-        let object = |members: Vec<(String, &Datum, &Type)>| {
-            let members = members
-                .into_iter()
-                .map(|(key, value, ty)| format!("{}:{}", quoted(&key), self.write(value, ty)));
-            format!("{{{}}}", members.collect::<Vec<_>>().join(","))
-        };
-        let moment =
-            |pattern: &Pattern, micros: i64| quoted(&pattern.format(micros).unwrap_or_default());
-        match (value, ty) {
-            (Datum::List(items), Type::Array(item)) => {
-                format!(
-                    "[{}]",
-                    items
-                        .iter()
-                        .map(|value| self.write(value, item))
-                        .collect::<Vec<_>>()
-                        .join(",")
-                )
-            }
-            (Datum::List(entries), Type::Map(key, value)) => object(
-                entries
-                    .iter()
-                    .map(|entry| (map_key(entry.at(0), key), entry.at(1), &**value))
-                    .collect(),
-            ),
-            (Datum::List(values), Type::Struct(fields)) => object(
-                values
-                    .iter()
-                    .zip(fields)
-                    .filter(|(value, _)| !value.is_null())
-                    .map(|(value, (name, ty))| (name.clone(), value, ty))
-                    .collect(),
-            ),
-            (Datum::Int(day), Type::Date) if let Some(pattern) = &self.date => {
-                moment(pattern, day * time::DAY)
-            }
-            (Datum::Int(micros), Type::Timestamp) => match &self.timestamp {
-                Some(pattern) => moment(pattern, *micros),
-                None => Pattern::new("yyyy-MM-dd'T'HH:mm:ss.SSSXXX")
-                    .map(|pattern| moment(&pattern, *micros))
-                    .unwrap_or_default(),
-            },
-            (Datum::Bytes(bytes), _) => quoted(&base64::Engine::encode(
-                &base64::prelude::BASE64_STANDARD,
-                bytes,
-            )),
-            (Datum::Null | Datum::Bool(_), _) => text::format(value, ty),
-            _ if ty.is_numeric() && value.float().is_finite() => text::format(value, ty),
-            _ => quoted(&text::format(value, ty)),
-        }
-    }
-
-    /// A value of the wrong kind is NULL.
-    fn read(&self, json: &Value, ty: &Type) -> Datum {
-        match (json, ty) {
-            (_, Type::String) => as_text(json).into(),
-            (Value::Bool(value), Type::Boolean) => (*value).into(),
-            (Value::Number(number), _)
-                if ty.is_numeric() && !(ty.is_integer() && number.is_f64()) =>
-            {
-                text::parse(&number.to_string(), ty)
-            }
-            (Value::Number(seconds), Type::Timestamp) => seconds
-                .as_i64()
-                .and_then(|seconds| seconds.checked_mul(time::SECOND))
-                .into(),
-            (Value::String(text), Type::Date) if let Some(pattern) = &self.date => pattern
-                .parse(text)
-                .map(|micros| micros.div_euclid(time::DAY))
-                .into(),
-            (Value::String(text), Type::Timestamp) if let Some(pattern) = &self.timestamp => {
-                pattern.parse(text).into()
-            }
-            (Value::String(text), Type::Date | Type::Timestamp | Type::Decimal(..)) => {
-                text::parse(text, ty)
-            }
-            (Value::String(text), Type::Float | Type::Double)
-                if text.ends_with("Infinity") || text == "NaN" =>
-            {
-                text::parse(text, ty)
-            }
-            (Value::String(text), Type::Binary) => super::encoding::unbase64(text).into(),
-            (Value::Array(items), Type::Array(item)) => {
-                let values: Vec<_> = items.iter().map(|json| self.read(json, item)).collect();
-                values
-                    .iter()
-                    .zip(items)
-                    .all(|(value, json)| value.is_null() == json.is_null())
-                    .then_some(values)
-                    .into()
-            }
-            (Value::Object(members), Type::Map(_, value)) => members
-                .iter()
-                .map(|(key, json)| vec![key.as_str().into(), self.read(json, value)])
-                .collect(),
-            (Value::Object(members), Type::Struct(fields)) => fields
-                .iter()
-                .map(|(name, ty)| members.get(name).map(|json| self.read(json, ty)))
-                .collect(),
-            _ => Datum::Null,
-        }
-    }
-}
-
-fn map_key(key: &Datum, ty: &Type) -> String {
-    match ty {
-        Type::Struct(fields) => format!(
-            "[{}]",
-            key.list()
-                .iter()
-                .zip(fields)
-                .map(|(value, (_, ty))| text::format(value, ty))
-                .collect::<Vec<_>>()
-                .join(",")
-        ),
-        _ => text::format(key, ty),
-    }
+        Fallible::Ok(shape.spell(reading).unwrap_or(empty.into()))
+    })
 }

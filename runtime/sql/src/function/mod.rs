@@ -1,23 +1,56 @@
-//! Spark's functions, as rows in tables: a file for each family.
+//! Spark's functions. Each is one entry in its family's file; `entry` says how to write one.
 
-pub mod aggregate;
+mod aggregate;
+pub mod aggregation;
+mod array;
+mod bits;
 mod calendar;
 pub mod collection;
 mod conditional;
-pub mod datetime;
+mod conversion;
+mod csv;
+mod date_arithmetic;
+mod date_fields;
+mod datetime;
+mod distribution;
 pub mod encoding;
+mod entry;
 mod format;
 pub mod generator;
 mod hash;
+mod higher_order;
+mod interval;
+mod java_regex;
 mod java_time;
 mod json;
+pub mod json_path;
+mod json_values;
 pub mod lambda;
-pub mod math;
+mod map;
+mod math;
+mod missing;
+mod number_format;
+mod operand;
+mod options;
 mod pattern;
+mod percentile;
+mod prelude;
+mod printf;
 pub mod random;
+mod reference;
 pub mod registered;
+mod rounding;
+mod sequence;
 mod signature;
+mod statistics;
 mod string;
+mod substring;
+pub mod system;
+mod time_of_day;
+mod time_window;
+mod trigonometry;
+mod url;
+mod variant;
 mod window;
 
 use std::collections::{BTreeSet, HashMap};
@@ -26,81 +59,54 @@ use std::sync::LazyLock;
 use oxbook_data::catalog::Catalog;
 use oxbook_data::suggestion;
 
-pub use self::conditional::set_database;
+pub use self::entry::{Body, Builder, Function, LambdaBuilder};
+pub use self::reference::{describe, reference};
 use crate::error::{Error, Result, bail};
+use crate::value::Typed;
 
-use crate::value::{Datum, Typed, strict};
-
-pub struct Function {
-    /// Its name, then its aliases, with spaces between.
-    pub names: &'static str,
-    /// Its parameters' types. `?` marks an optional one, `=` gives a default, and `...` any number more.
-    pub parameters: &'static str,
-    pub body: Body,
-}
-
-#[derive(Clone, Copy)]
-pub enum Body {
-    /// Computes one row's result, of the named type, from arguments of which none is NULL.
-    Row(&'static str, fn(&[Datum]) -> Datum),
-    /// Builds an expression, and chooses its type.
-    Plan(fn(&[Typed]) -> Result<Typed>),
-    Aggregate(fn(&mut aggregate::Aggregation, &[Typed]) -> Result<Typed>),
-
-    Window(window::Builder),
-    Generator(fn(&[Typed]) -> Result<generator::Generated>),
-    Lambda(lambda::LambdaBuilder),
-    /// Also given each row's position.
-    Random(fn(&[Typed], Typed) -> Result<Typed>),
-}
-
-const fn row(
-    names: &'static str,
-    parameters: &'static str,
-    result: &'static str,
-    compute: fn(&[Datum]) -> Datum,
-) -> Function {
-    Function {
-        names,
-        parameters,
-        body: Body::Row(result, compute),
-    }
-}
-
-const fn plan(
-    names: &'static str,
-    parameters: &'static str,
-    build: fn(&[Typed]) -> Result<Typed>,
-) -> Function {
-    Function {
-        names,
-        parameters,
-        body: Body::Plan(build),
-    }
-}
-
-pub const FAMILIES: &[(&str, &[Function])] = &[
-    ("Aggregate", aggregate::FUNCTIONS),
-    ("Window", window::FUNCTIONS),
-    ("Conditional", conditional::FUNCTIONS),
-    ("Math", math::FUNCTIONS),
-    ("Random", random::FUNCTIONS),
-    ("String", string::FUNCTIONS),
-    ("Pattern", pattern::FUNCTIONS),
+const FAMILIES: &[(&str, &[Function])] = &[
+    ("Aggregates", aggregate::FUNCTIONS),
+    ("Statistics", statistics::FUNCTIONS),
+    ("Percentiles", percentile::FUNCTIONS),
+    ("Distributions", distribution::FUNCTIONS),
+    ("Window functions", window::FUNCTIONS),
+    ("Conditions", conditional::FUNCTIONS),
+    ("Casts", conversion::FUNCTIONS),
+    ("Arithmetic", math::FUNCTIONS),
+    ("Rounding", rounding::FUNCTIONS),
+    ("Trigonometry", trigonometry::FUNCTIONS),
+    ("Bits", bits::FUNCTIONS),
+    ("Random values", random::FUNCTIONS),
+    ("Strings", string::FUNCTIONS),
+    ("Parts of strings", substring::FUNCTIONS),
+    ("Patterns", pattern::FUNCTIONS),
     ("Formatting", format::FUNCTIONS),
     ("Encoding", encoding::FUNCTIONS),
-    ("Hash", hash::FUNCTIONS),
+    ("URLs", url::FUNCTIONS),
+    ("Hashes", hash::FUNCTIONS),
     ("JSON", json::FUNCTIONS),
-    ("Date and time", datetime::FUNCTIONS),
-    ("Array, map and struct", collection::FUNCTIONS),
-    ("Higher-order", lambda::FUNCTIONS),
-    ("Generator", generator::FUNCTIONS),
+    ("CSV", csv::FUNCTIONS),
+    ("Variants", variant::FUNCTIONS),
+    ("Dates and timestamps", datetime::FUNCTIONS),
+    ("Fields of dates", date_fields::FUNCTIONS),
+    ("Date arithmetic", date_arithmetic::FUNCTIONS),
+    ("Times of day", time_of_day::FUNCTIONS),
+    ("Intervals", interval::FUNCTIONS),
+    ("Windows of time", time_window::FUNCTIONS),
+    ("Arrays", array::FUNCTIONS),
+    ("Maps and structs", map::FUNCTIONS),
+    ("Higher-order functions", higher_order::FUNCTIONS),
+    ("Functions that make rows", generator::FUNCTIONS),
+    ("System", system::FUNCTIONS),
 ];
 
+fn functions() -> impl Iterator<Item = &'static Function> {
+    FAMILIES.iter().flat_map(|(_, functions)| *functions)
+}
+
 static BY_NAME: LazyLock<HashMap<&str, &Function>> = LazyLock::new(|| {
-    let functions = FAMILIES.iter().flat_map(|(_, functions)| *functions);
-    functions
-        .flat_map(|function| function.names.split(' ').map(move |name| (name, function)))
+    functions()
+        .flat_map(|function| function.names.iter().map(move |name| (*name, function)))
         .collect()
 });
 
@@ -128,47 +134,14 @@ pub fn all_names(catalog: &Catalog) -> Vec<String> {
     names.into_iter().map(Into::into).collect()
 }
 
-pub fn describe(name: &str) -> Option<String> {
-    let function = find(name)?;
-    let (family, _) = FAMILIES
-        .iter()
-        .find(|(_, members)| members.iter().any(|member| member.names == function.names))?;
-    Some(format!(
-        "{}({})\nSpark's function, of the family: {family}.",
-        name.to_lowercase(),
-        function.parameters
-    ))
-}
-
-/// Every family's functions, as Markdown.
-pub fn reference() -> String {
-    let line = |function: &Function| {
-        let names: Vec<_> = function
-            .names
-            .split(' ')
-            .map(|name| format!("`{}`", name.replace('|', "\\|")))
-            .collect();
-        format!("| {} | {} |\n", names.join(", "), function.parameters)
-    };
-    let section = |(family, functions): &(&str, &[Function])| {
-        format!(
-            "\n### {family}\n\n| Names | Parameters |\n| --- | --- |\n{}",
-            functions.iter().map(line).collect::<String>()
-        )
-    };
-    format!(
-        "There are {} names.\n{}",
-        names().len(),
-        FAMILIES.iter().map(section).collect::<String>()
-    )
-}
-
 pub fn require(name: &str) -> Result<&'static Function> {
     find(name).ok_or_else(|| {
-        Error::new(format!(
-            "The function `{name}` is unknown, or not supported.{}",
-            suggestion(name, names())
-        ))
+        missing::refusal(name).unwrap_or_else(|| {
+            Error::new(format!(
+                "The function `{name}` is unknown.{}",
+                suggestion(name, names())
+            ))
+        })
     })
 }
 
@@ -179,14 +152,19 @@ pub fn call(name: &str, arguments: Vec<Typed>) -> Result<Typed> {
 }
 
 impl Function {
+    pub fn name(&self) -> &'static str {
+        self.names[0]
+    }
+
+    pub fn body(&self) -> Body {
+        self.definition.body
+    }
+
     /// Applies a scalar function to arguments that [`Self::conform`] has passed.
     pub fn apply(&self, arguments: &[Typed]) -> Result<Typed> {
-        match self.body {
-            Body::Row(result, compute) => {
-                strict(arguments, crate::parse::type_or_schema(result)?, compute)
-            }
-            Body::Plan(build) => build(arguments),
-            _ => bail!("`{}` is not a scalar function.", self.names),
+        match self.body() {
+            Body::Scalar(build) => build(arguments),
+            _ => bail!("`{}` is not a scalar function.", self.name()),
         }
     }
 }

@@ -1,170 +1,138 @@
-//! `LIKE`, and Java's regular expressions.
+//! `LIKE`, and the functions of regular expressions.
 
-use std::cell::RefCell;
-use std::rc::Rc;
-
-use fancy_regex::{Captures, Regex};
 use polars::prelude::lit;
 
-use super::{Function, plan, row};
-use crate::error::{Error, Result};
-use crate::value::{Datum, Type, Typed, strict};
+use super::java_regex::{compiled, from_java, group, matches, range, replace, split};
+use super::prelude::*;
+use crate::value::compare::boolean;
 
 pub const FUNCTIONS: &[Function] = &[
-    plan("like", "string, string, string?", |a| like(a, "")),
-    plan("ilike", "string, string, string?", |a| like(a, "i")),
-    plan("rlike regexp regexp_like", "string, string", |a| {
-        search(&a[0], &a[1], String::new(), |pattern| {
-            Ok(from_java(pattern))
-        })
-    }),
-    row("regexp_extract", "string, string, int=1", "string", |a| {
-        matches(a, 1)
-            .and_then(|found| {
-                found
-                    .first()
-                    .map_or(Ok(""), |first| group(first, a[2].int()))
+    Function {
+        names: &["like"],
+        about: "Whether the text fits a pattern, in which `%` is any text and `_` any character.",
+        example: ("like('notebook', 'n_te%')", "true"),
+        definition: plan!(
+            |text: Arg<&str>, pattern: Arg<&str>, escape: Option<Arg<&str>>| {
+                like(&text, &pattern, escape.as_deref(), "")
+            }
+        ),
+    },
+    Function {
+        names: &["ilike"],
+        about: "As `like`, whatever the case.",
+        example: ("ilike('Notebook', 'NOTE%')", "true"),
+        definition: plan!(
+            |text: Arg<&str>, pattern: Arg<&str>, escape: Option<Arg<&str>>| {
+                like(&text, &pattern, escape.as_deref(), "i")
+            }
+        ),
+    },
+    Function {
+        names: &["rlike", "regexp", "regexp_like"],
+        about: "Whether a regular expression matches anywhere in the text.",
+        example: ("rlike('gate 42', '[0-9]+')", "true"),
+        definition: plan!(|text: Arg<&str>, pattern: Arg<&str>| {
+            search(&text, &pattern, String::new(), |pattern| {
+                Ok(from_java(pattern))
             })
-            .into()
-    }),
-    row(
-        "regexp_extract_all",
-        "string, string, int=1",
-        "array<string>",
-        |a| {
-            matches(a, usize::MAX)
-                .and_then(|found| {
-                    found
-                        .iter()
-                        .map(|one| group(one, a[2].int()))
-                        .collect::<Result<Datum, _>>()
-                })
-                .into()
-        },
-    ),
-    row("regexp_count", "string, string", "int", |a| {
-        matches(a, usize::MAX).map(|found| found.len()).into()
-    }),
-    row("regexp_substr", "string, string", "string", |a| {
-        matches(a, 1)
-            .map(|found| {
-                found
-                    .first()
-                    .map(|first| first[0].to_owned())
-                    .filter(|text| !text.is_empty())
+        }),
+    },
+    Function {
+        names: &["regexp_extract"],
+        about: "A group of the first match, or an empty string; group 0 is the whole match.",
+        example: ("regexp_extract('gate B42', '([A-Z])([0-9]+)', 2)", "42"),
+        definition: row!(|text: &str, pattern: &str, #[default(1)] number: i64| {
+            match matches(text, pattern, 1)?.first() {
+                Some(first) => group(first, number),
+                None => Ok(""),
+            }
+        }),
+    },
+    Function {
+        names: &["regexp_extract_all"],
+        about: "A group of every match, as an array.",
+        example: ("regexp_extract_all('3 x 14', '([0-9]+)')", "[3, 14]"),
+        definition: row!(|text: &str, pattern: &str, #[default(1)] number: i64| {
+            let found = matches(text, pattern, usize::MAX)?;
+            found
+                .iter()
+                .map(|one| group(one, number))
+                .collect::<Fallible<Vec<_>>>()
+        }),
+    },
+    Function {
+        names: &["regexp_count"],
+        about: "The number of matches.",
+        example: ("regexp_count('3 x 14', '[0-9]')", "3"),
+        definition: row!(
+            |text: &str, pattern: &str| matches(text, pattern, usize::MAX).map(|found| found.len())
+        ),
+    },
+    Function {
+        names: &["regexp_substr"],
+        about: "The first match, or NULL.",
+        example: ("regexp_substr('gate B42', '[0-9]+')", "42"),
+        definition: row!(|text: &str, pattern: &str| {
+            matches(text, pattern, 1)
+                .map(|found| Some(&text[range(found.first()?)]).filter(|part| !part.is_empty()))
+        }),
+    },
+    Function {
+        names: &["regexp_instr"],
+        about: "The place of the first match, or 0.",
+        example: ("regexp_instr('gate B42', '[0-9]+')", "7"),
+        definition: row!(|text: &str, pattern: &str, #[default(0)] _group: i32| {
+            matches(text, pattern, 1).map(|found| {
+                let start = found.first().map(|first| range(first).start);
+                start.map_or(0, |start| text[..start].chars().count() + 1)
             })
-            .into()
-    }),
-    row("regexp_instr", "string, string, int=0", "int", |a| {
-        matches(a, 1)
-            .map(|found| {
-                found.first().map_or(0, |first| {
-                    a[0].text()[..range(first).start].chars().count() + 1
-                })
-            })
-            .into()
-    }),
-    row(
-        "regexp_replace",
-        "string, string, string, int=1",
-        "string",
-        |a| replace(a).into(),
-    ),
-    row("split", "string, string, int=-1", "array<string>", |a| {
-        split(a[0].text(), a[1].text(), a[2].int())
-            .map(Datum::from_iter)
-            .into()
-    }),
-    row(
-        "str_to_map",
-        "string, string=',', string=':'",
-        "map<string,string>",
-        |a| {
-            let entry = |pair: &str| {
-                split(pair, a[2].text(), 2)
-                    .map(|parts| Datum::from_iter([parts.first().copied(), parts.get(1).copied()]))
-            };
-            let entries = split(a[0].text(), a[1].text(), -1)
-                .and_then(|pairs| pairs.into_iter().map(entry).collect());
-            entries.map(super::collection::checked_map).into()
-        },
-    ),
+        }),
+    },
+    Function {
+        names: &["regexp_replace"],
+        about: "The text with each match replaced, from a place on; `$1` in the replacement is a group.",
+        example: ("regexp_replace('15/03', '(..)/(..)', '$2-$1')", "03-15"),
+        definition: row!(|text: &str,
+                          pattern: &str,
+                          replacement: &str,
+                          #[default(1)] start: i64| {
+            replace(text, pattern, replacement, start)
+        }),
+    },
+    Function {
+        names: &["split"],
+        about: "The parts between the matches of a regular expression, at most `limit` if that is positive.",
+        example: ("split('a1b22c', '[0-9]+')", "[a, b, c]"),
+        definition: row!(
+            |text: &str, pattern: &str, #[default(-1)] limit: i64| split(text, pattern, limit)
+        ),
+    },
+    Function {
+        names: &["str_to_map"],
+        about: "A map of the pairs in a text; both separators are regular expressions.",
+        example: ("str_to_map('a=1;b=2', ';', '=')", "{a -> 1, b -> 2}"),
+        definition: plan!(|text: Arg<&str>,
+                           #[default(",")] between_pairs: Arg<&str>,
+                           #[default(":")] within_pair: Arg<&str>| {
+            let ty = Type::Map(Type::String.into(), Type::String.into());
+            rows!(
+                [text, between_pairs, within_pair],
+                ty,
+                |text: &str, between: &str, within: &str| {
+                    let entry = |pair: &str| {
+                        let parts = split(pair, within, 2)?;
+                        Ok(Datum::from_iter([
+                            parts.first().copied(),
+                            parts.get(1).copied(),
+                        ]))
+                    };
+                    let entries = split(text, between, -1)?.into_iter().map(entry);
+                    entries.collect::<Fallible<_>>().map(super::map::checked)
+                }
+            )
+        }),
+    },
 ];
-
-type Fallible<T> = std::result::Result<T, String>;
-
-/// Respells what Java reads differently: its classes are ASCII, and `\Q…\E` quotes.
-fn from_java(pattern: &str) -> String {
-    let (mut translated, mut chars) = (String::new(), pattern.chars());
-    while let Some(next) = chars.next() {
-        if next != '\\' {
-            translated.push(next);
-            continue;
-        }
-        let escaped = chars.next();
-        let rest = chars.as_str();
-        match escaped {
-            Some('d') => translated += "[0-9]",
-            Some('D') => translated += "[^0-9]",
-            Some('w') => translated += "[0-9A-Za-z_]",
-            Some('W') => translated += "[^0-9A-Za-z_]",
-            Some('s') => translated += r"[ \t\n\x0B\f\r]",
-            Some('S') => translated += r"[^ \t\n\x0B\f\r]",
-            Some('h') => translated += r"[\t\p{Zs}]",
-            Some('Q') => {
-                let (quoted, after) = rest.split_once(r"\E").unwrap_or((rest, ""));
-                translated += &regex::escape(quoted);
-                chars = after.chars();
-            }
-            Some(sign @ ('p' | 'P')) if let Some((class, after)) = posix_class(rest) => {
-                translated += &format!("[{}[:{class}:]]", if sign == 'P' { "^" } else { "" });
-                chars = after.chars();
-            }
-            Some(literal @ ('<' | '>')) => translated.push(literal),
-            other => translated.extend(Some('\\').into_iter().chain(other)),
-        }
-    }
-    translated
-}
-
-fn posix_class(text: &str) -> Option<(String, &str)> {
-    const CLASSES: &str =
-        "Lower Upper ASCII Alpha Digit Alnum Punct Graph Print Blank Cntrl XDigit Space";
-    let (name, after) = text.strip_prefix('{')?.split_once('}')?;
-    CLASSES
-        .split(' ')
-        .any(|class| class == name)
-        .then(|| (name.to_lowercase(), after))
-}
-
-/// Compiles a pattern, or finds it among the last few that this thread used.
-fn compiled(
-    pattern: &str,
-    translate: impl FnOnce(&str) -> Fallible<String>,
-    dialect: &str,
-) -> Fallible<Rc<Regex>> {
-    const REMEMBERED: usize = 16;
-    thread_local!(static RECENT: RefCell<Vec<(String, String, Rc<Regex>)>> = const { RefCell::new(Vec::new()) });
-    RECENT.with_borrow_mut(|recent| {
-        if let Some((.., regex)) = recent
-            .iter()
-            .find(|(known, its_dialect, _)| known == pattern && its_dialect == dialect)
-        {
-            return Ok(regex.clone());
-        }
-        let regex = Rc::new(
-            Regex::new(&translate(pattern)?)
-                .map_err(|why| format!("'{pattern}' is not a valid pattern: {why}"))?,
-        );
-        recent.truncate(REMEMBERED - 1);
-        recent.insert(0, (pattern.into(), dialect.into(), regex.clone()));
-        Ok(regex)
-    })
-}
-
-fn java(pattern: &str) -> Fallible<Rc<Regex>> {
-    compiled(pattern, |pattern| Ok(from_java(pattern)), "")
-}
 
 /// `dialect` tells this `translate` from every other.
 fn search(
@@ -177,186 +145,62 @@ fn search(
         let translated = translate(pattern).map_err(Error::new)?;
         // polars' own engine is quicker, but has no look-around or back-references.
         if regex::Regex::new(&translated).is_ok() {
-            return Ok(Typed::new(
+            return Ok(boolean(
                 text.expr.clone().str().contains(lit(translated), true),
-                Type::Boolean,
             ));
         }
     }
-    strict(
-        &[text.clone(), pattern.clone()],
+    rows!(
+        [text, pattern],
         Type::Boolean,
-        move |row| {
-            compiled(row[1].text(), &translate, &dialect)
-                .and_then(|regex| regex.is_match(row[0].text()).map_err(|why| why.to_string()))
-                .into()
-        },
+        |text: &str, pattern: &str| {
+            let regex = compiled(pattern, &translate, &dialect)?;
+            regex.is_match(text).map_err(|why| why.to_string())
+        }
     )
 }
 
-fn like(arguments: &[Typed], flags: &'static str) -> Result<Typed> {
-    let escape = arguments.get(2).map_or(Ok(r"\".into()), |escape| {
+fn like(
+    text: &Typed,
+    pattern: &Typed,
+    escape: Option<&Typed>,
+    flags: &'static str,
+) -> Result<Typed> {
+    let escape = escape.map_or(Ok(r"\".into()), |escape| {
         escape.required_constant("The escape character")
     })?;
     let escape: char = escape
         .text()
         .parse()
         .map_err(|_| Error::new("The escape must be one character."))?;
-    search(
-        &arguments[0],
-        &arguments[1],
-        format!("{escape}{flags}"),
-        move |pattern| {
-            let (mut translated, mut chars) = (format!(r"(?s{flags})\A"), pattern.chars());
-            while let Some(next) = chars.next() {
-                translated += &match next {
-                    _ if next == escape => match chars.next() {
-                        Some(literal) if [escape, '%', '_'].contains(&literal) => {
-                            regex::escape(&literal.to_string())
-                        }
-                        _ => {
-                            return Err(format!(
-                                "In the pattern '{pattern}', `{escape}` must come before `%`, `_` or itself."
-                            ));
-                        }
-                    },
-                    '%' => ".*".into(),
-                    '_' => ".".into(),
-                    literal => regex::escape(&literal.to_string()),
-                };
-            }
-            // An open end needs no anchor, which leaves a plain search for the text between.
-            let translated =
-                translated.replacen(&format!(r"(?s{flags})\A.*"), &format!("(?s{flags})"), 1);
-            Ok(translated
-                .strip_suffix(".*")
-                .map_or_else(|| format!(r"{translated}\z"), Into::into))
-        },
-    )
+    search(text, pattern, format!("{escape}{flags}"), move |pattern| {
+        like_as_regex(pattern, escape, flags)
+    })
 }
 
-/// Java's matches, which include an empty one right after another match.
-fn find_all<'t>(regex: &Regex, text: &'t str, limit: usize) -> Fallible<Vec<Captures<'t>>> {
-    let (mut found, mut from) = (Vec::new(), 0);
-    while from <= text.len() && found.len() < limit {
-        let Some(next) = regex
-            .captures_from_pos(text, from)
-            .map_err(|why| why.to_string())?
-        else {
-            break;
-        };
-        let span = range(&next);
-        from = span.end
-            + if span.is_empty() {
-                text[span.end..].chars().next().map_or(1, char::len_utf8)
-            } else {
-                0
-            };
-        found.push(next);
-    }
-    Ok(found)
-}
-
-fn range(found: &Captures) -> std::ops::Range<usize> {
-    found.get(0).map_or(0..0, |whole| whole.range())
-}
-
-fn matches(arguments: &[Datum], limit: usize) -> Fallible<Vec<Captures<'_>>> {
-    find_all(&*java(arguments[1].text())?, arguments[0].text(), limit)
-}
-
-fn group<'t>(found: &Captures<'t>, number: i64) -> Fallible<&'t str> {
-    match usize::try_from(number) {
-        Ok(number) if number < found.len() => {
-            Ok(found.get(number).map_or("", |group| group.as_str()))
-        }
-        _ => Err(format!(
-            "The pattern has {} group(s), so there is no group {number}.",
-            found.len() - 1
-        )),
-    }
-}
-
-fn replace(arguments: &[Datum]) -> Fallible<String> {
-    let skipped =
-        usize::try_from(arguments[3].int() - 1).map_err(|_| "The position must be 1 or more.")?;
-    let whole = arguments[0].text();
-    let Some(start) = whole
-        .char_indices()
-        .map(|(at, _)| at)
-        .chain(whole.is_empty().then_some(0))
-        .nth(skipped)
-    else {
-        return Ok(whole.into());
-    };
-    let (mut result, text, mut copied) = (whole[..start].to_owned(), &whole[start..], 0);
-    for found in find_all(&*java(arguments[1].text())?, text, usize::MAX)? {
-        result += &text[copied..range(&found).start];
-        copied = range(&found).end;
-        expand(arguments[2].text(), &found, &mut result)?;
-    }
-    Ok(result + &text[copied..])
-}
-
-/// Java's replacement text: `$1` and `${name}` are groups, and a backslash quotes.
-fn expand(template: &str, found: &Captures, into: &mut String) -> Fallible<()> {
-    let invalid = || {
-        format!(
-            "In the replacement '{template}', write `\\$` for a dollar sign and `\\\\` for a backslash."
-        )
-    };
-    let mut chars = template.chars();
+fn like_as_regex(pattern: &str, escape: char, flags: &str) -> Fallible<String> {
+    let mut translated = format!(r"(?s{flags})\A");
+    let mut chars = pattern.chars();
     while let Some(next) = chars.next() {
-        let rest = chars.as_str();
-        match (
-            next,
-            rest.strip_prefix('{')
-                .and_then(|named| named.split_once('}')),
-        ) {
-            ('\\', _) => into.push(chars.next().ok_or_else(invalid)?),
-            ('$', Some((name, after))) => {
-                *into += found.name(name).map_or("", |group| group.as_str());
-                chars = after.chars();
-            }
-            ('$', None) => {
-                let number = |digits: usize| {
-                    rest.get(..digits)?
-                        .parse::<u8>()
-                        .ok()
-                        .map(|number| (i64::from(number), digits))
-                };
-                let (number, digits) = number(2)
-                    .filter(|(number, _)| *number < found.len() as i64)
-                    .or(number(1))
-                    .ok_or_else(invalid)?;
-                *into += group(found, number)?;
-                chars = rest[digits..].chars();
-            }
-            _ => into.push(next),
-        }
+        translated += &match next {
+            _ if next == escape => match chars.next() {
+                Some(literal) if [escape, '%', '_'].contains(&literal) => {
+                    regex::escape(&literal.to_string())
+                }
+                _ => {
+                    return Err(format!(
+                        "In the pattern '{pattern}', `{escape}` must come before `%`, `_` or itself."
+                    ));
+                }
+            },
+            '%' => ".*".into(),
+            '_' => ".".into(),
+            literal => regex::escape(&literal.to_string()),
+        };
     }
-    Ok(())
-}
-
-fn split<'t>(text: &'t str, pattern: &str, limit: i64) -> Fallible<Vec<&'t str>> {
-    let most = if limit > 0 {
-        limit as usize
-    } else {
-        usize::MAX
-    };
-    let is_cut = |span: &std::ops::Range<usize>| {
-        span.end > 0 && !(pattern.is_empty() && span.start == text.len())
-    };
-    let (mut parts, mut start) = (Vec::new(), 0);
-    for span in find_all(&*java(pattern)?, text, usize::MAX)?
-        .iter()
-        .map(range)
-        .filter(is_cut)
-        .take(most - 1)
-    {
-        parts.push(&text[start..span.start]);
-        start = span.end;
-    }
-    parts.push(&text[start..]);
-    Ok(parts)
+    // An open end needs no anchor, which leaves a plain search for the text between.
+    let translated = translated.replacen(&format!(r"(?s{flags})\A.*"), &format!("(?s{flags})"), 1);
+    Ok(translated
+        .strip_suffix(".*")
+        .map_or_else(|| format!(r"{translated}\z"), Into::into))
 }

@@ -4,6 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use oxbook_data::catalog::{Parameter, UserFunction};
 
+use super::signature::Kind;
 use crate::error::{Result, bail};
 use crate::value::{Datum, Type, Typed, lazy, rowwise};
 
@@ -18,10 +19,11 @@ pub fn call(name: &str, function: &UserFunction, arguments: &[Typed]) -> Result<
     }
     let conform = |(place, (argument, ty)): (usize, (&Typed, &Type))| {
         let kind = match ty {
-            Type::Float => Type::Double.to_string(),
-            _ => ty.to_string(),
+            Type::Boolean => Kind::Boolean,
+            Type::String => Kind::String,
+            _ => Kind::Number,
         };
-        if super::signature::accepted(&kind, &argument.ty).is_none() {
+        if kind.accept(&argument.ty).is_none() {
             bail!(
                 "Argument {} of `{name}` must be {ty}, but is {}.",
                 place + 1,

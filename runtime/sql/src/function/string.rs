@@ -1,498 +1,310 @@
-//! String functions. Places count characters, from 1.
+//! Whole strings: their case, length, joining and likeness.
 
-use std::ops::Range;
+use polars::prelude::{DataType, concat_str};
 
-use polars::prelude::*;
-
-use super::{Function, collection, plan, row};
-use crate::error::Result;
-use crate::value::{Datum, Type, Typed, rowwise, strict};
+use super::prelude::*;
 
 /// What one padded or repeated value may grow to.
 const MAX_LENGTH: usize = 1 << 28;
 
 pub const FUNCTIONS: &[Function] = &[
-    plan("upper ucase", "string", |a| {
-        Ok(Typed::new(
-            a[0].expr.clone().str().to_uppercase(),
-            Type::String,
-        ))
-    }),
-    plan("lower lcase", "string", |a| {
-        Ok(Typed::new(
-            a[0].expr.clone().str().to_lowercase(),
-            Type::String,
-        ))
-    }),
-    row("initcap", "string", "string", |a| {
-        let word = |word: &str| {
-            word.chars()
-                .take(1)
-                .flat_map(char::to_uppercase)
-                .chain(word.chars().skip(1))
-                .collect::<String>()
-        };
-        a[0].text()
-            .to_lowercase()
-            .split(' ')
-            .map(word)
-            .collect::<Vec<_>>()
-            .join(" ")
-            .into()
-    }),
-    plan(
-        "length len char_length character_length",
-        "string or binary",
-        |a| {
-            let text = a[0].expr.clone();
+    Function {
+        names: &["upper", "ucase"],
+        about: "The text in capitals.",
+        example: ("upper('Café')", "CAFÉ"),
+        definition: plan!(|text: Arg<&str>| {
             Ok(Typed::new(
-                if a[0].ty == Type::Binary {
-                    text.binary().size_bytes()
-                } else {
-                    text.str().len_chars()
-                }
-                .cast(DataType::Int32),
-                Type::Int,
+                text.expr.clone().str().to_uppercase(),
+                Type::String,
             ))
-        },
-    ),
-    row("octet_length", "string or binary", "int", |a| {
-        a[0].bytes().len().into()
-    }),
-    row("bit_length", "string or binary", "int", |a| {
-        (a[0].bytes().len() * 8).into()
-    }),
-    plan("concat", "any...", concat),
-    plan("concat_ws", "string, any...", concat_with),
-    plan(
-        "substring substr",
-        "string or binary, int, int=2147483647",
-        substring,
-    ),
-    plan("left", "string or binary, int", |a| {
-        substring(&[a[0].clone(), Typed::int(1), a[1].clone()])
-    }),
-    row("right", "string, int", "string", |a| {
-        if a[1].int() > 0 {
-            slice(a[0].text(), -a[1].int(), i32::MAX.into())
-        } else {
-            ""
-        }
-        .into()
-    }),
-    row("substring_index", "string, string, int", "string", |a| {
-        before_nth(a[0].text(), a[1].text(), a[2].int()).into()
-    }),
-    row("split_part", "string, string, int", "string", |a| {
-        let parts: Vec<_> = if a[1].text().is_empty() {
-            vec![a[0].text()]
-        } else {
-            a[0].text().split(a[1].text()).collect()
-        };
-        collection::place(parts.len(), a[2].int())
-            .map(|place| place.map_or("", |place| parts[place]))
-            .into()
-    }),
-    plan(
-        "overlay",
-        "string or binary, string or binary, int, int=-1",
-        |a| {
-            on_characters(a, |a| {
-                let replaced = if a[3].int() < 0 {
-                    a[1].text().chars().count() as i64
-                } else {
-                    a[3].int()
-                };
-                [
-                    slice(a[0].text(), 1, a[2].int() - 1),
-                    a[1].text(),
-                    slice(a[0].text(), a[2].int() + replaced, i32::MAX.into()),
-                ]
-                .concat()
-                .into()
-            })
-        },
-    ),
-    row("trim", "string, string?", "string", |a| trim(a, true, true)),
-    row("ltrim", "string, string?", "string", |a| {
-        trim(a, true, false)
-    }),
-    row("rtrim", "string, string?", "string", |a| {
-        trim(a, false, true)
-    }),
-    row("btrim", "string, string?", "string", |a| {
-        trim(&a.iter().rev().cloned().collect::<Vec<_>>(), true, true)
-    }),
-    plan("lpad", "string or binary, int, string or binary=' '", |a| {
-        on_characters(a, |a| pad(a).map(|(text, padding)| padding + text).into())
-    }),
-    plan("rpad", "string or binary, int, string or binary=' '", |a| {
-        on_characters(a, |a| {
-            pad(a)
-                .map(|(text, padding)| text.to_owned() + &padding)
-                .into()
-        })
-    }),
-    row("repeat", "string, int", "string", |a| {
-        repeat(a[0].text(), a[1].int()).into()
-    }),
-    row("space", "int", "string", |a| repeat(" ", a[0].int()).into()),
-    plan("reverse", "any", |a| match a[0].ty {
-        Type::Array(_) => strict(a, a[0].ty.clone(), |row| {
-            row[0].list().iter().rev().collect()
         }),
-        Type::Binary => strict(a, Type::Binary, |row| {
-            row[0]
-                .bytes()
-                .iter()
-                .rev()
-                .copied()
+    },
+    Function {
+        names: &["lower", "lcase"],
+        about: "The text in small letters.",
+        example: ("lower('Café')", "café"),
+        definition: plan!(|text: Arg<&str>| {
+            Ok(Typed::new(
+                text.expr.clone().str().to_lowercase(),
+                Type::String,
+            ))
+        }),
+    },
+    Function {
+        names: &["initcap"],
+        about: "The text with a capital at the start of each word, and nowhere else.",
+        example: ("initcap('new YORK')", "New York"),
+        definition: row!(|text: &str| {
+            let word = |word: &str| {
+                let mut letters = word.chars();
+                let first = letters.next().into_iter().flat_map(char::to_uppercase);
+                first.chain(letters).collect::<String>()
+            };
+            text.to_lowercase()
+                .split(' ')
+                .map(word)
                 .collect::<Vec<_>>()
-                .into()
+                .join(" ")
         }),
-        _ => strict(&[a[0].cast(&Type::String)?], Type::String, |row| {
-            row[0].text().chars().rev().collect::<String>().into()
+    },
+    Function {
+        names: &["length", "len", "char_length", "character_length"],
+        about: "The number of characters, or of bytes in binary.",
+        example: ("length('Café')", "4"),
+        definition: plan!(|value: Arg<Bytes>| {
+            let length = match value.ty {
+                Type::Binary => value.expr.clone().binary().size_bytes(),
+                _ => value.expr.clone().str().len_chars(),
+            };
+            Ok(Typed::new(length.cast(DataType::Int32), Type::Int))
         }),
-    }),
-    row("replace", "string, string, string=''", "string", |a| {
-        if a[1].text().is_empty() {
-            a[0].clone()
-        } else {
-            a[0].text().replace(a[1].text(), a[2].text()).into()
-        }
-    }),
-    row("translate", "string, string, string", "string", |a| {
-        let swap = |c: char| {
-            a[1].text()
-                .chars()
-                .position(|from| from == c)
-                .map_or(Some(c), |place| a[2].text().chars().nth(place))
-        };
-        a[0].text()
-            .chars()
-            .filter_map(swap)
-            .collect::<String>()
-            .into()
-    }),
-    row("instr", "string, string", "int", |a| {
-        locate(a[1].text(), a[0].text(), 1).into()
-    }),
-    plan("locate position", "string, string, int=1", |a| {
-        rowwise(a, Type::Int, |row| match row {
-            [_, _, Datum::Null] => 0.into(),
-            [Datum::Text(sought), Datum::Text(text), from] => {
-                locate(sought, text, from.int()).into()
+    },
+    Function {
+        names: &["octet_length"],
+        about: "The number of bytes, in UTF-8.",
+        example: ("octet_length('Café')", "5"),
+        definition: row!(|value: Bytes| value.0.len()),
+    },
+    Function {
+        names: &["bit_length"],
+        about: "The number of bits, in UTF-8.",
+        example: ("bit_length('Café')", "40"),
+        definition: row!(|value: Bytes| value.0.len() * 8),
+    },
+    Function {
+        names: &["concat"],
+        about: "Strings, binaries or arrays joined end to end; NULL if any is.",
+        example: ("concat('No. ', 5)", "No. 5"),
+        definition: plan!(|parts: Rest<Any>| concat(&parts)),
+    },
+    Function {
+        names: &["concat_ws"],
+        about: "Strings and arrays of strings joined with a separator, without the NULLs.",
+        example: ("concat_ws('-', 'a', NULL, array('b', 'c'))", "a-b-c"),
+        definition: plan!(|separator: Arg<&str>, parts: Rest<Any>| concat_with(&separator, &parts)),
+    },
+    Function {
+        names: &["repeat"],
+        about: "The text so many times over.",
+        example: ("repeat('ab', 3)", "ababab"),
+        definition: row!(|text: &str, times: i32| repeat(text, times.into())),
+    },
+    Function {
+        names: &["space"],
+        about: "So many spaces.",
+        example: ("concat('[', space(1), ']')", "[ ]"),
+        definition: row!(|count: i32| repeat(" ", count.into())),
+    },
+    Function {
+        names: &["reverse"],
+        about: "A string, a binary or an array, backwards.",
+        example: ("reverse('stop')", "pots"),
+        definition: plan!(|value: Arg<Any>| {
+            match value.ty {
+                Type::Array(_) => rows!([value], value.ty.clone(), |items: &[Datum]| {
+                    items.iter().rev().collect::<Datum>()
+                }),
+                Type::Binary => rows!([value], Type::Binary, |bytes: &[u8]| {
+                    bytes.iter().rev().copied().collect::<Vec<_>>()
+                }),
+                _ => rows!([value.cast(&Type::String)?], Type::String, |text: &str| {
+                    text.chars().rev().collect::<String>()
+                }),
             }
-            _ => Datum::Null,
-        })
-    }),
-    row("find_in_set", "string, string", "int", |a| {
-        a[1].text()
-            .split(',')
-            .position(|item| item == a[0].text())
-            .map_or(0, |place| place + 1)
-            .into()
-    }),
-    plan("contains", "string, string", |a| {
-        Ok(Typed::new(
-            a[0].expr.clone().str().contains_literal(a[1].expr.clone()),
-            Type::Boolean,
-        ))
-    }),
-    plan("startswith", "string, string", |a| {
-        Ok(Typed::new(
-            a[0].expr.clone().str().starts_with(a[1].expr.clone()),
-            Type::Boolean,
-        ))
-    }),
-    plan("endswith", "string, string", |a| {
-        Ok(Typed::new(
-            a[0].expr.clone().str().ends_with(a[1].expr.clone()),
-            Type::Boolean,
-        ))
-    }),
-    plan("elt", "int, string, string...", |a| {
-        rowwise(a, Type::String, |row| {
-            row.get(row[0].int() as usize)
-                .filter(|_| row[0].int() > 0)
-                .into()
-        })
-    }),
-    row("ascii", "string", "int", |a| {
-        a[0].text().chars().next().map_or(0, u32::from).into()
-    }),
-    row("chr char", "bigint", "string", |a| {
-        if a[0].int() < 0 {
-            String::new()
-        } else {
-            char::from(a[0].int() as u8).to_string()
-        }
-        .into()
-    }),
-    row("levenshtein", "string, string, int?", "int", |a| {
-        let distance = strsim::levenshtein(a[0].text(), a[1].text()) as i64;
-        if a.get(2).is_some_and(|limit| distance > limit.int()) {
-            -1
-        } else {
-            distance
-        }
-        .into()
-    }),
-    row("soundex", "string", "string", |a| {
-        soundex(a[0].text()).into()
-    }),
-    plan(
-        "mask",
-        "string, string='X', string='x', string='n', string=NULL",
-        |a| {
-            rowwise(a, Type::String, |row| {
-                let kind = |c: char| {
-                    [c.is_uppercase(), c.is_lowercase(), c.is_numeric(), true]
-                        .iter()
-                        .position(|is| *is)
-                        .unwrap_or(3)
+        }),
+    },
+    Function {
+        names: &["replace"],
+        about: "The text with each occurrence of one string replaced by another.",
+        example: ("replace('1,200,000', ',')", "1200000"),
+        definition: row!(
+            |text: &str, sought: &str, #[default("")] replacement: &str| {
+                if sought.is_empty() {
+                    text.to_owned()
+                } else {
+                    text.replace(sought, replacement)
+                }
+            }
+        ),
+    },
+    Function {
+        names: &["translate"],
+        about: "The text with each character of `from` swapped for its match in `to`, or dropped if it has none.",
+        example: ("translate('1.200,5', ',.', '.')", "1200.5"),
+        definition: row!(|text: &str, from: &str, to: &str| {
+            let swap = |c: char| match from.chars().position(|known| known == c) {
+                Some(place) => to.chars().nth(place),
+                None => Some(c),
+            };
+            text.chars().filter_map(swap).collect::<String>()
+        }),
+    },
+    Function {
+        names: &["elt"],
+        about: "The choice at a place, from 1.",
+        example: ("elt(2, 'low', 'mid', 'high')", "mid"),
+        definition: plan!(|place: Arg<i32>, choices: Rest<&str, 1>| {
+            let arguments = [std::slice::from_ref(&*place), &choices].concat();
+            rows!(
+                &arguments,
+                Type::String,
+                |place: i32, choices: Vec<Nullable<&str>>| {
+                    choices.get(usize::try_from(place).ok()?.checked_sub(1)?)?.0
+                }
+            )
+        }),
+    },
+    Function {
+        names: &["ascii"],
+        about: "The code point of the first character.",
+        example: ("ascii('A')", "65"),
+        definition: row!(|text: &str| text.chars().next().map_or(0, |first| first as i32)),
+    },
+    Function {
+        names: &["chr", "char"],
+        about: "The character with this code, taken modulo 256.",
+        example: ("chr(233)", "é"),
+        definition: row!(|code: i64| {
+            if code < 0 {
+                String::new()
+            } else {
+                char::from(code as u8).to_string()
+            }
+        }),
+    },
+    Function {
+        names: &["levenshtein"],
+        about: "The number of one-character edits between two strings, or -1 if it is past the limit.",
+        example: ("levenshtein('colour', 'color')", "1"),
+        definition: row!(|left: &str, right: &str, limit: Option<i32>| {
+            let distance = strsim::levenshtein(left, right) as i32;
+            if limit.is_some_and(|limit| distance > limit) {
+                -1
+            } else {
+                distance
+            }
+        }),
+    },
+    Function {
+        names: &["jaro_winkler_similarity"],
+        about: "How alike two strings are, from 0 to 1, with most weight on their start.",
+        example: (
+            "round(jaro_winkler_similarity('colour', 'color'), 3)",
+            "0.967",
+        ),
+        definition: row!(|left: &str, right: &str| strsim::jaro_winkler(left, right)),
+    },
+    Function {
+        names: &["soundex"],
+        about: "A code that is the same for English names that sound alike.",
+        example: ("soundex('Brooklyn')", "B624"),
+        definition: row!(|text: &str| soundex(text)),
+    },
+    Function {
+        names: &["mask"],
+        about: "The text with each kind of character replaced by one; NULL keeps that kind.",
+        example: ("mask('Ab-12')", "Xx-nn"),
+        definition: row!(|text: &str,
+                          #[default(Some("X"))] upper: Nullable<&str>,
+                          #[default(Some("x"))] lower: Nullable<&str>,
+                          #[default(Some("n"))] digit: Nullable<&str>,
+                          #[default(None)] other: Nullable<&str>| {
+            let mask = |c: char| {
+                let replacement = match c {
+                    _ if c.is_uppercase() => upper,
+                    _ if c.is_lowercase() => lower,
+                    _ if c.is_numeric() => digit,
+                    _ => other,
                 };
-                let mask = |c: char| row[1 + kind(c)].text().chars().next().unwrap_or(c);
-                row[0]
-                    .present()
-                    .map(|text| text.text().chars().map(mask).collect::<String>())
-                    .into()
-            })
-        },
-    ),
-    row("luhn_check", "string", "boolean", |a| {
-        let weigh = |(place, digit): (usize, char)| {
-            digit.to_digit(10).map(|digit| {
-                if place % 2 == 1 {
+                replacement
+                    .0
+                    .and_then(|text| text.chars().next())
+                    .unwrap_or(c)
+            };
+            text.chars().map(mask).collect::<String>()
+        }),
+    },
+    Function {
+        names: &["luhn_check"],
+        about: "Whether digits end with the right Luhn check digit, as a card number does.",
+        example: ("luhn_check('4242424242424242')", "true"),
+        definition: row!(|digits: &str| {
+            let weigh = |(place, digit): (usize, char)| {
+                let digit = digit.to_digit(10)?;
+                Some(if place % 2 == 1 {
                     digit * 2 % 10 + digit / 5
                 } else {
                     digit
-                }
-            })
-        };
-        let sum: Option<u32> = a[0].text().chars().rev().enumerate().map(weigh).sum();
-        (!a[0].text().is_empty() && sum.is_some_and(|sum| sum.is_multiple_of(10))).into()
-    }),
-    row("quote", "string", "string", |a| {
-        format!("'{}'", a[0].text().replace('\'', "\\'")).into()
-    }),
-    row("jaro_winkler_similarity", "string, string", "double", |a| {
-        strsim::jaro_winkler(a[0].text(), a[1].text()).into()
-    }),
+                })
+            };
+            let sum: Option<u32> = digits.chars().rev().enumerate().map(weigh).sum();
+            !digits.is_empty() && sum.is_some_and(|sum| sum.is_multiple_of(10))
+        }),
+    },
+    Function {
+        names: &["quote"],
+        about: "The text in single quotes, with those within it escaped.",
+        example: ("quote('tea')", "'tea'"),
+        definition: row!(|text: &str| format!("'{}'", text.replace('\'', "\\'"))),
+    },
 ];
 
 fn concat(parts: &[Typed]) -> Result<Typed> {
     if parts.iter().any(|part| matches!(part.ty, Type::Array(_))) {
-        return collection::concat(parts);
+        let (arrays, ty) = crate::value::coerce::unify(parts)?;
+        return rows!(&arrays, ty, |arrays: Vec<&[Datum]>| arrays.concat());
     }
     if !parts.is_empty() && parts.iter().all(|part| part.ty == Type::Binary) {
-        return strict(parts, Type::Binary, |row| {
-            row.iter()
-                .flat_map(Datum::bytes)
-                .copied()
-                .collect::<Vec<_>>()
-                .into()
-        });
+        return rows!(parts, Type::Binary, |parts: Vec<&[u8]>| parts.concat());
     }
-    let texts = parts
-        .iter()
-        .map(|part| part.cast(&Type::String))
-        .collect::<Result<Vec<_>>>()?;
+    let texts = parts.iter().map(|part| part.cast(&Type::String));
+    let texts = texts.collect::<Result<Vec<_>>>()?;
     if texts.iter().all(|text| text.constant.is_some()) {
-        return strict(&texts, Type::String, |row| {
-            row.iter().map(Datum::text).collect::<String>().into()
-        });
+        return rows!(&texts, Type::String, |texts: Vec<&str>| texts.concat());
     }
-    Ok(Typed::new(
-        concat_str(
-            texts.into_iter().map(|text| text.expr).collect::<Vec<_>>(),
-            "",
-            false,
-        ),
-        Type::String,
-    ))
+    let exprs: Vec<_> = texts.into_iter().map(|text| text.expr).collect();
+    Ok(Typed::new(concat_str(exprs, "", false), Type::String))
 }
 
-fn concat_with(arguments: &[Typed]) -> Result<Typed> {
-    let as_text = |part: &Typed| {
-        part.cast(&if matches!(part.ty, Type::Array(_)) {
-            Type::String.array()
-        } else {
-            Type::String
-        })
-    };
-    rowwise(
-        &arguments.iter().map(as_text).collect::<Result<Vec<_>>>()?,
+fn concat_with(separator: &Typed, parts: &[Typed]) -> Result<Typed> {
+    let mut arguments = vec![separator.clone()];
+    for part in parts {
+        arguments.push(match part.ty {
+            Type::Array(_) => {
+                let items = part.cast(&Type::String.array())?;
+                rows!(
+                    [separator, items],
+                    Type::String,
+                    |separator: &str, items: &[Datum]| {
+                        let texts: Vec<_> = items
+                            .iter()
+                            .filter_map(Datum::present)
+                            .map(Datum::text)
+                            .collect();
+                        (!texts.is_empty()).then(|| texts.join(separator))
+                    }
+                )?
+            }
+            _ => part.cast(&Type::String)?,
+        });
+    }
+    rows!(
+        &arguments,
         Type::String,
-        |row| {
-            let parts = row[1..].iter().flat_map(|part| {
-                if let Datum::List(items) = part {
-                    items
-                } else {
-                    std::slice::from_ref(part)
-                }
-            });
-            row[0]
-                .present()
-                .map(|separator| {
-                    parts
-                        .filter_map(Datum::present)
-                        .map(Datum::text)
-                        .collect::<Vec<_>>()
-                        .join(separator.text())
-                })
-                .into()
-        },
+        |separator: &str, parts: Vec<Nullable<&str>>| {
+            let texts: Vec<_> = parts.iter().filter_map(|part| part.0).collect();
+            texts.join(separator)
+        }
     )
 }
 
-/// Applies a function of text to text or, when all its texts are binary, to their bytes as if each were a character.
-fn on_characters(arguments: &[Typed], compute: fn(&[Datum]) -> Datum) -> Result<Typed> {
-    if arguments.iter().any(|argument| argument.ty == Type::String) {
-        let as_text = |argument: &Typed| {
-            argument.cast(if argument.ty == Type::Binary {
-                &Type::String
-            } else {
-                &argument.ty
-            })
-        };
-        return strict(
-            &arguments.iter().map(as_text).collect::<Result<Vec<_>>>()?,
-            Type::String,
-            compute,
-        );
-    }
-    strict(arguments, Type::Binary, move |row| {
-        let widen = |value: &Datum| {
-            if let Datum::Bytes(bytes) = value {
-                bytes
-                    .iter()
-                    .copied()
-                    .map(char::from)
-                    .collect::<String>()
-                    .into()
-            } else {
-                value.clone()
-            }
-        };
-        match compute(&row.iter().map(widen).collect::<Vec<_>>()) {
-            Datum::Text(text) => text.chars().map(|c| c as u8).collect::<Vec<_>>().into(),
-            fault => fault,
-        }
-    })
-}
-
-/// Place 0 is the first, like 1, and a negative place counts from the end.
-fn span(size: usize, place: i64, length: i64) -> Range<usize> {
-    let start = if place < 0 {
-        size as i64 + place
-    } else {
-        (place - 1).max(0)
-    };
-    let within = |at: i64| at.clamp(0, size as i64) as usize;
-    within(start)..within(start + length.max(0))
-}
-
-fn slice(text: &str, place: i64, length: i64) -> &str {
-    let Range { start, end } = span(text.chars().count(), place, length);
-    let byte = |chars: usize| {
-        text.char_indices()
-            .nth(chars)
-            .map_or(text.len(), |(at, _)| at)
-    };
-    &text[byte(start)..byte(end)]
-}
-
-fn substring(arguments: &[Typed]) -> Result<Typed> {
-    match (
-        &arguments[0],
-        &arguments[1].constant,
-        &arguments[2].constant,
-    ) {
-        (
-            Typed {
-                ty: Type::Binary, ..
-            },
-            ..,
-        ) => strict(arguments, Type::Binary, |row| {
-            row[0].bytes()[span(row[0].bytes().len(), row[1].int(), row[2].int())]
-                .to_vec()
-                .into()
-        }),
-        (
-            text @ Typed { constant: None, .. },
-            Some(Datum::Int(place @ 1..)),
-            Some(Datum::Int(length @ 0..)),
-        ) => Ok(Typed::new(
-            text.expr
-                .clone()
-                .str()
-                .slice(lit(place - 1), lit(*length as u64)),
-            Type::String,
-        )),
-        _ => strict(arguments, Type::String, |row| {
-            slice(row[0].text(), row[1].int(), row[2].int()).into()
-        }),
-    }
-}
-
-fn before_nth<'a>(text: &'a str, separator: &str, count: i64) -> &'a str {
-    let skipped = (count.unsigned_abs() as usize).saturating_sub(1);
-    let mut starts = text
-        .char_indices()
-        .map(|(at, _)| at)
-        .filter(|at| text[*at..].starts_with(separator));
-    match count {
-        _ if count == 0 || separator.is_empty() => "",
-        1.. => starts.nth(skipped).map_or(text, |at| &text[..at]),
-        _ => starts
-            .nth_back(skipped)
-            .map_or(text, |at| &text[at + separator.len()..]),
-    }
-}
-
-/// With two arguments, the characters to remove come first.
-fn trim(arguments: &[Datum], start: bool, end: bool) -> Datum {
-    let (characters, text) = if let [characters, text] = arguments {
-        (characters.text(), text.text())
-    } else {
-        (" ", arguments[0].text())
-    };
-    text.trim_start_matches(|c| start && characters.contains(c))
-        .trim_end_matches(|c| end && characters.contains(c))
-        .into()
-}
-
-fn repeat(text: &str, times: i64) -> Result<String, String> {
+pub fn repeat(text: &str, times: i64) -> Fallible<String> {
     let times = times.max(0) as usize;
     if text.len().saturating_mul(times) > MAX_LENGTH {
         Err(format!("A string may grow to {MAX_LENGTH} bytes."))
     } else {
         Ok(text.repeat(times))
     }
-}
-
-/// The text cut to the length, and the padding that makes up the rest.
-fn pad(arguments: &[Datum]) -> Result<(&str, String), String> {
-    let (text, filler) = (
-        slice(arguments[0].text(), 1, arguments[1].int()),
-        arguments[2].text(),
-    );
-    let missing = (arguments[1].int() - text.chars().count() as i64).max(0);
-    let copies = (missing as usize).div_ceil(filler.chars().count().max(1));
-    Ok((
-        text,
-        slice(&repeat(filler, copies as i64)?, 1, missing).to_owned(),
-    ))
-}
-
-fn locate(sought: &str, text: &str, from: i64) -> usize {
-    if from < 1 || sought.is_empty() {
-        return (from >= 1).into();
-    }
-    let rest = slice(text, from, i32::MAX.into());
-    rest.find(sought)
-        .map_or(0, |at| from as usize + rest[..at].chars().count())
 }
 
 fn soundex(text: &str) -> String {

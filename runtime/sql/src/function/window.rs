@@ -1,55 +1,122 @@
 //! The functions that exist only over a window.
 
-use super::{Body, Function};
-use crate::error::{Result, bail};
+use super::prelude::*;
 use crate::lower::window::Call;
-use crate::value::{Type, Typed};
-
-/// Given the arguments, and whether to ignore NULLs.
-pub type Builder = fn(&[Typed], bool) -> Result<(Call, Type)>;
-
-const fn window(names: &'static str, parameters: &'static str, build: Builder) -> Function {
-    Function {
-        names,
-        parameters,
-        body: Body::Window(build),
-    }
-}
 
 pub const FUNCTIONS: &[Function] = &[
-    window("row_number", "", |_, _| Ok((Call::RowNumber, Type::Int))),
-    window("rank", "any...", |_, _| Ok((Call::Rank, Type::Int))),
-    window("dense_rank", "any...", |_, _| {
-        Ok((Call::DenseRank, Type::Int))
-    }),
-    window("percent_rank", "any...", |_, _| {
-        Ok((Call::PercentRank, Type::Double))
-    }),
-    window("cume_dist", "", |_, _| {
-        Ok((Call::CumulativeShare, Type::Double))
-    }),
-    window("ntile", "int=1", |a, _| {
-        Ok((
-            Call::Tile(positive(&a[0], "The number of tiles")?),
-            Type::Int,
-        ))
-    }),
-    window("lag", "any, int=1, any=NULL", |a, skip_nulls| {
-        shift(a, -1, skip_nulls)
-    }),
-    window("lead", "any, int=1, any=NULL", |a, skip_nulls| {
-        shift(a, 1, skip_nulls)
-    }),
-    window("nth_value", "any, int", |a, skip_nulls| {
-        Ok((
-            Call::Nth {
-                value: a[0].clone(),
-                place: positive(&a[1], "The place")? - 1,
+    Function {
+        names: &["row_number"],
+        about: "The row's place in its partition, from 1.",
+        example: (
+            "row_number() OVER (ORDER BY n) FROM VALUES (5), (5), (8) t(n)",
+            "1; 2; 3",
+        ),
+        definition: plan!(Window, |_| Ok((Call::RowNumber, Type::Int))),
+    },
+    Function {
+        names: &["rank"],
+        about: "The row's place, where ties share one and leave a gap after it.",
+        example: (
+            "rank() OVER (ORDER BY n) FROM VALUES (5), (5), (8) t(n)",
+            "1; 1; 3",
+        ),
+        definition: plan!(Window, |_, _ignored: Rest<Any>| Ok((Call::Rank, Type::Int))),
+    },
+    Function {
+        names: &["dense_rank"],
+        about: "The row's place, where ties share one and leave no gap.",
+        example: (
+            "dense_rank() OVER (ORDER BY n) FROM VALUES (5), (5), (8) t(n)",
+            "1; 1; 2",
+        ),
+        definition: plan!(Window, |_, _ignored: Rest<Any>| {
+            Ok((Call::DenseRank, Type::Int))
+        }),
+    },
+    Function {
+        names: &["percent_rank"],
+        about: "The row's rank on a scale from 0 to 1.",
+        example: (
+            "percent_rank() OVER (ORDER BY n) FROM VALUES (1), (2), (6) t(n)",
+            "0.0; 0.5; 1.0",
+        ),
+        definition: plan!(Window, |_, _ignored: Rest<Any>| {
+            Ok((Call::PercentRank, Type::Double))
+        }),
+    },
+    Function {
+        names: &["cume_dist"],
+        about: "The share of the rows that come before this one or tie with it.",
+        example: (
+            "round(cume_dist() OVER (ORDER BY n), 2) FROM VALUES (5), (5), (8) t(n)",
+            "0.67; 0.67; 1.0",
+        ),
+        definition: plan!(Window, |_| Ok((Call::CumulativeShare, Type::Double))),
+    },
+    Function {
+        names: &["ntile"],
+        about: "Which of so many equal parts of the partition the row is in.",
+        example: (
+            "ntile(2) OVER (ORDER BY n) FROM VALUES (1), (2), (6) t(n)",
+            "1; 1; 2",
+        ),
+        definition: plan!(Window, |_, #[default(1)] tiles: Arg<i32>| {
+            Ok((
+                Call::Tile(positive(&tiles, "The number of tiles")?),
+                Type::Int,
+            ))
+        }),
+    },
+    Function {
+        names: &["lag"],
+        about: "The value so many rows back, or the default where there is no such row.",
+        example: (
+            "lag(n) OVER (ORDER BY n) FROM VALUES (1), (2), (6) t(n)",
+            "NULL; 1; 2",
+        ),
+        definition: plan!(
+            Window,
+            |skip_nulls,
+             value: Arg<Any>,
+             #[default(1)] offset: Arg<i32>,
+             #[default(Datum::Null)] default: Arg<Any>| {
+                shift(&value, -constant(&offset)?, &default, skip_nulls)
+            }
+        ),
+    },
+    Function {
+        names: &["lead"],
+        about: "The value so many rows on, or the default where there is no such row.",
+        example: (
+            "lead(n, 1, 0) OVER (ORDER BY n) FROM VALUES (1), (2), (6) t(n)",
+            "2; 6; 0",
+        ),
+        definition: plan!(
+            Window,
+            |skip_nulls,
+             value: Arg<Any>,
+             #[default(1)] offset: Arg<i32>,
+             #[default(Datum::Null)] default: Arg<Any>| {
+                shift(&value, constant(&offset)?, &default, skip_nulls)
+            }
+        ),
+    },
+    Function {
+        names: &["nth_value"],
+        about: "The value at a place in the frame, from 1.",
+        example: (
+            "nth_value(n, 2) OVER (ORDER BY n) FROM VALUES (1), (2), (6) t(n)",
+            "NULL; 2; 2",
+        ),
+        definition: plan!(Window, |skip_nulls, value: Arg<Any>, place: Arg<i32>| {
+            let call = Call::Nth {
+                value: value.clone(),
+                place: positive(&place, "The place")? - 1,
                 skip_nulls,
-            },
-            a[0].ty.clone(),
-        ))
-    }),
+            };
+            Ok((call, value.ty.clone()))
+        }),
+    },
 ];
 
 fn positive(argument: &Typed, what: &str) -> Result<usize> {
@@ -59,16 +126,16 @@ fn positive(argument: &Typed, what: &str) -> Result<usize> {
     }
 }
 
-fn shift(arguments: &[Typed], direction: i64, skip_nulls: bool) -> Result<(Call, Type)> {
-    let (value, ty) = (arguments[0].clone(), arguments[0].ty.clone());
-    let by = direction * arguments[1].required_constant("The offset")?.int();
-    Ok((
-        Call::Shift {
-            value,
-            default: arguments[2].cast(&ty)?,
-            by,
-            skip_nulls,
-        },
-        ty,
-    ))
+fn constant(offset: &Typed) -> Result<i64> {
+    Ok(offset.required_constant("The offset")?.int())
+}
+
+fn shift(value: &Typed, by: i64, default: &Typed, skip_nulls: bool) -> Result<(Call, Type)> {
+    let call = Call::Shift {
+        value: value.clone(),
+        default: default.cast(&value.ty)?,
+        by,
+        skip_nulls,
+    };
+    Ok((call, value.ty.clone()))
 }

@@ -3,6 +3,7 @@
 pub mod aggregate;
 pub mod frames;
 pub mod join;
+pub mod session;
 pub mod set;
 pub mod subquery;
 pub mod window;

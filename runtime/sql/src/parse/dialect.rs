@@ -16,6 +16,10 @@ type Result<T> = std::result::Result<T, ParserError>;
 
 /// An interval literal is read as a call of this name: with `1 day 2 hours`, or with `1 02` and its type.
 pub const INTERVAL: &str = "interval literal";
+/// `value:a[0]` is read as a call of this name, with the value and then each key or index.
+pub const PATH: &str = "path after a colon";
+/// The type is `timestamp`, but text that is cast to it loses its zone.
+pub const LOCAL_TIMESTAMP: &str = "timestamp_ntz";
 const SHIFT_PRECEDENCE: u8 = 25;
 
 #[derive(Debug)]
@@ -55,6 +59,9 @@ impl Dialect for Spark {
         match parser.peek_token_ref().token {
             Token::StringConcat => Some(Ok(self.prec_value(Precedence::PlusMinus))),
             Token::ShiftLeft | Token::ShiftRight => Some(Ok(SHIFT_PRECEDENCE)),
+            Token::Colon if starts_path(parser) => {
+                Some(Ok(self.prec_value(Precedence::DoubleColon)))
+            }
             _ => None,
         }
     }
@@ -79,7 +86,7 @@ impl Dialect for Spark {
                     Token::Number(..) | Token::SingleQuotedString(_) | Token::Minus | Token::Plus,
                 ) => interval,
                 (
-                    "timestamp_ntz" | "timestamp_ltz" | "timestamp" | "date",
+                    "timestamp_ntz" | "timestamp_ltz" | "timestamp" | "date" | "time",
                     Token::SingleQuotedString(_),
                 ) => typed_literal,
                 ("trim", Token::LParen)
@@ -88,6 +95,11 @@ impl Dialect for Spark {
                 {
                     trim_spaces
                 }
+                ("x", Token::SingleQuotedString(_)) => |parser, _| {
+                    Ok(Expr::value(Value::HexStringLiteral(
+                        parser.parse_literal_string()?,
+                    )))
+                },
                 ("interval", _) => |_, name| Ok(Expr::Identifier(name)),
                 _ => return None,
             };
@@ -129,6 +141,8 @@ impl Dialect for Spark {
                 op: BinaryOperator::Custom(">>>".into()),
                 right,
             })
+        } else if starts_path(parser) {
+            path(parser, *left())
         } else if parser.consume_token(&Token::DoubleColon) {
             let span = parser.get_current_token().span;
             cast_to(parser, CastKind::Cast, *left(), span)
@@ -138,14 +152,47 @@ impl Dialect for Spark {
     }
 }
 
-/// A cast's type travels as a custom type that holds its Spark spelling.
+fn starts_path(parser: &Parser) -> bool {
+    let next = &parser.peek_nth_token_ref(1).token;
+    parser.peek_token_ref().token == Token::Colon
+        && matches!(next, Token::Word(_) | Token::LBracket)
+}
+
+fn path(parser: &mut Parser, value: Expr) -> Result<Expr> {
+    let name = Ident::with_span(parser.next_token().span, PATH);
+    let mut arguments = vec![value];
+    loop {
+        if parser.consume_token(&Token::LBracket) {
+            arguments.push(Expr::Value(parser.parse_value()?));
+            parser.expect_token(&Token::RBracket)?;
+        } else if arguments.len() == 1 || parser.consume_token(&Token::Period) {
+            arguments.push(text(parser.parse_identifier()?.value));
+        } else {
+            return Ok(call(name, arguments));
+        }
+    }
+}
+
+/// A type travels as a custom one that holds its Spark spelling.
+fn custom_type(spelling: String, span: Span) -> DataType {
+    DataType::Custom(
+        ObjectName::from(vec![Ident::with_span(span, spelling)]),
+        Vec::new(),
+    )
+}
+
 fn cast_to(parser: &mut Parser, kind: CastKind, value: Expr, span: Span) -> Result<Expr> {
-    let spelling = Ident::with_span(span, types::spell(&types::parse(parser)?));
-    let data_type = DataType::Custom(ObjectName::from(vec![spelling]), Vec::new());
+    let first = parser.peek_token_ref().to_string();
+    let ty = types::parse(parser)?;
+    let spelling = if first.eq_ignore_ascii_case(LOCAL_TIMESTAMP) {
+        LOCAL_TIMESTAMP.into()
+    } else {
+        types::spell(&ty)
+    };
     Ok(Expr::Cast {
         kind,
         expr: Box::new(value),
-        data_type,
+        data_type: custom_type(spelling, span),
         array: false,
         format: None,
     })
@@ -232,14 +279,8 @@ fn structure(parser: &mut Parser, _: Ident) -> Result<Expr> {
 }
 
 fn typed_literal(parser: &mut Parser, name: Ident) -> Result<Expr> {
-    let data_type = match name.value.to_ascii_lowercase().as_str() {
-        "date" => DataType::Date,
-        // The precision only marks it, for the sake of its column's name.
-        "timestamp_ntz" => DataType::Datetime(Some(0)),
-        _ => DataType::Datetime(None),
-    };
     Ok(Expr::TypedString(sqlparser::ast::TypedString {
-        data_type,
+        data_type: custom_type(name.value.to_ascii_lowercase(), name.span),
         value: parser.parse_value()?,
         uses_odbc_syntax: false,
     }))

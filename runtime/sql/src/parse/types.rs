@@ -77,6 +77,15 @@ impl Reader<'_, '_> {
             "binary" => Type::Binary,
             "date" => Type::Date,
             "timestamp" | "timestamp_ltz" | "timestamp_ntz" => Type::Timestamp,
+            "variant" => Type::Variant,
+            "time" => match *self.sizes()? {
+                [] => Type::TIME,
+                [precision @ 0..=9] => Type::Time(precision as u8),
+                _ => return self.parser.expected("a precision of 0 to 9", token),
+            },
+            "interval" if Unit::parse(&self.parser.peek_token_ref().to_string()).is_none() => {
+                Type::CalendarInterval
+            }
             "char" | "character" | "varchar" => self.sizes().map(|_| Type::String)?,
             "decimal" | "dec" | "numeric" => match *self.sizes()? {
                 [] => Type::Decimal(10, 0),

@@ -5,17 +5,18 @@ use sqlparser::ast::{
     NullTreatment, Spanned,
 };
 
-use super::{Clause, Resolved, Resolver, joined_names, literal, naming, refuse, values};
+use super::{Clause, Planner, Resolved, Resolver, joined_names, literal, naming, refuse, values};
 use crate::error::{Error, Result, bail};
-use crate::function::aggregate::Aggregation;
+use crate::function::aggregation::Aggregation;
 use crate::function::generator::Generated;
-use crate::function::lambda::{Lambda, LambdaBuilder};
-use crate::function::{self, Body, Function};
+use crate::function::json_path::{self, Step};
+use crate::function::lambda::Lambda;
+use crate::function::{self, Body, Function, LambdaBuilder};
 use crate::lower::aggregate::Reducer;
 use crate::lower::{Attribute, row_positions};
-use crate::parse::dialect::INTERVAL;
+use crate::parse::dialect::{INTERVAL, PATH};
 use crate::value::compare::{combine, condition};
-use crate::value::{Type, Typed};
+use crate::value::{Datum, Type, Typed};
 
 fn listed(call: &ast::Function) -> &[FunctionArg] {
     if let FunctionArguments::List(list) = &call.args {
@@ -101,6 +102,7 @@ impl Resolver<'_, '_> {
         ])?;
         match name.as_str() {
             INTERVAL => return literal::interval(&self.expressions(plain_arguments(call)?)?),
+            PATH => return self.path(&plain_arguments(call)?),
             "grouping" | "grouping_id" => {
                 return self.grouping_function(&name, &plain_arguments(call)?);
             }
@@ -124,7 +126,7 @@ impl Resolver<'_, '_> {
         if let Some(window) = &call.over {
             return self.window_call(function, &name, call, window);
         }
-        if !matches!(function.body, Body::Aggregate(_)) {
+        if !matches!(function.body(), Body::Aggregate(_) | Body::Ordered(_)) {
             let modifiers = call.filter.is_some()
                 || is_distinct(call)
                 || call.null_treatment.is_some()
@@ -134,8 +136,8 @@ impl Resolver<'_, '_> {
                 &format!("DISTINCT, FILTER or IGNORE NULLS on `{name}`"),
             )])?;
         }
-        match function.body {
-            Body::Aggregate(_) => self.aggregate(function, &name, call),
+        match function.body() {
+            Body::Aggregate(_) | Body::Ordered(_) => self.aggregate(function, &name, call),
             Body::Window(_) => bail!("`{name}` needs an OVER clause."),
             Body::Generator(_) => {
                 bail!(
@@ -145,7 +147,7 @@ impl Resolver<'_, '_> {
             Body::Lambda(build) => self.higher_order(function, &name, call, build),
             Body::Random(build) => {
                 let parts = self.arguments(function, &name, call)?;
-                let value = build(&values(&parts), Typed::new(row_positions(), Type::Long))?;
+                let value = build(Typed::new(row_positions(), Type::Long), &values(&parts))?;
                 // Computed once as a column, so that each use of an alias for it sees the same value.
                 let column = Attribute::new(&name, value.ty.clone());
                 let computed = column.from(&value);
@@ -158,7 +160,11 @@ impl Resolver<'_, '_> {
                     resolved.value,
                 ))
             }
-            _ => {
+            Body::TimeWindow(build) | Body::Session(build) => {
+                self.time_window(function, call, build)
+            }
+            Body::FileName => self.file_name(function, call),
+            Body::Scalar(_) => {
                 let parts = self.arguments(function, &name, call)?;
                 let mut value = function.apply(&values(&parts))?;
                 if let ("arrays_zip", Type::Struct(fields)) = (name.as_str(), value.ty.item()) {
@@ -189,12 +195,56 @@ impl Resolver<'_, '_> {
         ))
     }
 
-    /// The functions that need no brackets, when no column has their name.
+    /// The functions that need no brackets, and the window of time, when no column has their name.
     pub(super) fn bare_function(&mut self, parts: &[Ident]) -> Option<Result<Resolved>> {
-        let [name] = parts else { return None };
-        let name = name.value.to_lowercase();
-        matches!(name.as_str(), "current_date" | "current_timestamp")
-            .then(|| self.scalar_call(&name, []))
+        const BARE: [&str; 7] = [
+            "current_date",
+            "current_time",
+            "current_timestamp",
+            "current_user",
+            "localtime",
+            "session_user",
+            "user",
+        ];
+        let (first, fields) = parts.split_first()?;
+        let name = first.value.to_lowercase();
+        if let Some(window) = self.time_window_named(&name) {
+            return Some(
+                fields
+                    .iter()
+                    .try_fold(window, |of, field| self.field(of, field)),
+            );
+        }
+        (fields.is_empty() && BARE.contains(&name.as_str())).then(|| self.scalar_call(&name, []))
+    }
+
+    /// `value:a[0]`, given the value and then each key or index.
+    fn path(&mut self, arguments: &[&Expr]) -> Result<Resolved> {
+        let parts = self.expressions(arguments.iter().copied())?;
+        let step = |part: &Resolved| match &part.value.constant {
+            Some(Datum::Text(key)) => Ok(Step::Key(key.to_string())),
+            Some(Datum::Int(index @ 0..)) => Ok(Step::Index(*index as usize)),
+            _ => bail!("`{}` is neither a key nor an index.", part.name),
+        };
+        let steps = parts[1..].iter().map(step).collect::<Result<_>>()?;
+        let value = json_path::extract(&parts[0].value, steps)?;
+        let last_key = parts
+            .iter()
+            .rfind(|part| part.value.ty == Type::String)
+            .unwrap_or(&parts[0]);
+        Ok(Resolved::new(PATH, last_key.name.clone(), &parts, value))
+    }
+
+    fn file_name(&mut self, function: &Function, call: &ast::Function) -> Result<Resolved> {
+        self.arguments(function, function.name(), call)?;
+        let column = Attribute::new("file", Type::String);
+        let id = column.id.clone();
+        let step = move |_: &mut Planner, frame| Ok(oxbook_data::with_file_names(frame, &id)?);
+        self.early_steps.push(Box::new(step));
+        Ok(Resolved {
+            loose: Some(Ident::with_span(call.name.span(), "input_file_name()")),
+            ..named_call(function, function.name(), &[], column.value)
+        })
     }
 
     pub(super) fn arguments(
@@ -267,7 +317,7 @@ impl Resolver<'_, '_> {
         call: &ast::Function,
         reducer: &mut Reducer,
     ) -> Result<Resolved> {
-        let Body::Aggregate(build) = function.body else {
+        let (Body::Aggregate(build) | Body::Ordered(build)) = function.body() else {
             bail!("`{name}` is neither an aggregate nor a window function.")
         };
         let parts = self.arguments(function, name, call)?;
@@ -288,7 +338,7 @@ impl Resolver<'_, '_> {
         let (order_parts, order): (Vec<_>, Vec<_>) =
             self.sort_keys(&call.within_group)?.into_iter().unzip();
         refuse(&[(
-            !order.is_empty() && !function.takes_order(),
+            !order.is_empty() && !matches!(function.body(), Body::Ordered(_)),
             &format!("WITHIN GROUP on `{name}`"),
         )])?;
         let (distinct, skip_nulls) = (
@@ -321,10 +371,10 @@ impl Resolver<'_, '_> {
                 .iter()
                 .zip(&directions)
                 .map(|(part, (descending, nulls_last))| {
-                    match (function.names.starts_with("listagg"), descending) {
+                    match (function.name() == "listagg", descending) {
                         (true, _) => naming::sort_name(&part.name, *descending, *nulls_last),
                         // Spark's name for `mode` gives the direction that was not asked for.
-                        (false, _) if *descending != (function.names == "mode") => {
+                        (false, _) if *descending != (function.name() == "mode") => {
                             format!("{} DESC", part.name)
                         }
                         (false, _) => part.name.clone(),
@@ -363,7 +413,7 @@ impl Resolver<'_, '_> {
             .partition(|argument| matches!(argument, Expr::Lambda(_)));
         let mut parts = conform(function, name, self.expressions(plain)?)?;
         let (arguments, mut lambdas) = (values(&parts), lambdas.into_iter());
-        let value = build(&arguments, &mut |types| {
+        let mut next = |types: &[Type]| {
             let Some(Expr::Lambda(lambda)) = lambdas.next() else {
                 return Ok(None);
             };
@@ -394,7 +444,8 @@ impl Resolver<'_, '_> {
                 ..body.clone()
             });
             Ok(Some(Lambda::new(parameters, body.value)))
-        })?;
+        };
+        let value = build(&mut next, &arguments)?;
         if lambdas.next().is_some() {
             bail!("`{name}` was given too many lambdas.");
         }
@@ -407,13 +458,10 @@ impl Resolver<'_, '_> {
             return Ok(None);
         };
         let name = name_of(call);
-        let Some(
-            function @ Function {
-                body: Body::Generator(build),
-                ..
-            },
-        ) = function::find(&name)
-        else {
+        let Some(function) = function::find(&name) else {
+            return Ok(None);
+        };
+        let Body::Generator(build) = function.body() else {
             return Ok(None);
         };
         let generated = self.arguments(function, &name, call).and_then(|parts| {

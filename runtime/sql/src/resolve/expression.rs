@@ -2,8 +2,8 @@
 
 use polars::prelude::Operator;
 use sqlparser::ast::{
-    AccessExpr, BinaryOperator, CaseWhen, CastKind, DataType, Expr, Ident, Query, Spanned,
-    Subscript, TrimWhereField, UnaryOperator, Value, ValueWithSpan,
+    AccessExpr, BinaryOperator, CaseWhen, CastKind, DataType, Expr, Ident, ObjectName, Query,
+    Spanned, Subscript, TrimWhereField, TypedString, UnaryOperator, Value, ValueWithSpan,
 };
 
 use super::naming::{arithmetic_name, own_name, type_name};
@@ -12,6 +12,7 @@ use crate::error::{Error, Result, bail};
 use crate::function::{self, collection};
 use crate::lower::join::{Conjunct, Equality};
 use crate::lower::subquery::Question;
+use crate::parse::dialect::LOCAL_TIMESTAMP;
 use crate::value::arithmetic::{self, Arithmetic};
 use crate::value::compare::{self, boolean, combine, compare, condition};
 use crate::value::{Type, Typed};
@@ -55,6 +56,36 @@ fn call(function: &str, name: String, parts: &[Resolved]) -> Result<Resolved> {
     ))
 }
 
+fn spelling(ty: &ObjectName) -> &str {
+    ty.0[0].as_ident().map_or("", |spelling| &spelling.value)
+}
+
+fn cast(from: Resolved, spelling: &str, kind: &CastKind) -> Result<Resolved> {
+    let to = crate::parse::type_or_schema(spelling)?;
+    let word = if *kind == CastKind::Cast {
+        "CAST"
+    } else {
+        "TRY_CAST"
+    };
+    let is_local = spelling == LOCAL_TIMESTAMP;
+    let value = match kind {
+        _ if is_local => from.value.to_local_timestamp(),
+        CastKind::Cast => from.value.cast(&to),
+        _ => from.value.try_cast(&to),
+    };
+    let type_name = if is_local {
+        spelling.to_uppercase()
+    } else {
+        type_name(&to)
+    };
+    let name = if from.value.ty == Type::Null && to.is_nested() {
+        from.name.clone()
+    } else {
+        format!("{word}({} AS {type_name})", from.name)
+    };
+    Ok(Resolved::new((word, spelling), name, &[from], value?))
+}
+
 impl Resolver<'_, '_> {
     #[recursive::recursive]
     pub(super) fn expression(&mut self, expr: &Expr) -> Result<Resolved> {
@@ -92,28 +123,15 @@ impl Resolver<'_, '_> {
             Expr::CompoundFieldAccess { root, access_chain } => self.access(root, access_chain),
             Expr::Nested(inner) => self.expression(inner),
             Expr::Value(value) => literal::value(&value.value, self.planner.parameters),
-            Expr::TypedString(typed)
-                if matches!(typed.data_type, DataType::Date | DataType::Datetime(_)) =>
-            {
-                let ty = if typed.data_type == DataType::Date {
-                    Type::Date
-                } else {
-                    Type::Timestamp
-                };
-                let moment = literal::moment(
-                    &typed.value.value.clone().into_string().unwrap_or_default(),
-                    ty,
-                )?;
-                let is_local = typed.data_type == DataType::Datetime(Some(0));
-                Ok(Resolved {
-                    name: if is_local {
-                        moment.name.replacen(' ', "_NTZ ", 1)
-                    } else {
-                        moment.name
-                    },
-                    ..moment
-                })
-            }
+            Expr::TypedString(TypedString {
+                data_type: DataType::Custom(ty, _),
+                value,
+                ..
+            }) => literal::moment(
+                &value.value.clone().into_string().unwrap_or_default(),
+                spelling(ty),
+            ),
+
             Expr::UnaryOp { op, expr } => self.unary(*op, expr),
             Expr::BinaryOp { left, op, right } => self.binary(left, op, right),
             Expr::IsNull(value) | Expr::IsUnknown(value) => self.is_null(value, false),
@@ -210,27 +228,10 @@ impl Resolver<'_, '_> {
             Expr::Cast {
                 kind,
                 expr,
-                data_type: DataType::Custom(spelling, _),
+                data_type: DataType::Custom(ty, _),
                 ..
-            } => {
-                let to = crate::parse::type_or_schema(
-                    spelling.0[0]
-                        .as_ident()
-                        .map_or("", |spelling| &spelling.value),
-                )?;
-                let from = self.expression(expr)?;
-                let (word, value) = if *kind == CastKind::Cast {
-                    ("CAST", from.value.cast(&to))
-                } else {
-                    ("TRY_CAST", from.value.try_cast(&to))
-                };
-                let name = if from.value.ty == Type::Null && to.is_nested() {
-                    from.name.clone()
-                } else {
-                    format!("{word}({} AS {})", from.name, type_name(&to))
-                };
-                Ok(Resolved::new((word, to.to_string()), name, &[from], value?))
-            }
+            } => cast(self.expression(expr)?, spelling(ty), kind),
+
             Expr::Case {
                 operand,
                 conditions,

@@ -12,7 +12,7 @@ use crate::value::{Type, strict};
 
 const MAX_SETS: usize = 4_096;
 const MAX_KEYS_IN_SETS: usize = 62;
-const CLAUSE: Clause = Clause::Early("GROUP BY");
+pub const CLAUSE: Clause = Clause::Early("GROUP BY");
 
 #[derive(Default)]
 pub struct Grouping {
@@ -306,7 +306,7 @@ impl Resolver<'_, '_> {
             .iter()
             .map(|(key, column)| (column.from(&key.value), column.clone()))
             .unzip();
-        let frame = frame.with_columns(computed);
+        let frame = self.merge_sessions(frame.with_columns(computed), &keys)?;
         if let Some(sets) = &self.grouping.sets {
             return sets.reduce(&frame, &keys, &self.carried, &self.reducer);
         }

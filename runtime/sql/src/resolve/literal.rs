@@ -6,14 +6,16 @@ use sqlparser::ast::{Expr, Value};
 
 use super::Resolved;
 use crate::error::{Error, Result, bail};
+use crate::parse::dialect::LOCAL_TIMESTAMP;
 use crate::value::decimal::{self, MAX_PRECISION};
-use crate::value::{Datum, Type, Typed, interval, text};
+use crate::value::{Datum, Type, Typed, interval, text, time};
 
 pub fn resolved(value: Datum, ty: Type) -> Result<Resolved> {
     let spelt = text::format(&value, &ty);
     let name = match (&value, &ty) {
         (Datum::Null, _) => "NULL".into(),
         (_, Type::Date | Type::Timestamp) => format!("{} '{spelt}'", ty.to_string().to_uppercase()),
+        (_, Type::Time(_)) => format!("TIME '{spelt}'"),
         (Datum::Bytes(bytes), _) => format!(
             "X'{}'",
             crate::function::encoding::hex(bytes).to_uppercase()
@@ -132,13 +134,33 @@ pub fn number(written: &str) -> Result<Resolved> {
     )
 }
 
-pub fn moment(written: &str, ty: Type) -> Result<Resolved> {
-    match text::parse(written, &ty) {
-        Datum::Null => {
-            bail!("'{written}' is not a {ty}. Write it as 2018-05-01, or 2018-05-01 07:30:00.")
-        }
-        value => resolved(value, ty),
+/// `DATE '…'`, `TIME '…'` or a timestamp, given the word before it.
+pub fn moment(written: &str, word: &str) -> Result<Resolved> {
+    let mut ty = crate::parse::type_or_schema(word)?;
+    if let (Type::Time(precision), Some((_, digits))) = (&mut ty, written.split_once('.')) {
+        *precision = digits
+            .bytes()
+            .take_while(u8::is_ascii_digit)
+            .count()
+            .clamp(6, 9) as u8;
     }
+    let value = match word {
+        LOCAL_TIMESTAMP => time::parse_local_timestamp(written).into(),
+        _ => text::parse(written, &ty),
+    };
+    if value.is_null() {
+        let sample = if word == "time" {
+            "07:30:00"
+        } else {
+            "2018-05-01, or 2018-05-01 07:30:00"
+        };
+        bail!("'{written}' is not a {word}. Write it as {sample}.");
+    }
+    let mut moment = resolved(value, ty)?;
+    if word == LOCAL_TIMESTAMP {
+        moment.name = moment.name.replacen(' ', "_NTZ ", 1);
+    }
+    Ok(moment)
 }
 
 /// `['1 day 2 hours']`, or `['1 02', 'interval day to hour']`.

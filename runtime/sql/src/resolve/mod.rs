@@ -12,6 +12,7 @@ mod query;
 mod recursion;
 mod select;
 mod subquery;
+mod time_window;
 mod window;
 
 use std::collections::HashMap;
@@ -48,8 +49,7 @@ pub struct Planner<'a> {
 
 impl<'a> Planner<'a> {
     pub fn new(catalog: &'a Catalog, parameters: &'a Parameters) -> Self {
-        crate::function::datetime::start_statement();
-        crate::function::set_database(catalog.warehouse().current_database());
+        crate::function::system::start_statement(catalog.warehouse().current_database());
         Self {
             catalog,
             parameters,
@@ -149,6 +149,7 @@ struct Resolver<'p, 'a> {
     windows: Vec<(u64, Window)>,
     /// The select items that make rows, each with the column for its elements.
     generators: Vec<(Generated, Attribute)>,
+    time_window: Option<time_window::TimeWindow>,
 }
 
 impl<'p, 'a> Resolver<'p, 'a> {
@@ -169,6 +170,7 @@ impl<'p, 'a> Resolver<'p, 'a> {
             late_steps: Vec::new(),
             windows: Vec::new(),
             generators: Vec::new(),
+            time_window: None,
         }
     }
 

@@ -1,7 +1,9 @@
 //! The names that Spark gives to columns that have no alias.
 
-use sqlparser::ast::Expr;
+use sqlparser::ast::{Expr, Function};
 
+use super::call::{name_of, plain_arguments};
+use crate::parse::dialect::PATH;
 use crate::value::Type;
 use crate::value::interval::Unit;
 
@@ -10,7 +12,7 @@ const CAPITALS: &str = "acos acosh asin asinh atan atan2 atanh cbrt ceil cos cos
     log log10 log1p log2 pi power radians rlike regexp regexp_like sec signum sin sinh sqrt tan tanh";
 /// Casts that are spelt as functions, and that Spark names as their argument.
 const CASTS: &str =
-    "boolean tinyint smallint int bigint float double decimal string binary date timestamp";
+    "boolean tinyint smallint int bigint float double decimal string binary date time timestamp";
 const ALIASES: &[(&str, &str)] = &[
     ("array_agg", "collect_list"),
     ("curdate", "current_date"),
@@ -35,10 +37,22 @@ pub fn own_name(expr: &Expr) -> Option<String> {
 pub fn item_name(expr: &Expr, default: &str) -> String {
     match expr {
         Expr::Cast { expr: inner, .. } | Expr::Nested(inner) => item_name(inner, default),
+        Expr::Function(call) if let Some(key) = last_key(call) => key,
         _ => own_name(expr)
             .filter(|_| !default.ends_with("()"))
             .unwrap_or_else(|| default.into()),
     }
+}
+
+/// The last key of a path such as `value:a.b[0]`.
+fn last_key(call: &Function) -> Option<String> {
+    let arguments = plain_arguments(call)
+        .ok()
+        .filter(|_| name_of(call) == PATH)?;
+    arguments[1..].iter().rev().find_map(|step| match step {
+        Expr::Value(key) => key.value.clone().into_string(),
+        _ => None,
+    })
 }
 
 pub fn sort_name(key: &str, descending: bool, nulls_last: bool) -> String {
@@ -66,7 +80,7 @@ pub fn type_name(ty: &Type) -> String {
 
 /// The name of `left + right` or the like, which for dates is that of the function that Spark turns it into.
 pub fn arithmetic_name(left: (&str, &Type), symbol: &str, right: (&str, &Type)) -> String {
-    let is_interval = |ty: &Type| matches!(ty, Type::Interval(..));
+    let is_interval = |ty: &Type| matches!(ty, Type::Interval(..) | Type::CalendarInterval);
     let (a, b) = (left.0, right.0);
     match (left.1, symbol, right.1) {
         (step, "+", moment) if moment.is_temporal() && !step.is_temporal() => {
@@ -75,6 +89,8 @@ pub fn arithmetic_name(left: (&str, &Type), symbol: &str, right: (&str, &Type)) 
         (factor, "*", step) if is_interval(step) && !is_interval(factor) => {
             arithmetic_name(right, symbol, left)
         }
+        (Type::CalendarInterval, "*", _) => format!("multiply_interval({a}, {b})"),
+        (Type::CalendarInterval, "/", _) => format!("divide_interval({a}, {b})"),
         (Type::Date, "+", days) if days.is_integer() => format!("date_add({a}, {b})"),
         (Type::Date, "-", days) if days.is_integer() => format!("date_sub({a}, {b})"),
         (Type::Date, "+", Type::Interval(Unit::Day, Unit::Day)) => {
@@ -99,7 +115,8 @@ pub fn call_name(function: &str, arguments: &[&str]) -> String {
         }
         (_, [value]) if CASTS.split(' ').any(|cast| cast == function) => (*value).into(),
         (
-            "first" | "last" | "first_value" | "last_value" | "any_value" | "from_json" | "to_json",
+            "first" | "last" | "first_value" | "last_value" | "any_value" | "from_json" | "to_json"
+            | "from_csv" | "to_csv" | "schema_of_json" | "schema_of_csv",
             [value, ..],
         )
         | ("mode", [value, "false"]) => format!("{function}({value})"),

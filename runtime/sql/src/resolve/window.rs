@@ -110,13 +110,13 @@ impl Resolver<'_, '_> {
             order,
             ..Window::default()
         };
-        let inner = if let Body::Window(build) = function.body {
+        let inner = if let Body::Window(build) = function.body() {
             if spec.order_by.is_empty() {
                 bail!("`{name}` needs an ORDER BY in its window.");
             }
             let parts = self.arguments(function, name, call)?;
             let skip_nulls = call.null_treatment == Some(NullTreatment::IgnoreNulls);
-            let (work, ty) = build(&values(&parts), skip_nulls)?;
+            let (work, ty) = build(skip_nulls, &values(&parts))?;
             frame_name = fixed_frame_name(&work).unwrap_or(frame_name);
             let output = Attribute::new(name, ty);
             window.calls.push((output.clone(), work, frame));

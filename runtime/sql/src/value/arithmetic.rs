@@ -3,9 +3,10 @@
 use ethnum::I256;
 use polars::prelude::*;
 
+use super::calendar_interval::{self, CalendarInterval};
 use super::decimal::{self, Rounding};
 use super::interval::Unit;
-use super::{Datum, Type, Typed, coerce, columnwise, strict, time};
+use super::{Datum, Type, Typed, coerce, columnwise, rows, strict, time, time_of_day};
 use crate::error::{Error, Result, bail};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -35,6 +36,18 @@ impl Arithmetic {
                 right.ty
             ))
         };
+        if [left, right]
+            .iter()
+            .any(|side| side.ty == Type::CalendarInterval)
+        {
+            return calendar_interval::compute(left, self, right)?.ok_or_else(mismatch);
+        }
+        if [left, right]
+            .iter()
+            .any(|side| matches!(side.ty, Type::Time(_)))
+        {
+            return time_of_day::compute(left, self, right).ok_or_else(mismatch)?;
+        }
         if [left, right]
             .iter()
             .any(|side| side.ty.is_temporal() || matches!(side.ty, Type::Interval(..)))
@@ -84,7 +97,7 @@ impl Arithmetic {
         }
     }
 
-    fn on_floats(self, a: f64, b: f64) -> Option<f64> {
+    pub fn on_floats(self, a: f64, b: f64) -> Option<f64> {
         Some(match self {
             Add => a + b,
             Subtract => a - b,
@@ -295,6 +308,13 @@ pub fn negate(value: &Typed) -> Result<Typed> {
     } else {
         text_as_double(value)
     }?;
+    if value.ty == Type::CalendarInterval {
+        return rows!(
+            [value],
+            Type::CalendarInterval,
+            |value: &Datum| Datum::from(CalendarInterval::of(value).negated())
+        );
+    }
     if !value.ty.is_numeric() && !matches!(value.ty, Type::Interval(..)) {
         bail!("Cannot negate {}.", value.ty);
     }

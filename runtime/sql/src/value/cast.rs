@@ -2,8 +2,11 @@
 
 use polars::chunked_array::cast::CastOptions;
 
-use super::time::{DAY, SECOND};
-use super::{Datum, Type, Typed, decimal, strict, text};
+use super::rows::{Time, Timestamp};
+use super::time::{self, DAY, SECOND};
+use super::time_of_day::{MAX_PRECISION, NANOS_PER_MICRO};
+use super::variant::Variant;
+use super::{Datum, Type, Typed, decimal, rows, strict, text};
 use crate::error::{Result, bail};
 
 impl Typed {
@@ -35,25 +38,29 @@ impl Typed {
     /// `TRY_CAST`, which gives NULL for what overflows too, and reads no fraction as an integer.
     pub fn try_cast(&self, to: &Type) -> Result<Typed> {
         let lenient = self.cast(to)?;
-        if !to.is_integer() || !self.ty.is_numeric() && self.ty != Type::String {
+        let cannot_fail = *to == Type::String || to.is_float();
+        if self.ty == *to || cannot_fail && self.ty != Type::Variant {
             return Ok(lenient);
         }
         let from = self.ty.clone();
-        strict(&[self.clone(), lenient], to.clone(), move |row| {
-            let is_faithful = match (&row[0], &from) {
-                (Datum::Text(text), _) => !text.contains('.'),
-                (Datum::Float(value), _) => value.trunc() == row[1].int() as f64,
-                (Datum::Decimal(value), Type::Decimal(_, scale)) => {
-                    value / 10_i128.pow((*scale).into()) == row[1].unscaled()
-                }
-                (value, _) => *value == row[1],
-            };
-            is_faithful.then_some(&row[1]).into()
+        let to = to.clone();
+        rows!([self], to.clone(), |value: &Datum| {
+            try_convert(value, &from, &to)
+        })
+    }
+
+    /// `CAST` to `TIMESTAMP_NTZ`, which ignores a zone in text.
+    pub fn to_local_timestamp(&self) -> Result<Typed> {
+        if self.ty != Type::String {
+            return self.cast(&Type::Timestamp);
+        }
+        rows!([self], Type::Timestamp, |text: &str| {
+            time::parse_local_timestamp(text).map(Timestamp)
         })
     }
 }
 
-fn is_possible(from: &Type, to: &Type) -> bool {
+pub fn is_possible(from: &Type, to: &Type) -> bool {
     let is_number_like =
         |ty: &Type| ty.is_numeric() || matches!(ty, Type::Boolean | Type::Timestamp | Type::Date);
     let is_exact = |ty: &Type| ty.as_decimal().is_some();
@@ -61,6 +68,10 @@ fn is_possible(from: &Type, to: &Type) -> bool {
         _ if from == to => true,
         (Type::Foreign(_), _) => *to == Type::String,
         (Type::Null, _) | (_, Type::String) => true,
+        (_, Type::Variant) => Variant::holds(from, false),
+        (Type::Variant, _) => Variant::holds(to, true),
+        (Type::Time(_) | Type::Timestamp, Type::Time(_)) | (Type::Time(_), Type::Timestamp) => true,
+        (Type::Time(_), _) => is_exact(to),
         (Type::String, _) => !to.is_nested() && *to != Type::Null,
         (Type::Array(from), Type::Array(to)) => is_possible(from, to),
         (Type::Map(..), Type::Map(..)) => is_possible(&from.item(), &to.item()),
@@ -94,17 +105,34 @@ pub fn convert(value: &Datum, from: &Type, to: &Type) -> Datum {
     match (value, from, to) {
         (Datum::Null | Datum::Fault(_), ..) => value.clone(),
         _ if from == to => value.clone(),
+        (_, Type::Variant, _) => Variant::of(value, from).cast(to, true).into(),
+        (_, _, Type::Variant) => Variant::of(value, from).encode().into(),
         (_, _, Type::String) => text::format(value, from).into(),
         (Datum::Text(_), _, Type::Binary) => value.bytes().to_vec().into(),
         (Datum::Text(text), ..) => text::parse(text, to),
-        (Datum::List(values), Type::Struct(from), Type::Struct(to)) => values
-            .iter()
-            .zip(from.iter().zip(to))
-            .map(|(value, (from, to))| convert(value, &from.1, &to.1))
-            .collect(),
-        (Datum::List(items), ..) => {
-            let (from, to) = (from.item(), to.item());
-            items.iter().map(|item| convert(item, &from, &to)).collect()
+        (Datum::List(_), ..) => each_part(value, from, to, convert),
+        (Datum::Int(nanos), Type::Time(_), Type::Time(precision)) => {
+            Time(*nanos).truncate(*precision).0.into()
+        }
+        (Datum::Int(nanos), Type::Time(_), Type::Timestamp) => {
+            (time::now() / DAY * DAY + Time(*nanos).micros()).into()
+        }
+        (Datum::Int(nanos), Type::Time(_), _) => of_exact((*nanos).into(), MAX_PRECISION, to),
+        (Datum::Int(micros), Type::Timestamp, Type::Time(precision)) => {
+            Time(micros.rem_euclid(DAY) * NANOS_PER_MICRO)
+                .truncate(*precision)
+                .0
+                .into()
+        }
+        (Datum::Int(count), Type::Interval(_, last), _) if to.is_integer() => {
+            let whole = count / last.size();
+            if to.wrap(whole) != whole {
+                return Datum::fault(format!(
+                    "{} does not fit {to}. Use try_cast to get NULL instead.",
+                    text::format(value, from)
+                ));
+            }
+            whole.into()
         }
         (Datum::Bool(value), _, Type::Timestamp) => i64::from(*value).into(),
         (Datum::Bool(value), ..) => of_exact((*value).into(), 0, to),
@@ -142,6 +170,52 @@ pub fn convert(value: &Datum, from: &Type, to: &Type) -> Datum {
         (_, Type::Decimal(_, scale), _) => of_exact(value.unscaled(), *scale, to),
         _ => of_exact(value.unscaled(), 0, to),
     }
+}
+
+/// As [`convert`], but NULL in place of an error or of a value that has wrapped.
+pub fn try_convert(value: &Datum, from: &Type, to: &Type) -> Datum {
+    if *from == Type::Variant && !value.is_null() {
+        return Variant::of(value, from).cast(to, false).into();
+    }
+    if from.is_nested() && to.is_nested() && !value.is_null() {
+        return each_part(value, from, to, try_convert);
+    }
+    let converted = convert(value, from, to);
+    let is_faithful = match (value, &converted) {
+        (_, Datum::Fault(_)) => false,
+        (_, Datum::Int(months)) if to.counts_months() => i32::try_from(*months).is_ok(),
+        (Datum::Float(_), Datum::Int(micros)) if *to == Type::Timestamp => {
+            ![i64::MIN, i64::MAX].contains(micros)
+        }
+        _ if !to.is_integer() => true,
+        (Datum::Text(text), _) => !text.contains('.'),
+        (Datum::Float(value), Datum::Int(whole)) => value.trunc() == *whole as f64,
+        (Datum::Decimal(value), _) => {
+            let (_, scale) = from.as_decimal().unwrap_or_default();
+            value / 10_i128.pow(scale.into()) == converted.unscaled()
+        }
+        _ => convert(value, from, &Type::Long) == converted,
+    };
+    if is_faithful { converted } else { Datum::Null }
+}
+
+/// Converts a struct's fields, an array's elements or a map's entries.
+pub fn each_part(
+    value: &Datum,
+    from: &Type,
+    to: &Type,
+    convert: fn(&Datum, &Type, &Type) -> Datum,
+) -> Datum {
+    let parts = value.list().iter();
+    if let (Type::Struct(from), Type::Struct(to)) = (from, to) {
+        let fields = parts.zip(from.iter().zip(to));
+        return fields
+            .map(|(value, (from, to))| convert(value, &from.1, &to.1))
+            .collect();
+    }
+    let from = from.item();
+    let to = to.item();
+    parts.map(|item| convert(item, &from, &to)).collect()
 }
 
 fn of_exact(unscaled: i128, scale: u8, to: &Type) -> Datum {

@@ -32,6 +32,7 @@ fn widen(a: &Type, b: &Type, to_text: bool) -> Option<Type> {
             let scale = a_scale.max(b_scale).min(MAX_PRECISION - whole);
             Type::Decimal(whole + scale, scale)
         }
+        (Type::Time(a), Type::Time(b)) => Type::Time(*a.max(b)),
         _ if a.is_temporal() && b.is_temporal() => Type::Timestamp,
         (Type::Interval(a_first, a_last), Type::Interval(b_first, b_last))
             if a.counts_months() == b.counts_months() =>
@@ -49,8 +50,9 @@ fn widen(a: &Type, b: &Type, to_text: bool) -> Option<Type> {
             Type::Struct(a.iter().zip(b).map(field).collect::<Option<_>>()?)
         }
         (Type::String, other) | (other, Type::String) => {
-            let has_text_form =
-                other.is_numeric() || other.is_temporal() || matches!(other, Type::Interval(..));
+            let has_text_form = other.is_numeric()
+                || other.is_temporal()
+                || matches!(other, Type::Interval(..) | Type::Time(_));
             return (to_text && has_text_form).then_some(Type::String);
         }
         _ => NUMBERS[rank(a)?.max(rank(b)?)].clone(),
@@ -87,7 +89,8 @@ pub fn unify(values: &[Typed]) -> Result<(Vec<Typed>, Type)> {
 /// Casts the two sides of a comparison to one type. Text takes the other side's type.
 pub fn comparable(left: &Typed, right: &Typed) -> Result<(Typed, Typed)> {
     let ty = match (&left.ty, &right.ty) {
-        (Type::Map(..), _) | (_, Type::Map(..)) => None,
+        (Type::Map(..) | Type::Variant | Type::CalendarInterval, _)
+        | (_, Type::Map(..) | Type::Variant | Type::CalendarInterval) => None,
         (Type::String, Type::Decimal(..)) | (Type::Decimal(..), Type::String) => Some(Type::Double),
         (Type::String, other) | (other, Type::String)
             if !other.is_nested() && *other != Type::Null =>

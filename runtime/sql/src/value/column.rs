@@ -1,11 +1,19 @@
 //! Moves values between polars' columns and [`Datum`]s.
 
+use polars::chunked_array::cast::CastOptions;
 use polars::prelude::*;
 use polars_arrow::array::ListArray;
 use polars_arrow::bitmap::Bitmap;
 use polars_arrow::offset::Offsets;
 
+use super::calendar_interval::CalendarInterval;
 use super::{Datum, Type};
+
+/// The number of rows. A constant's column may have just one.
+pub fn height(columns: &[Column]) -> usize {
+    let mut heights = columns.iter().map(Column::len);
+    heights.find(|height| *height != 1).unwrap_or(1)
+}
 
 pub fn read(series: &Series) -> PolarsResult<Vec<Datum>> {
     Ok(match series.dtype() {
@@ -75,8 +83,7 @@ pub fn write(values: Vec<Datum>, ty: &Type) -> PolarsResult<Series> {
     {
         polars_bail!(ComputeError: "{message}");
     }
-    let overflows = |value: &Datum| i32::try_from(value.int()).is_err();
-    polars_ensure!(!ty.counts_months() || !values.iter().any(overflows), ComputeError: "An interval of months overflowed.");
+
     let present = values.iter().map(Datum::present);
     let series = match ty {
         Type::Null | Type::Boolean => present
@@ -91,29 +98,44 @@ pub fn write(values: Vec<Datum>, ty: &Type) -> PolarsResult<Series> {
             .map(|value| value.map(Datum::text))
             .collect::<StringChunked>()
             .into_series(),
-        Type::Binary => present
+        Type::Binary | Type::Variant => present
             .map(|value| value.map(Datum::bytes))
             .collect::<BinaryChunked>()
             .into_series(),
-        Type::Decimal(precision, scale) => {
-            let unscaled: Int128Chunked = present.map(|value| value.map(Datum::unscaled)).collect();
-            unscaled
-                .into_decimal_unchecked((*precision).into(), (*scale).into())
-                .into_series()
+        Type::Decimal(..) => {
+            return of_unscaled(
+                present.map(|value| value.map(Datum::unscaled)).collect(),
+                ty,
+            );
         }
+        Type::CalendarInterval => return write(values, &CalendarInterval::stored_type()),
         Type::Array(_) | Type::Map(..) => return write_lists(values, ty),
         Type::Struct(fields) => return write_structs(values, fields, ty),
-        _ => present
-            .map(|value| value.map(|value| ty.wrap(value.int())))
-            .collect::<Int64Chunked>()
-            .into_series(),
+        _ => return of_integers(present.map(|value| value.map(Datum::int)).collect(), ty),
     };
+    series.cast(&ty.dtype())
+}
+
+/// Integers wrap into their type.
+pub fn of_integers(values: Int64Chunked, ty: &Type) -> PolarsResult<Series> {
+    let overflows = |count: i64| i32::try_from(count).is_err();
+    polars_ensure!(
+        !ty.counts_months() || !values.iter().flatten().any(overflows),
+        ComputeError: "An interval of months overflowed."
+    );
     let dtype = ty.dtype();
-    if *series.dtype() == dtype {
-        Ok(series)
-    } else {
-        series.cast(&dtype.to_physical())?.cast(&dtype)
-    }
+    values
+        .cast_with_options(&dtype.to_physical(), CastOptions::Overflowing)?
+        .cast(&dtype)
+}
+
+pub fn of_unscaled(values: Int128Chunked, ty: &Type) -> PolarsResult<Series> {
+    let Type::Decimal(precision, scale) = *ty else {
+        polars_bail!(ComputeError: "{ty} is not a decimal")
+    };
+    Ok(values
+        .into_decimal_unchecked(precision.into(), scale.into())
+        .into_series())
 }
 
 fn validity(values: &[Datum]) -> Option<Bitmap> {

@@ -79,6 +79,11 @@ pub fn bounded(precision: i32, scale: i32) -> Type {
     Type::Decimal(limit(precision).max(1), limit(scale))
 }
 
+/// The least type that holds this value.
+pub fn holding(unscaled: i128, scale: u8) -> Type {
+    bounded(digits(unscaled.into()).max(scale.into()), scale.into())
+}
+
 pub fn digits(value: I256) -> i32 {
     value.unsigned_abs().to_string().len() as i32
 }

@@ -1,5 +1,8 @@
 //! Values as Spark prints them, and as it reads them from text.
 
+use super::calendar_interval::CalendarInterval;
+use super::rows::Time;
+use super::variant::Variant;
 use super::{Datum, Type, decimal, interval, time};
 
 pub fn trim(text: &str) -> &str {
@@ -11,11 +14,12 @@ pub fn format(value: &Datum, ty: &Type) -> String {
     let joined = |parts: Vec<String>| parts.join(", ");
     match (value, ty) {
         (Datum::Bool(value), _) => value.to_string(),
-        (Datum::Int(days), Type::Date) => time::format_date(*days).unwrap_or_default(),
-        (Datum::Int(micros), Type::Timestamp) => {
-            time::format_timestamp(*micros).unwrap_or_default()
-        }
+        (Datum::Int(days), Type::Date) => time::format_date(*days),
+        (Datum::Int(micros), Type::Timestamp) => time::format_timestamp(*micros),
         (Datum::Int(count), Type::Interval(first, last)) => interval::format(*count, *first, *last),
+        (Datum::Int(nanos), Type::Time(_)) => Time(*nanos).format(),
+        (Datum::List(_), Type::CalendarInterval) => CalendarInterval::of(value).format(),
+        (Datum::Bytes(_), Type::Variant) => Variant::of(value, ty).to_json(),
         (Datum::Int(value), _) => value.to_string(),
         (Datum::Float(value), Type::Float) => java_float(&format!("{:e}", *value as f32)),
         (Datum::Float(value), _) => java_float(&format!("{value:e}")),
@@ -99,6 +103,10 @@ pub fn parse(text: &str, ty: &Type) -> Datum {
             .into(),
         Type::Date => time::parse_date(text).into(),
         Type::Timestamp => time::parse_timestamp(text).into(),
+        Type::Time(precision) => Time::parse(text)
+            .map(|time| time.truncate(*precision).0)
+            .into(),
+        Type::CalendarInterval => CalendarInterval::parse(text).into(),
         Type::Interval(first, last) => {
             let quoted = text.split('\'').nth(1).unwrap_or(text);
             interval::parse_fields(quoted, *first, *last).into()

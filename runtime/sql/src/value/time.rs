@@ -1,5 +1,7 @@
 //! Dates as days and timestamps as microseconds since 1970, in UTC.
 
+use std::time::{SystemTime, UNIX_EPOCH};
+
 use chrono::{DateTime, Datelike, Months, NaiveDate, NaiveDateTime, Offset, TimeDelta, TimeZone};
 
 pub const SECOND: i64 = 1_000_000;
@@ -38,19 +40,38 @@ pub fn add_months_to_timestamp(micros: i64, months: i64) -> Option<i64> {
         .checked_add(micros.rem_euclid(DAY))
 }
 
-pub fn format_date(days: i64) -> Option<String> {
-    Some(date(days)?.to_string())
+pub fn format_date(days: i64) -> String {
+    // chrono's years end sooner than a timestamp's, and the calendar repeats every 400.
+    const DAYS_IN_400_YEARS: i64 = 146_097;
+    let within = date(days.rem_euclid(DAYS_IN_400_YEARS)).unwrap_or_default();
+    let year = i64::from(within.year()) + days.div_euclid(DAYS_IN_400_YEARS) * 400;
+    let sign = match year {
+        ..0 => "-",
+        0..=9999 => "",
+        _ => "+",
+    };
+    format!(
+        "{sign}{:04}-{:02}-{:02}",
+        year.abs(),
+        within.month(),
+        within.day()
+    )
 }
 
-pub fn format_timestamp(micros: i64) -> Option<String> {
-    Some(format!(
+pub fn format_timestamp(micros: i64) -> String {
+    format!(
         "{} {}",
-        format_date(micros.div_euclid(DAY))?,
+        format_date(micros.div_euclid(DAY)),
         clock(micros.rem_euclid(DAY))
-    ))
+    )
 }
 
-fn clock(micros: i64) -> String {
+pub fn now() -> i64 {
+    let since = SystemTime::now().duration_since(UNIX_EPOCH);
+    since.map_or(0, |since| since.as_micros() as i64)
+}
+
+pub fn clock(micros: i64) -> String {
     format!(
         "{:02}:{:02}:{:02}{}",
         micros / HOUR,
@@ -106,36 +127,60 @@ fn split_date(text: &str) -> Option<(i64, &str)> {
     ))
 }
 
-/// Reads a date, then perhaps a time, then perhaps a zone.
+/// Reads a date, then perhaps a time, then perhaps a zone. A time alone is today's.
 pub fn parse_timestamp(text: &str) -> Option<i64> {
-    let (day, rest) = split_date(super::text::trim(text))?;
-    let (clock, zone) = rest.split_at(
-        rest.find(|c: char| !c.is_ascii_digit() && c != ':' && c != '.')
-            .unwrap_or(rest.len()),
-    );
-    let (whole, fraction) = clock.split_once('.').unwrap_or((clock, ""));
-    let fields: Vec<_> = if rest.is_empty() {
-        Vec::new()
+    let text = super::text::trim(text);
+    if let Some((local, zone)) = split_timestamp(text) {
+        return zone.to_utc(local);
+    }
+    let time = text
+        .strip_prefix('T')
+        .or(Some(text).filter(|text| text.contains(':')))?;
+    let (clock, zone) = split_zone(time)?;
+    let today = zone.to_local(now())?.div_euclid(DAY);
+    zone.to_utc(today * DAY + clock)
+}
+
+/// Reads a timestamp as its clock shows it, whatever its zone.
+pub fn parse_local_timestamp(text: &str) -> Option<i64> {
+    split_timestamp(super::text::trim(text)).map(|(local, _)| local)
+}
+
+fn split_timestamp(text: &str) -> Option<(i64, Zone)> {
+    let (day, rest) = split_date(text)?;
+    let (clock, zone) = if rest.is_empty() {
+        (0, Zone::UTC)
     } else {
-        whole.split(':').collect()
+        split_zone(rest)?
     };
-    if fields.len() > 3 || fields.len() < 3 && whole.len() < rest.len() {
+    Some((day.checked_mul(DAY)?.checked_add(clock)?, zone))
+}
+
+/// Reads a time. A zone may follow its seconds.
+fn split_zone(text: &str) -> Option<(i64, Zone)> {
+    let Some(end) = text.find(|c: char| !c.is_ascii_digit() && c != ':' && c != '.') else {
+        return Some((parse_clock(text)?, Zone::UTC));
+    };
+    let (clock, zone) = text.split_at(end);
+    let micros = parse_clock(clock).filter(|_| clock.matches(':').count() == 2)?;
+    Some((micros, Zone::parse(zone.trim())?))
+}
+
+/// Reads `7`, `7:30` or `07:30:00.5` as microseconds.
+pub fn parse_clock(text: &str) -> Option<i64> {
+    let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+    let fields: Vec<_> = whole.split(':').collect();
+    if fields.len() > 3 || fields.len() < 3 && whole.len() < text.len() {
         return None;
     }
-    let mut local = day
-        .checked_mul(DAY)?
-        .checked_add(parse_fraction(fraction)?)?;
+    let mut micros = parse_fraction(fraction)?;
     for (field, (unit, limit)) in fields
         .into_iter()
         .zip([(HOUR, 24), (MINUTE, 60), (SECOND, 60)])
     {
-        local += unit * number(field, 1..=2).filter(|value| *value < limit)?;
+        micros += unit * number(field, 1..=2).filter(|value| *value < limit)?;
     }
-    if zone.is_empty() {
-        Some(local)
-    } else {
-        Zone::parse(zone.trim())?.to_utc(local)
-    }
+    Some(micros)
 }
 
 #[derive(Clone, Copy)]
@@ -146,6 +191,8 @@ pub enum Zone {
 }
 
 impl Zone {
+    pub const UTC: Self = Self::Fixed(0);
+
     pub fn parse(text: &str) -> Option<Self> {
         let offset = ["UTC", "GMT", "UT", "Z"]
             .iter()

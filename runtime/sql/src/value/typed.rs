@@ -1,5 +1,7 @@
 //! A polars expression with its Spark type, and ways to build one from a Rust function.
 
+use std::ops::RangeInclusive;
+
 use polars::prelude::*;
 
 use super::{Datum, Type, column};
@@ -35,7 +37,7 @@ impl Typed {
 
     pub fn literal(value: impl Into<Datum>, ty: Type) -> Result<Self> {
         let series = column::write(vec![value.into()], &ty)?;
-        let expr = if ty.is_nested() {
+        let expr = if series.dtype().is_nested() {
             lit(series.clone()).first()
         } else {
             lit(Scalar::new(
@@ -87,6 +89,21 @@ impl Typed {
     pub fn required_constant(&self, what: &str) -> Result<Datum> {
         self.known()
             .ok_or_else(|| Error::new(format!("{what} must be a constant.")))
+    }
+
+    /// The value of an argument that has to be a constant within a range.
+    pub fn required_count(&self, what: &str, range: RangeInclusive<usize>) -> Result<usize> {
+        let count = match self.required_constant(what)? {
+            Datum::Int(count) => usize::try_from(count).ok(),
+            _ => None,
+        };
+        count.filter(|count| range.contains(count)).ok_or_else(|| {
+            Error::new(format!(
+                "{what} must be from {} to {}.",
+                range.start(),
+                range.end()
+            ))
+        })
     }
 
     /// Its value if it depends on no column, computing it if need be.
@@ -172,11 +189,7 @@ fn apply_to_rows(
 ) -> Result<Typed> {
     let result_type = ty.clone();
     columnwise(arguments, ty, move |columns| {
-        let rows = columns
-            .iter()
-            .map(Column::len)
-            .find(|rows| *rows != 1)
-            .unwrap_or(1);
+        let rows = column::height(columns);
         let mut row = vec![Datum::Null; columns.len()];
         let mut varying = Vec::new();
         for (index, column) in columns.iter().enumerate() {

@@ -6,7 +6,9 @@ use polars::prelude::*;
 
 use oxbook_data::distinct_names;
 
+use super::calendar_interval::CalendarInterval;
 use super::interval::Unit;
+use crate::error::{Result, bail};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Type {
@@ -24,8 +26,13 @@ pub enum Type {
     Binary,
     Date,
     Timestamp,
+    /// A time of day, with so many digits of the second.
+    Time(u8),
     /// Its first and last field. Years and months count months; the others count microseconds.
     Interval(Unit, Unit),
+    /// Months, days and microseconds together.
+    CalendarInterval,
+    Variant,
     Array(Box<Type>),
     Map(Box<Type>, Box<Type>),
     Struct(Vec<(String, Type)>),
@@ -34,6 +41,7 @@ pub enum Type {
 }
 
 impl Type {
+    pub const TIME: Self = Self::Time(6);
     pub const DAY_TIME: Self = Self::Interval(Unit::Day, Unit::Second);
     pub const YEAR_MONTH: Self = Self::Interval(Unit::Year, Unit::Month);
 
@@ -53,6 +61,7 @@ impl Type {
             DataType::Binary => Self::Binary,
             DataType::Date => Self::Date,
             DataType::Datetime(..) => Self::Timestamp,
+            DataType::Time => Self::TIME,
             DataType::Duration(_) => Self::DAY_TIME,
             DataType::List(item) | DataType::Array(item, _) => match Self::of(item) {
                 // polars has no maps, and this is how it reads Parquet's and Arrow's.
@@ -87,7 +96,9 @@ impl Type {
                 DataType::Decimal((*precision).into(), (*scale).into())
             }
             Self::String => DataType::String,
-            Self::Binary => DataType::Binary,
+            Self::Binary | Self::Variant => DataType::Binary,
+            Self::Time(_) => DataType::Time,
+            Self::CalendarInterval => CalendarInterval::stored_type().dtype(),
             Self::Date => DataType::Date,
             Self::Timestamp => DataType::Datetime(TimeUnit::Microseconds, None),
             Self::Interval(..) => DataType::Duration(TimeUnit::Microseconds),
@@ -148,6 +159,33 @@ impl Type {
         matches!(self, Self::Array(_) | Self::Map(..) | Self::Struct(_))
     }
 
+    /// Whether its values can be sorted and compared.
+    pub fn is_orderable(&self) -> bool {
+        match self {
+            Self::Map(..) | Self::Variant | Self::CalendarInterval => false,
+            Self::Array(item) => item.is_orderable(),
+            Self::Struct(fields) => fields.iter().all(|(_, ty)| ty.is_orderable()),
+            _ => true,
+        }
+    }
+
+    pub fn check_orderable(&self) -> Result<()> {
+        if !self.is_orderable() {
+            bail!("Values of the type {self} have no order.");
+        }
+        Ok(())
+    }
+
+    /// Whether an integer, or an interval's count, is within this type's range.
+    pub fn holds(&self, value: i64) -> bool {
+        let range = if self.counts_months() {
+            &Self::Int
+        } else {
+            self
+        };
+        range.wrap(value) == value
+    }
+
     pub fn counts_months(&self) -> bool {
         matches!(self, Self::Interval(Unit::Year | Unit::Month, _))
     }
@@ -196,6 +234,9 @@ impl fmt::Display for Type {
                 "interval {}",
                 Unit::range_name(*first, *last).to_lowercase()
             ),
+            Self::Time(precision) => write!(f, "time({precision})"),
+            Self::CalendarInterval => f.write_str("interval"),
+            Self::Variant => f.write_str("variant"),
             Self::Array(item) => write!(f, "array<{item}>"),
             Self::Map(key, value) => write!(f, "map<{key},{value}>"),
             Self::Struct(fields) => {
