@@ -44,9 +44,9 @@ pub fn run(statement: Storage, catalog: &mut Catalog) -> Result<()> {
                         .into_frame(),
                 ),
                 Content::Columns(columns) => {
-                    let columns = columns
-                        .iter()
-                        .map(|(name, ty)| Column::new_empty(name.into(), &ty.dtype()));
+                    let columns = columns.iter().map(|(name, ty)| {
+                        Column::new_empty(name.into(), &ty.outward_part().dtype())
+                    });
                     save(DataFrame::new(0, columns.collect())?.lazy())
                 }
             }

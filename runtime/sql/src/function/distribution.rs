@@ -90,11 +90,41 @@ fn top(group: &mut Aggregation, value: &Typed, count: usize) -> Result<Typed> {
         ("count".into(), Type::Long),
     ]);
     rows!([wrapped], entry.array(), |wrapped: &[Datum]| {
-        let mut counts = counts(wrapped.iter().map(|row| row.at(0)));
+        let mut counts = in_sketch_order(counts(wrapped.iter().map(|row| row.at(0))));
         counts.sort_by_key(|(item, count)| (Reverse(*count), item.is_null()));
         let entry = |(item, count): (&Datum, usize)| vec![item.clone(), count.into()];
         counts.into_iter().take(count).map(entry).collect::<Datum>()
     })
+}
+
+/// Spark lists the items that tie as it walks its sketch's hash table. This gives the same order for integers and
+/// strings, except where two collide.
+fn in_sketch_order(counts: Vec<(&Datum, usize)>) -> Vec<(&Datum, usize)> {
+    const GOLDEN_SECTION: f64 = 0.618_033_988_749_894_9;
+    let size = (counts.len() * 4).div_ceil(3).next_power_of_two().max(8);
+    let mut table = vec![None; size];
+    for (place, entry) in counts.into_iter().enumerate() {
+        let java_hash = match entry.0 {
+            Datum::Int(value) => *value as i32,
+            Datum::Text(text) => text.encode_utf16().fold(0_i32, |hash, unit| {
+                hash.wrapping_mul(31).wrapping_add(unit.into())
+            }),
+            _ => place as i32,
+        };
+        let factors = [0xff51_afd7_ed55_8ccd, 0xc4ce_b9fe_1a85_ec53, 1];
+        let mixed = factors.into_iter().fold(java_hash as u64, |hash, factor| {
+            (hash ^ hash >> 33).wrapping_mul(factor)
+        });
+        let mut slot = mixed as usize % size;
+        while table[slot].is_some() {
+            slot = (slot + 1) % size;
+        }
+        table[slot] = Some(entry);
+    }
+    let stride = (size as f64 * GOLDEN_SECTION) as usize | 1;
+    (0..size)
+        .filter_map(|step| table[step * stride % size])
+        .collect()
 }
 
 fn histogram(group: &mut Aggregation, value: &Typed, most: usize) -> Result<Typed> {

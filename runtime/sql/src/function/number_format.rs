@@ -85,7 +85,13 @@ impl NumberFormat {
         };
         let mut text = String::from(if self.has_dollar { "$" } else { "" }) + &self.grouped(&whole);
         if self.has_point {
-            if text.ends_with(' ') {
+            // A sign takes the place of a lone zero.
+            let has_sign = match self.sign {
+                Sign::Leading(plus) => unscaled < 0 || plus != ' ',
+                Sign::Brackets => unscaled < 0,
+                _ => false,
+            };
+            if text.ends_with(' ') && (self.has_dollar || !has_sign) {
                 text.replace_range(text.len() - 1.., "0");
             }
             text.push(if places == 0 { ' ' } else { '.' });

@@ -13,7 +13,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use polars::prelude::*;
 
 use crate::error::Result;
-use crate::value::{Type, Typed, distinct_names, strict, text};
+use crate::value::{Type, Typed, distinct_names};
 
 /// A column as SQL sees it.
 #[derive(Clone)]
@@ -135,17 +135,9 @@ impl Relation {
     pub fn into_frame(self) -> LazyFrame {
         let names = distinct_names(self.columns.iter().map(|column| column.name.as_str()));
         let columns = self.columns.iter().zip(names).map(|(column, name)| {
-            let ty = column.value.ty.clone();
-            // polars has no type for months, and a bare count would mislead.
-            let as_text = move |row: &[_]| text::format(&row[0], &ty).into();
-            let spelt = column
-                .value
-                .ty
-                .counts_months()
-                .then(|| strict(std::slice::from_ref(&column.value), Type::String, as_text));
-            spelt
-                .and_then(Result::ok)
-                .unwrap_or_else(|| column.value.clone())
+            let value = column.value.outward();
+            value
+                .unwrap_or_else(|_| column.value.clone())
                 .expr
                 .alias(name)
         });

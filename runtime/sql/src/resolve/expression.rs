@@ -2,22 +2,21 @@
 
 use polars::prelude::Operator;
 use sqlparser::ast::{
-    AccessExpr, BinaryOperator, CaseWhen, CastKind, DataType, Expr, Ident, ObjectName, Query,
-    Spanned, Subscript, TrimWhereField, TypedString, UnaryOperator, Value, ValueWithSpan,
+    BinaryOperator, CaseWhen, CastKind, DataType, Expr, ObjectName, Query, Spanned, TrimWhereField,
+    TypedString, UnaryOperator, Value, ValueWithSpan,
 };
 
-use super::naming::{arithmetic_name, own_name, type_name};
+use super::naming::{arithmetic_name, type_name};
 use super::{Resolved, Resolver, joined_names, literal, values};
 use crate::error::{Error, Result, bail};
-use crate::function::{self, collection};
-use crate::lower::join::{Conjunct, Equality};
+use crate::function;
 use crate::lower::subquery::Question;
 use crate::parse::dialect::LOCAL_TIMESTAMP;
 use crate::value::arithmetic::{self, Arithmetic};
-use crate::value::compare::{self, boolean, combine, compare, condition};
+use crate::value::compare::{self, boolean, compare, condition};
 use crate::value::{Type, Typed};
 
-fn negated(resolved: Resolved, is_negated: bool) -> Result<Resolved> {
+pub(super) fn negated(resolved: Resolved, is_negated: bool) -> Result<Resolved> {
     if !is_negated {
         return Ok(resolved);
     }
@@ -112,7 +111,7 @@ impl Resolver<'_, '_> {
             .collect()
     }
 
-    fn pair(&mut self, left: &Expr, right: &Expr) -> Result<[Resolved; 2]> {
+    pub(super) fn pair(&mut self, left: &Expr, right: &Expr) -> Result<[Resolved; 2]> {
         Ok([self.expression(left)?, self.expression(right)?])
     }
 
@@ -435,76 +434,6 @@ impl Resolver<'_, '_> {
         )
     }
 
-    fn like(
-        &mut self,
-        function: &str,
-        text: &Expr,
-        pattern: &Expr,
-        escape: Option<&ValueWithSpan>,
-        not: bool,
-    ) -> Result<Resolved> {
-        let escape = escape.cloned().map(Expr::Value);
-        // sqlparser reads `LIKE ALL (…)` as a call of a function `all`.
-        if let Expr::Function(quantified) = pattern
-            && let Some(operator) = [("all", Operator::And), ("some", Operator::Or)]
-                .iter()
-                .find(|(word, _)| quantified.name.to_string().eq_ignore_ascii_case(word))
-        {
-            let patterns = Expr::Tuple(
-                super::call::plain_arguments(quantified)?
-                    .into_iter()
-                    .cloned()
-                    .collect(),
-            );
-            return self.like_list(function, text, &patterns, not, operator.1);
-        }
-        negated(
-            self.scalar_call(function, [text, pattern].into_iter().chain(&escape))?,
-            not,
-        )
-    }
-
-    fn like_list(
-        &mut self,
-        function: &str,
-        text: &Expr,
-        patterns: &Expr,
-        not: bool,
-        operator: Operator,
-    ) -> Result<Resolved> {
-        let patterns = if let Expr::Tuple(patterns) = patterns {
-            patterns
-        } else {
-            std::slice::from_ref(patterns)
-        };
-        let tests = patterns
-            .iter()
-            .map(|pattern| negated(self.scalar_call(function, [text, pattern])?, not));
-        let tests = tests.collect::<Result<Vec<_>>>()?;
-        let word = format!(
-            "{}like{}",
-            if not { "not" } else { "" },
-            if operator == Operator::And {
-                "all"
-            } else {
-                "any"
-            }
-        );
-        let value = boolean(combine(
-            &tests
-                .iter()
-                .map(|test| test.value.expr.clone())
-                .collect::<Vec<_>>(),
-            operator,
-        ));
-        Ok(Resolved::new(
-            &word,
-            format!("{word}({})", self.expression(text)?.name),
-            &tests,
-            value,
-        ))
-    }
-
     fn case(
         &mut self,
         operand: Option<&Expr>,
@@ -540,151 +469,6 @@ impl Resolver<'_, '_> {
         )?;
         parts.extend(otherwise);
         Ok(Resolved::new("case", name + " END", &parts, value))
-    }
-
-    fn access(&mut self, root: &Expr, chain: &[AccessExpr]) -> Result<Resolved> {
-        // In `t.a[0]`, the leading names may be a table and its column.
-        let mut path: Vec<Ident> = if let Expr::Identifier(name) = root {
-            vec![name.clone()]
-        } else {
-            Vec::new()
-        };
-        let mut chain = chain;
-        while let (false, [AccessExpr::Dot(Expr::Identifier(name)), rest @ ..]) =
-            (path.is_empty(), chain)
-        {
-            path.push(name.clone());
-            chain = rest;
-        }
-        let root = if path.is_empty() {
-            self.expression(root)
-        } else {
-            self.reference(&path)
-        }?;
-        chain.iter().try_fold(root, |of, access| match access {
-            AccessExpr::Dot(Expr::Identifier(field)) => self.field(of, field),
-            AccessExpr::Subscript(Subscript::Index { index }) => {
-                let index = self.expression(index)?;
-                if let (Type::Struct(_), Some(name)) = (&of.value.ty, &index.value.constant) {
-                    return self.field(of, &Ident::new(name.text()));
-                }
-                let (name, value) = (
-                    format!("{}[{}]", of.name, index.name),
-                    collection::subscript(&of.value, &index.value)?,
-                );
-                Ok(Resolved::new("[]", name, &[of, index], value))
-            }
-            other => Err(Error::unsupported(format!("`{other}`"))),
-        })
-    }
-
-    fn structure(&mut self, fields: &[Expr], is_tuple: bool) -> Result<Resolved> {
-        let (mut parts, mut names) = (Vec::new(), Vec::new());
-        for field in fields {
-            match field {
-                Expr::Wildcard(_) => {
-                    let all = self.star(None, &[])?;
-                    names.extend(all.iter().map(|column| column.name.clone()));
-                    parts.extend(all);
-                }
-                Expr::Named { expr, name } => {
-                    let part = self.expression(expr)?;
-                    parts.push(Resolved {
-                        name: format!("{} AS {}", part.name, name.value),
-                        ..part
-                    });
-                    names.push(name.value.clone());
-                }
-                _ => {
-                    parts.push(self.expression(field)?);
-                    names.push(own_name(field).unwrap_or_else(|| format!("col{}", parts.len())));
-                }
-            }
-        }
-        let labelled = names
-            .iter()
-            .zip(&parts)
-            .map(|(name, part)| format!("{name}, {}", part.name));
-        let name = if is_tuple {
-            format!("named_struct({})", labelled.collect::<Vec<_>>().join(", "))
-        } else {
-            format!("struct({})", joined_names(&parts))
-        };
-        Ok(Resolved::new(
-            names.clone(),
-            name,
-            &parts,
-            collection::structure(names, &values(&parts))?,
-        ))
-    }
-
-    /// Splits a condition at its `AND`s, and notes the equalities, which a join can hash.
-    pub(super) fn conjuncts(&mut self, whole: &Expr) -> Result<Vec<(Conjunct, bool)>> {
-        let (mut pending, mut conjuncts) = (vec![whole], Vec::new());
-        while let Some(expr) = pending.pop() {
-            let steps = self.early_steps.len();
-            let (condition, equality) = match expr {
-                Expr::Nested(inner) => {
-                    pending.push(inner);
-                    continue;
-                }
-                Expr::BinaryOp {
-                    left,
-                    op: BinaryOperator::And,
-                    right,
-                } => {
-                    pending.extend([&**right, left]);
-                    continue;
-                }
-                Expr::BinaryOp {
-                    left,
-                    op: BinaryOperator::Eq | BinaryOperator::Spaceship,
-                    right,
-                }
-                | Expr::IsNotDistinctFrom(left, right) => {
-                    let nulls_match = !matches!(
-                        expr,
-                        Expr::BinaryOp {
-                            op: BinaryOperator::Eq,
-                            ..
-                        }
-                    );
-                    let [left, right] = self.pair(left, right)?;
-                    let (left, right) = compare::equatable(&left.value, &right.value)
-                        .map_err(|error| error.at(place(expr)))?;
-                    let test = compare(
-                        &left,
-                        if nulls_match {
-                            Operator::EqValidity
-                        } else {
-                            Operator::Eq
-                        },
-                        &right,
-                    )?;
-                    (
-                        test.expr,
-                        Some(Equality {
-                            sides: [left.expr, right.expr],
-                            nulls_match,
-                        }),
-                    )
-                }
-                _ => (
-                    condition(&self.expression(expr)?.value)
-                        .map_err(|error| error.at(place(expr)))?,
-                    None,
-                ),
-            };
-            let needs_steps = self.early_steps.len() > steps;
-            conjuncts.push((
-                Conjunct {
-                    condition,
-                    equality,
-                },
-                needs_steps,
-            ));
-        }
-        Ok(conjuncts)
     }
 }
 

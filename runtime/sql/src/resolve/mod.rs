@@ -1,12 +1,15 @@
 //! Gives a query's names and types their meaning, and has each step built.
 
 mod call;
+mod conjuncts;
 mod expression;
 mod from;
 mod grouping;
+mod like;
 mod literal;
 mod names;
 mod naming;
+mod nested;
 mod pivot;
 mod query;
 mod recursion;

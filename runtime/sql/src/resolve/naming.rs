@@ -17,9 +17,12 @@ const ALIASES: &[(&str, &str)] = &[
     ("array_agg", "collect_list"),
     ("curdate", "current_date"),
     ("current_database", "current_schema"),
+    ("localtime", "current_time"),
     ("random", "rand"),
+    ("session_user", "current_user"),
     ("string_agg", "listagg"),
     ("to_varchar", "to_char"),
+    ("user", "current_user"),
 ];
 const PARAMETER: &str = "namedlambdavariable()";
 
@@ -136,6 +139,10 @@ pub fn call_name(function: &str, arguments: &[&str]) -> String {
             );
             format!("array_sort({array}, lambdafunction({nulls}, {x}, {x}))")
         }
+        ("variant_get" | "try_variant_get", [value, path, _]) => {
+            format!("{function}({value}, {path})")
+        }
+        ("try_to_time", _) => format!("try_to_time(to_time({list}))"),
         ("if", _) => format!("(IF({list}))"),
         ("isnull", [value]) => format!("({value} IS NULL)"),
         ("isnotnull", [value]) => format!("({value} IS NOT NULL)"),

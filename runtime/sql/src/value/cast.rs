@@ -37,10 +37,9 @@ impl Typed {
 
     /// `TRY_CAST`, which gives NULL for what overflows too, and reads no fraction as an integer.
     pub fn try_cast(&self, to: &Type) -> Result<Typed> {
-        let lenient = self.cast(to)?;
         let cannot_fail = *to == Type::String || to.is_float();
-        if self.ty == *to || cannot_fail && self.ty != Type::Variant {
-            return Ok(lenient);
+        if self.ty == *to || cannot_fail && self.ty != Type::Variant || !is_possible(&self.ty, to) {
+            return self.cast(to);
         }
         let from = self.ty.clone();
         let to = to.clone();

@@ -12,8 +12,8 @@ impl Type {
         }
     }
 
-    /// Within an array, a map or a struct, an interval of months stays a count.
-    fn outward_part(&self) -> Self {
+    /// Within an array, a map, a struct or a table's schema, an interval of months stays a count.
+    pub fn outward_part(&self) -> Self {
         match self {
             Self::Variant | Self::CalendarInterval => Self::String,
             Self::Array(item) => item.outward_part().array(),

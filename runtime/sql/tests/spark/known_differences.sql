@@ -2,7 +2,6 @@
 SELECT id FROM t WHERE EXISTS (SELECT 1 FROM (SELECT * FROM u WHERE u.i = t.i) x)
 SELECT id FROM (SELECT id, id FROM t)
 SELECT * FROM (SELECT year(dt) y, g, m FROM t) PIVOT (sum(m) FOR g IN ('x', 'y')) ORDER BY y
-SELECT id, dt + make_interval(0, 1, 0, 2), ts + make_interval(1, 0, 0, 0, 3) FROM t
 
 -- Answered, though Spark refuses.
 SELECT id, (SELECT max(w) + t.id FROM u) x FROM t
