@@ -45,18 +45,26 @@ fn add(mut plan: DslPlan, column: &str) -> PolarsResult<DslPlan> {
         *input = Arc::new(add((**input).clone(), column)?);
         PolarsResult::Ok(())
     };
-    let is_in_memory = !reads_files(&plan);
+    let with = |plan: DslPlan, name: Expr| {
+        LazyFrame::from(plan)
+            .with_column(name.alias(column))
+            .logical_plan
+    };
+    if !reads_files(&plan) {
+        return Ok(with(plan, lit("")));
+    }
+    if is_marked(&plan) {
+        return Ok(with(plan, Expr::Column(MARK.into())));
+    }
     match &mut plan {
-        _ if is_in_memory => {
-            return Ok(LazyFrame::from(plan)
-                .with_column(lit("").alias(column))
-                .logical_plan);
-        }
         DslPlan::IR { dsl, .. } => return add((**dsl).clone(), column),
-        DslPlan::Select { input, .. } if is_marked(input) => {
-            let rows = LazyFrame::from((**input).clone());
-            return Ok(rows.rename([MARK], [column], true).logical_plan);
+
+        DslPlan::Scan {
+            unified_scan_args, ..
+        } if let Some(known) = unified_scan_args.include_file_paths.clone() => {
+            return Ok(with(plan, Expr::Column(known)));
         }
+
         DslPlan::Scan {
             unified_scan_args,
             cached_ir,
