@@ -151,14 +151,24 @@ impl Aggregation<'_> {
             Type::Decimal(precision, scale) => {
                 let ty = decimal::bounded(i32::from(precision) + 4, i32::from(scale) + 4);
                 let size = ty.as_decimal().unwrap_or_default();
+                let fit = decimal::Fit::new(size.1.into(), size);
                 let total = self.sum(input, overflow)?;
                 rows!(
                     [total, self.count(input)],
                     ty,
                     |total: Unscaled, count: i64| {
-                        let total = decimal::power((size.1 - scale).into()) * total.0;
-                        let mean = decimal::divide(total, count.into(), Rounding::HalfUp);
-                        decimal::fit(mean, size.1.into(), size)
+                        let step = size.1 - scale;
+                        if let Some(total) = total.0.checked_mul(10_i128.pow(step.into())) {
+                            return fit
+                                .apply(decimal::divide_half_up(total, count.into())?)
+                                .map(Unscaled);
+                        }
+                        let mean = decimal::divide(
+                            decimal::power(step.into()) * total.0,
+                            count.into(),
+                            Rounding::HalfUp,
+                        );
+                        fit.apply(mean.try_into().ok()?).map(Unscaled)
                     }
                 )
             }

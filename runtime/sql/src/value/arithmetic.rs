@@ -1,12 +1,13 @@
 //! The arithmetic operators. Integers wrap, and division by zero is NULL.
 
-use ethnum::I256;
 use polars::prelude::*;
 
 use super::calendar_interval::{self, CalendarInterval};
-use super::decimal::{self, Rounding};
 use super::interval::Unit;
-use super::{Datum, Type, Typed, coerce, columnwise, rows, strict, time, time_of_day};
+use super::{
+    Datum, Type, Typed, coerce, columnwise, decimal, decimal_arithmetic, numbers, rows, strict,
+    time, time_of_day,
+};
 use crate::error::{Error, Result, bail};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -58,9 +59,11 @@ impl Arithmetic {
         let ty = coerce::wider(&left.ty, &right.ty)
             .map(|ty| if ty == Type::Null { Type::Double } else { ty });
         match (self, ty.filter(Type::is_numeric).ok_or_else(mismatch)?) {
-            (_, ty @ Type::Decimal(..)) => {
-                self.on_decimals(&as_decimal(&left, &ty)?, &as_decimal(&right, &ty)?)
-            }
+            (_, ty @ Type::Decimal(..)) => decimal_arithmetic::compute(
+                &as_decimal(&left, &ty)?,
+                self,
+                &as_decimal(&right, &ty)?,
+            ),
             (Quotient, ty) if ty.is_float() => Err(mismatch()),
             (Quotient, _) => self.on_numbers(&left, &right, Type::Long),
             (Divide, _) => self.on_numbers(&left, &right, Type::Double),
@@ -84,12 +87,12 @@ impl Arithmetic {
         if ty.is_float() {
             let dtype = ty.dtype();
             columnwise(&[left, right], ty, move |sides| {
-                pairwise::<Float64Type>(sides, |a, b| self.on_floats(a, b))?.cast(&dtype)
+                numbers::zip::<Float64Type>(sides, |a, b| self.on_floats(a, b))?.cast(&dtype)
             })
         } else {
             let narrow = ty.clone();
             columnwise(&[left, right], ty, move |sides| {
-                pairwise::<Int64Type>(sides, |a, b| {
+                numbers::zip::<Int64Type>(sides, |a, b| {
                     self.on_integers(a, b).map(|value| narrow.wrap(value))
                 })?
                 .cast(&narrow.dtype())
@@ -118,58 +121,6 @@ impl Arithmetic {
             Divide | Quotient => a.wrapping_div(b),
             PositiveRemainder if a.wrapping_rem(b) < 0 => (a % b).wrapping_add(b) % b,
             Remainder | PositiveRemainder => a.wrapping_rem(b),
-        })
-    }
-
-    fn on_decimals(self, left: &Typed, right: &Typed) -> Result<Typed> {
-        let digits = |side: &Typed| {
-            side.ty
-                .as_decimal()
-                .map_or((0, 0), |(p, s)| (i32::from(p), i32::from(s)))
-        };
-        let ((p1, s1), (p2, s2)) = (digits(left), digits(right));
-        let common = s1.max(s2);
-        let result = match self {
-            Add | Subtract => decimal::adjusted((p1 - s1).max(p2 - s2) + common + 1, common),
-            Multiply => decimal::adjusted(p1 + p2 + 1, s1 + s2),
-            Divide => decimal::adjusted(p1 - s1 + s2 + (s1 + p2 + 1).max(6), (s1 + p2 + 1).max(6)),
-            Remainder | PositiveRemainder | Quotient => {
-                decimal::adjusted((p1 - s1).min(p2 - s2) + common, common)
-            }
-        };
-        let ty = if self == Quotient {
-            Type::Long
-        } else {
-            Type::Decimal(result.0.max(1), result.1)
-        };
-        let (left_step, right_step) = (
-            decimal::power((common - s1) as u32),
-            decimal::power((common - s2) as u32),
-        );
-        strict(&[left.clone(), right.clone()], ty, move |row| {
-            let (a, b) = (I256::from(row[0].unscaled()), I256::from(row[1].unscaled()));
-            let (x, y) = (a * left_step, b * right_step);
-            match self {
-                Add => decimal::fit(x + y, common, result),
-                Subtract => decimal::fit(x - y, common, result),
-                Multiply => decimal::fit(a * b, s1 + s2, result),
-                _ if b == 0 => Datum::Null,
-                Divide => {
-                    let scaled = x.checked_mul(decimal::power(result.1.into()));
-                    scaled
-                        .map(|x| {
-                            decimal::fit(
-                                decimal::divide(x, y, Rounding::HalfUp),
-                                result.1.into(),
-                                result,
-                            )
-                        })
-                        .into()
-                }
-                Quotient => (x / y).as_i64().into(),
-                PositiveRemainder if x % y < 0 => decimal::fit((x % y + y) % y, common, result),
-                Remainder | PositiveRemainder => decimal::fit(x % y, common, result),
-            }
         })
     }
 
@@ -264,23 +215,6 @@ impl Arithmetic {
         };
         result.map(Some)
     }
-}
-
-/// Applies `operation` to two columns, either of which may be one constant.
-pub fn pairwise<T: PolarsNumericType>(
-    sides: &[Column],
-    operation: impl Fn(T::Native, T::Native) -> Option<T::Native>,
-) -> PolarsResult<Series> {
-    let side = |index: usize| {
-        sides[index]
-            .as_materialized_series()
-            .cast(&T::get_static_dtype())
-    };
-    let (left, right) = (side(0)?, side(1)?);
-    let both = |a: Option<T::Native>, b: Option<T::Native>| operation(a?, b?);
-    let result: ChunkedArray<T> =
-        arity::broadcast_binary_elementwise(left.unpack::<T>()?, right.unpack::<T>()?, both);
-    Ok(result.into_series())
 }
 
 pub fn text_as_double(value: &Typed) -> Result<Typed> {

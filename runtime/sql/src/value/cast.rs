@@ -1,12 +1,13 @@
 //! `CAST`, which gives NULL for what it cannot read and wraps what overflows.
 
 use polars::chunked_array::cast::CastOptions;
+use polars::prelude::{Float64Type, Int128Type, IntoSeries};
 
 use super::rows::{Time, Timestamp};
 use super::time::{self, DAY, SECOND};
 use super::time_of_day::{MAX_PRECISION, NANOS_PER_MICRO};
 use super::variant::Variant;
-use super::{Datum, Type, Typed, decimal, rows, strict, text};
+use super::{Datum, Type, Typed, column, columnwise, decimal, numbers, rows, text};
 use crate::error::{Result, bail};
 
 impl Typed {
@@ -29,9 +30,60 @@ impl Typed {
                 to.clone(),
             ));
         }
-        let (from, target) = (from.clone(), to.clone());
-        strict(std::slice::from_ref(self), to.clone(), move |row| {
-            convert(&row[0], &from, &target)
+        let source = from.clone();
+        let target = to.clone();
+        match (from, to) {
+            (Type::String, Type::Float | Type::Double) => {
+                rows!([self], target, |text: &str| text::parse_float(text::trim(
+                    text
+                )))
+            }
+            (Type::String, Type::Date) => {
+                rows!([self], target, |text: &str| time::parse_date(text))
+            }
+            (Type::String, Type::Timestamp) => {
+                rows!([self], target, |text: &str| time::parse_timestamp(text))
+            }
+            (Type::String, _) if to.is_integer() => rows!([self], to.clone(), |text: &str| {
+                text::parse_integer(text::trim(text)).filter(|value| target.holds(*value))
+            }),
+            (Type::Timestamp, Type::Date) => {
+                rows!([self], target, |moment: Timestamp| moment.0.div_euclid(DAY))
+            }
+            (_, Type::Decimal(..) | Type::Double) if let Some(size) = from.as_decimal() => {
+                self.cast_exact(size, to)
+            }
+            _ => rows!([self], to.clone(), |value: &Datum| convert(
+                value, &source, &target
+            )),
+        }
+    }
+
+    /// Casts an integer or a decimal, of this precision and scale, to a decimal or a double.
+    fn cast_exact(&self, (precision, scale): (u8, u8), to: &Type) -> Result<Typed> {
+        let target = to.clone();
+        columnwise(std::slice::from_ref(self), to.clone(), move |columns| {
+            let Some(size) = target.as_decimal() else {
+                let step = 10_f64.powi(scale.into());
+                let as_float = |value: i128| match value.unsigned_abs() < 1 << 53 && scale <= 22 {
+                    true => value as i64 as f64 / step,
+                    false => decimal::to_float(value.into(), scale.into()),
+                };
+                return Ok(
+                    numbers::map::<Int128Type, Float64Type>(&columns[0], |value| {
+                        Some(as_float(value))
+                    })?
+                    .into_series(),
+                );
+            };
+            let unscaled = match columns[0].try_decimal() {
+                Some(same) if size.1 == scale && size.0 >= precision => same.physical().clone(),
+                _ => {
+                    let fit = decimal::Fit::new(scale.into(), size);
+                    numbers::map::<Int128Type, _>(&columns[0], |value| fit.apply(value))?
+                }
+            };
+            column::of_unscaled(unscaled, &target)
         })
     }
 

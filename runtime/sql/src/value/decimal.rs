@@ -62,6 +62,54 @@ pub fn fit(value: impl Into<I256>, from: i32, (precision, scale): (u8, u8)) -> D
         .into()
 }
 
+/// [`fit`] for many values of one scale, in 128 bits.
+#[derive(Clone, Copy)]
+pub struct Fit {
+    from: i32,
+    size: (u8, u8),
+    /// Ten to the difference of the scales.
+    step: Option<i128>,
+    limit: u128,
+}
+
+impl Fit {
+    pub fn new(from: i32, size: (u8, u8)) -> Self {
+        Self {
+            from,
+            size,
+            step: 10_i128.checked_pow(from.abs_diff(size.1.into())),
+            limit: 10_u128.pow(size.0.into()),
+        }
+    }
+
+    #[inline]
+    pub fn apply(&self, value: i128) -> Option<i128> {
+        let rescaled = match self.step {
+            Some(1) => value,
+            Some(step) if self.from < self.size.1.into() => value.checked_mul(step)?,
+            Some(step) => divide_half_up(value, step)?,
+            None => fit(value, self.from, self.size).present()?.unscaled(),
+        };
+        (rescaled.unsigned_abs() < self.limit).then_some(rescaled)
+    }
+}
+
+/// `None` for a divisor of zero.
+#[inline]
+pub fn divide_half_up(dividend: i128, divisor: i128) -> Option<i128> {
+    let quotient = dividend.checked_div(divisor)?;
+    let remainder = (dividend - quotient * divisor).unsigned_abs();
+    let is_past_half = remainder >= divisor.unsigned_abs() - remainder;
+    Some(
+        quotient
+            + if is_past_half {
+                dividend.signum() * divisor.signum()
+            } else {
+                0
+            },
+    )
+}
+
 /// The type for a result that would need this precision and scale.
 pub fn adjusted(precision: i32, scale: i32) -> (u8, u8) {
     let max = i32::from(MAX_PRECISION);

@@ -118,7 +118,7 @@ pub fn parse(text: &str, ty: &Type) -> Datum {
 }
 
 /// A fraction is cut off: `'1.9'` is 1.
-fn parse_integer(text: &str) -> Option<i64> {
+pub fn parse_integer(text: &str) -> Option<i64> {
     let Some((whole, fraction)) = text.split_once('.') else {
         return text.parse().ok();
     };
@@ -130,7 +130,7 @@ fn parse_integer(text: &str) -> Option<i64> {
     whole.filter(|_| fraction.bytes().all(|digit| digit.is_ascii_digit()))
 }
 
-fn parse_float(text: &str) -> Option<f64> {
+pub fn parse_float(text: &str) -> Option<f64> {
     let without_suffix = || {
         text.strip_suffix(['d', 'D', 'f', 'F'])
             .filter(|number| !number.ends_with(char::is_alphabetic))

@@ -1,0 +1,84 @@
+//! Loops over columns of numbers, for the operators and casts that nearly every query has.
+//!
+//! They compute the slots of NULLs too, which keeps the loop tight. So an operation must not panic on any value.
+
+use polars::prelude::*;
+use polars_arrow::array::PrimitiveArray;
+use polars_arrow::bitmap::Bitmap;
+use polars_arrow::compute::utils::combine_validities_and;
+
+use super::column;
+
+/// The numbers that hold a column. A constant's has one.
+fn numbers<T: PolarsNumericType>(column: &Column) -> PolarsResult<PrimitiveArray<T::Native>> {
+    let series = column.as_materialized_series_maintain_scalar();
+    let numbers = series.to_physical_repr().cast(&T::get_static_dtype())?;
+    Ok(numbers.unpack::<T>()?.rechunk().downcast_as_array().clone())
+}
+
+fn gather<T: PolarsNumericType>(
+    results: impl Iterator<Item = Option<T::Native>> + Clone,
+    validity: Option<&Bitmap>,
+) -> ChunkedArray<T> {
+    let mut is_whole = true;
+    let values = results.clone().map(|result| {
+        is_whole &= result.is_some();
+        result.unwrap_or_default()
+    });
+    let values = values.collect();
+    // Few operations ever give NULL, so those rows are found in a second pass.
+    let own: Option<Bitmap> = (!is_whole).then(|| results.map(|result| result.is_some()).collect());
+    ChunkedArray::from_vec_validity(
+        PlSmallStr::EMPTY,
+        values,
+        combine_validities_and(validity, own.as_ref()),
+    )
+}
+
+pub fn map<T: PolarsNumericType, R: PolarsNumericType>(
+    column: &Column,
+    operation: impl Fn(T::Native) -> Option<R::Native>,
+) -> PolarsResult<ChunkedArray<R>> {
+    let input = numbers::<T>(column)?;
+    let results = gather(
+        input.values().iter().map(|value| operation(*value)),
+        input.validity(),
+    );
+    Ok(repeated(results, column.len()))
+}
+
+/// Applies `operation` to two columns, either of which may be one constant.
+pub fn zip<T: PolarsNumericType>(
+    sides: &[Column],
+    operation: impl Fn(T::Native, T::Native) -> Option<T::Native>,
+) -> PolarsResult<ChunkedArray<T>> {
+    let height = column::height(sides);
+    let left = numbers::<T>(&sides[0])?;
+    let right = numbers::<T>(&sides[1])?;
+    let is_null = |side: &PrimitiveArray<T::Native>| {
+        side.len() == 1 && side.iter().all(|value| value.is_none())
+    };
+    if is_null(&left) || is_null(&right) {
+        return Ok(ChunkedArray::full_null(PlSmallStr::EMPTY, height));
+    }
+    let results = match (&left.values()[..], &right.values()[..]) {
+        (&[a], others) => gather(others.iter().map(|b| operation(a, *b)), right.validity()),
+        (others, &[b]) => gather(others.iter().map(|a| operation(*a, b)), left.validity()),
+        (a, b) => {
+            let validity = combine_validities_and(left.validity(), right.validity());
+            gather(
+                a.iter().zip(b).map(|(a, b)| operation(*a, *b)),
+                validity.as_ref(),
+            )
+        }
+    };
+    Ok(repeated(results, height))
+}
+
+fn repeated<T: PolarsNumericType>(results: ChunkedArray<T>, height: usize) -> ChunkedArray<T> {
+    if results.len() == height {
+        results
+    } else {
+        results.new_from_index(0, height)
+    }
+}
