@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value};
 
-use crate::{UsageError, unknown, words};
+use crate::{Dialect, UsageError, unknown, words};
 
 /// The settings to change.
 #[derive(Debug, Default, PartialEq)]
@@ -15,6 +15,7 @@ pub struct Configuration {
     pub backup_mb: Option<u64>,
     pub fetch_mb: Option<u64>,
     pub optimisation: Option<Optimisation>,
+    pub dialect: Option<Dialect>,
     /// Synapse's settings for a cluster, which mean nothing here.
     pub ignored: Vec<String>,
 }
@@ -45,6 +46,7 @@ const SETTINGS: &[&str] = &[
     "opt",
     "backup_mb",
     "fetch_mb",
+    "dialect",
 ];
 const CLUSTER_SETTINGS: &[&str] = &[
     "driverMemory",
@@ -93,6 +95,7 @@ pub fn parse(text: &str) -> Result<Configuration, UsageError> {
             "backup_mb" => configuration.backup_mb = count(0, 1 << 30)?,
             "fetch_mb" => configuration.fetch_mb = count(1, 1 << 30)?,
             "opt" => configuration.optimisation = Some(Optimisation::parse(&value)?),
+            "dialect" => configuration.dialect = Some(Dialect::parse(&value)?),
             _ if CLUSTER_SETTINGS.contains(&name.as_str()) => configuration.ignored.push(name),
             _ => return Err(unknown("setting", &name, SETTINGS)),
         }

@@ -14,7 +14,7 @@ use std::path::PathBuf;
 pub use brackets::Brackets;
 pub use configure::{Configuration, Optimisation};
 pub use directive::Directive;
-pub use sql::SqlCell;
+pub use sql::{Dialect, SqlCell};
 
 /// What a cell asks for.
 #[derive(Debug, PartialEq)]

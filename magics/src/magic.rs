@@ -9,8 +9,8 @@ use crate::{Command, Place, Repeats, UsageError, configure, directive, parse_at,
 const MAGICS: &[(&str, &str, &str)] = &[
     (
         "%%sql",
-        "[-o NAME] [-n ROWS] [-q] [--local] [--export FILE] [--dialect polars] [--chart TYPE …]",
-        "Runs the cell as Spark SQL.",
+        "[-o NAME] [-n ROWS] [-q] [--local] [--export FILE] [--dialect spark|polars] [--chart TYPE …]",
+        "Runs the cell as Spark SQL, or as polars SQL.",
     ),
     (
         "%sql",
@@ -79,7 +79,7 @@ const MAGICS: &[(&str, &str, &str)] = &[
     (
         "%%configure",
         "[-f] [JSON]",
-        "Shows or sets threads, rows, held_rows, opt, backup_mb and fetch_mb.",
+        "Shows or sets threads, rows, held_rows, opt, backup_mb, fetch_mb and dialect.",
     ),
 ];
 

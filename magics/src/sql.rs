@@ -18,14 +18,38 @@ pub struct SqlCell {
     pub quiet: bool,
     /// The result is cut to this many rows.
     pub max_rows: Option<usize>,
-    /// Whether polars' own SQL runs it, rather than the Spark dialect.
-    pub is_polars: bool,
+    /// Without one, the notebook's.
+    pub dialect: Option<Dialect>,
     /// Whether it runs here even when there is a cluster.
     pub is_local: bool,
     /// Whether a cluster's error shows its Java stack.
     pub with_stack: bool,
     pub export: Option<PathBuf>,
     pub chart: Option<Spec>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub enum Dialect {
+    #[default]
+    Spark,
+    Polars,
+}
+
+impl Dialect {
+    pub fn parse(name: &str) -> Result<Self, UsageError> {
+        match name {
+            "spark" => Ok(Self::Spark),
+            "polars" => Ok(Self::Polars),
+            _ => Err(unknown("dialect", name, &["spark", "polars"])),
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Spark => "spark",
+            Self::Polars => "polars",
+        }
+    }
 }
 
 const FLAGS: &[&str] = &["-o", "-n", "--maxrows", "--export", "--dialect", "--chart"];
@@ -77,10 +101,7 @@ pub(crate) fn parse(after_magic: &str, first_line: usize) -> Result<SqlCell, Usa
         match flag {
             "-o" => cell.variable = Some(variable_name(value)?),
             "-n" | "--maxrows" => cell.max_rows = row_limit(flag, &value)?,
-            "--dialect" if value == "spark" || value == "polars" => {
-                cell.is_polars = value == "polars"
-            }
-            "--dialect" => return Err(unknown("dialect", &value, &["spark", "polars"])),
+            "--dialect" => cell.dialect = Some(Dialect::parse(&value)?),
             "--export" => cell.export = Some(value.into()),
             "--chart" => cell.chart = Some(Spec::new(value.parse().map_err(UsageError)?)),
             _ => chart_options.push((flag, value)),

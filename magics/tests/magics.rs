@@ -104,6 +104,7 @@ fn a_magic_that_is_misused_says_how_to_use_it() {
     assert!(refusal("%%writefile\ntext").contains("[-a] FILE"));
     assert!(refusal("%%configure\n{\"thread\": 2}").contains("The nearest is `threads`"));
     assert!(refusal("%%configure threads=0").contains("from 1 to"));
+    assert!(refusal("%%configure dialect=polar").contains("`polars`"));
     assert!(refusal("%%pyspark\nspark.range(1)").contains("`%%sql`"));
     assert!(refusal(&"%%time\n".repeat(100_000)).contains("8 deep"));
 }

@@ -1,18 +1,19 @@
 //! SQL from Rust.
 
+use oxbook_sql::Dialect;
 use polars::prelude::*;
 
 use crate::worker::locals::with_catalog;
-use crate::worker::{catalog, cluster};
+use crate::worker::{catalog, cluster, dialect};
 
-/// Runs Spark SQL over the notebook's tables, and gives the last statement's result. After `%connect`, it runs on the cluster.
+/// Runs SQL in the notebook's dialect, and gives the last statement's result. After `%connect`, Spark SQL runs on the cluster.
 pub fn sql(text: impl AsRef<str>) -> PolarsResult<DataFrame> {
-    run(text.as_ref())
+    run(text.as_ref(), dialect::chosen(None))
 }
 
-fn run(text: &str) -> PolarsResult<DataFrame> {
-    if !cluster::is_chosen() {
-        return run_here(text);
+fn run(text: &str, dialect: Dialect) -> PolarsResult<DataFrame> {
+    if !cluster::is_chosen() || dialect == Dialect::Polars {
+        return run_here(text, dialect);
     }
     let rows = cluster::run(text, 1, false, |answer, _| answer.whole());
     let rows = rows.map_err(|failure| {
@@ -30,8 +31,9 @@ fn run(text: &str) -> PolarsResult<DataFrame> {
     Ok(rows.unwrap_or_else(DataFrame::empty))
 }
 
-fn run_here(text: &str) -> PolarsResult<DataFrame> {
-    let result = with_catalog(|catalog| oxbook_sql::execute(text, catalog));
+fn run_here(text: &str, dialect: Dialect) -> PolarsResult<DataFrame> {
+    let result =
+        with_catalog(|catalog| oxbook_sql::execute_in(dialect, text, catalog, &mut dialect::tell));
     let result = result.map_err(|error| error.into_polars(text))?;
     result.map_or_else(|| Ok(DataFrame::empty()), oxbook_data::collect)
 }
@@ -40,10 +42,11 @@ fn run_here(text: &str) -> PolarsResult<DataFrame> {
 pub fn table(name: &str) -> PolarsResult<DataFrame> {
     let quoted = name.replace('`', "``");
     let is_view = catalog().table(name).is_some();
+    let dialect = dialect::chosen(None);
     if is_view {
-        run_here(&format!("TABLE `{quoted}`"))
+        run_here(&format!("TABLE `{quoted}`"), dialect)
     } else {
-        run(&format!("TABLE `{}`", quoted.replace('.', "`.`")))
+        run(&format!("TABLE `{}`", quoted.replace('.', "`.`")), dialect)
     }
 }
 

@@ -6,7 +6,7 @@
 use std::io::{self, Read, Write};
 use std::path::PathBuf;
 
-pub use oxbook_magics::SqlCell;
+pub use oxbook_magics::{Dialect, SqlCell};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -31,6 +31,8 @@ pub const BACKUP_VARIABLE: &str = "OXBOOK_BACKUP";
 pub const SCRATCH_VARIABLE: &str = "OXBOOK_SCRATCH";
 /// Holds the address of the cluster that SQL goes to, if any.
 pub const REMOTE_VARIABLE: &str = "SPARK_REMOTE";
+/// Holds the name of the notebook's SQL dialect.
+pub const DIALECT_VARIABLE: &str = "OXBOOK_DIALECT";
 /// How long a dying worker may go on writing its backup.
 pub const LAST_WRITES: std::time::Duration = std::time::Duration::from_secs(20);
 
@@ -72,11 +74,13 @@ pub enum Request {
         sql: String,
         cursor: usize,
         is_local: bool,
+        dialect: Option<Dialect>,
     },
     Describe {
         sql: String,
         cursor: usize,
         is_local: bool,
+        dialect: Option<Dialect>,
     },
     /// Answered with the server's name.
     Connect {

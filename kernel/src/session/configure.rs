@@ -1,7 +1,7 @@
 //! `%%configure`.
 
-use oxbook_magics::{Configuration, Optimisation};
-use oxbook_wire::{BACKUP_MB, FETCH_MB, Failure, HELD_ROWS, ROWS, Setting};
+use oxbook_magics::{Configuration, Dialect, Optimisation};
+use oxbook_wire::{BACKUP_MB, DIALECT_VARIABLE, FETCH_MB, Failure, HELD_ROWS, ROWS, Setting};
 
 use super::{Requester, Session, usage};
 use crate::cells::scope::Variable;
@@ -49,6 +49,13 @@ impl Session {
             Optimisation::Auto => "opt: auto\n".into(),
             Optimisation::Level(level) => format!("opt: {level}\n"),
         };
+        if let Some(dialect) = asked.dialect {
+            self.set_environment(DIALECT_VARIABLE, dialect.name().into(), audience)?;
+        }
+        let dialect = asked
+            .dialect
+            .or_else(|| Dialect::parse(environment.get(DIALECT_VARIABLE)?).ok());
+        shown += &format!("dialect: {}\n", dialect.unwrap_or_default().name());
         if !asked.ignored.is_empty() {
             shown += &format!(
                 "Ignored, because oxbook does not start a cluster: {}.\n",

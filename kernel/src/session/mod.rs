@@ -16,7 +16,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use oxbook_magics::{Brackets, Command, SqlCell};
-use oxbook_wire::{Answer, Failure, Outcome, Request};
+use oxbook_wire::{Answer, Dialect, Failure, Outcome, Request};
 use serde_json::{Map, Value};
 
 use crate::assist::Assistant;
@@ -144,7 +144,7 @@ impl Session {
 
     fn run_sql(&mut self, cell: Box<SqlCell>, audience: &Requester) -> Result<(), Failure> {
         let variable = cell.variable.clone();
-        let is_local = cell.is_local || cell.is_polars;
+        let is_local = cell.is_local || cell.dialect == Some(Dialect::Polars);
         let start = Instant::now();
         self.ask_worker(&Request::Sql(cell), audience)?;
         if let Some(name) = variable {
@@ -160,7 +160,7 @@ impl Session {
         code: &str,
         cursor: usize,
         audience: &Requester,
-        question: fn(String, usize, bool) -> Request,
+        question: fn(String, usize, bool, Option<Dialect>) -> Request,
     ) -> Option<(Outcome, usize)> {
         let command = oxbook_magics::parse(code).ok()?;
         let Command::Sql(cell) = command.last() else {
@@ -172,7 +172,8 @@ impl Session {
             cursor
                 .checked_sub(offset)
                 .filter(|at| *at > 0 || code[..offset].ends_with(' '))?,
-            cell.is_local || cell.is_polars,
+            cell.is_local,
+            cell.dialect,
         );
         self.revive(audience);
         Some((self.ask_worker(&question, audience), offset))
@@ -281,11 +282,12 @@ impl Handler for Session {
         cursor: usize,
         audience: Requester,
     ) -> Option<(usize, Vec<String>)> {
-        match self.ask_about_sql(code, cursor, &audience, |sql, cursor, is_local| {
+        match self.ask_about_sql(code, cursor, &audience, |sql, cursor, is_local, dialect| {
             Request::Complete {
                 sql,
                 cursor,
                 is_local,
+                dialect,
             }
         }) {
             Some((Ok(Answer::Completions { start, names }), offset)) => {
@@ -299,11 +301,12 @@ impl Handler for Session {
     }
 
     fn describe(&mut self, code: &str, cursor: usize, audience: Requester) -> Option<String> {
-        match self.ask_about_sql(code, cursor, &audience, |sql, cursor, is_local| {
+        match self.ask_about_sql(code, cursor, &audience, |sql, cursor, is_local, dialect| {
             Request::Describe {
                 sql,
                 cursor,
                 is_local,
+                dialect,
             }
         }) {
             Some((Ok(Answer::Description(text)), _)) => Some(text),

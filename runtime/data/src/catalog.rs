@@ -54,6 +54,8 @@ pub enum Table {
     /// Planned anew at each use, so that it follows the tables it names.
     Query {
         sql: String,
+        /// Whether `sql` is polars SQL, rather than Spark's.
+        is_polars: bool,
         columns: Vec<String>,
         parameters: Parameters,
         /// The one that was in use when the view was made.

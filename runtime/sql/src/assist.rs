@@ -8,6 +8,7 @@ use regex::Regex;
 use crate::function::{self, registered};
 use crate::lower::Attribute;
 use crate::resolve::Planner;
+use crate::{Dialect, polars_sql};
 
 const KEYWORDS: &str = "SELECT FROM WHERE GROUP ORDER HAVING LIMIT JOIN LEFT RIGHT INNER FULL USING DISTINCT UNION BETWEEN \
     CASE WHEN THEN ELSE OVER PARTITION QUALIFY INTERVAL CREATE REPLACE TABLE VIEW DESCRIBE EXPLAIN SHOW";
@@ -15,7 +16,7 @@ const KEYWORDS: &str = "SELECT FROM WHERE GROUP ORDER HAVING LIMIT JOIN LEFT RIG
 /// A table after FROM, JOIN or a comma, and perhaps its alias.
 static MENTION: LazyLock<Option<Regex>> = LazyLock::new(|| {
     Regex::new(
-        r"(?i)(?:\bfrom|\bjoin|,)\s*(\w+\.`[^`:]+`|`[^`]+`|\w+(?:\.\w+)?)(?:\s+as\b)?\s*(\w*)",
+        r#"(?i)(?:\bfrom|\bjoin|,)\s*(\w+\.`[^`:]+`|`[^`]+`|"[^"]+"|\w+(?:\.\w+)?)(?:\s+as\b)?\s*(\w*)"#,
     )
     .ok()
 });
@@ -44,7 +45,7 @@ fn mentioned(text: &str, catalog: &Catalog) -> Vec<Table> {
     {
         from = found.get(1).map_or(text.len(), |name| name.end());
         tables.extend(columns_of(&found[1], catalog).map(|columns| Table {
-            names: [found[1].into(), found[2].into()],
+            names: [found[1].trim_matches(['"', '`']).into(), found[2].into()],
             columns,
         }));
     }
@@ -82,8 +83,23 @@ fn table_names(catalog: &Catalog) -> Vec<String> {
         .collect()
 }
 
+/// Spark's dialect has polars' functions too.
+fn function_names(dialect: Dialect, catalog: &Catalog) -> Vec<String> {
+    let mut names = match dialect {
+        Dialect::Spark => function::all_names(catalog),
+        Dialect::Polars => catalog.function_names().map(Into::into).collect(),
+    };
+    names.extend(polars_sql::names());
+    names
+}
+
 /// The byte at which the word under the cursor starts, and what could replace it.
-pub fn complete(text: &str, cursor: usize, catalog: &Catalog) -> (usize, Vec<String>) {
+pub fn complete(
+    text: &str,
+    cursor: usize,
+    dialect: Dialect,
+    catalog: &Catalog,
+) -> (usize, Vec<String>) {
     let (before, typed) = last_word(text.get(..cursor).unwrap_or(text));
     let wants_table = ["from", "join", "table", "view", "describe"]
         .iter()
@@ -99,7 +115,7 @@ pub fn complete(text: &str, cursor: usize, catalog: &Catalog) -> (usize, Vec<Str
         _ if wants_table => table_names(catalog),
         _ => columns()
             .chain(table_names(catalog))
-            .chain(function::all_names(catalog))
+            .chain(function_names(dialect, catalog))
             .chain(KEYWORDS.split(' ').map(Into::into))
             .collect(),
     };
@@ -107,22 +123,26 @@ pub fn complete(text: &str, cursor: usize, catalog: &Catalog) -> (usize, Vec<Str
     names.retain(|name| {
         name.to_lowercase().starts_with(&typed.to_lowercase()) && seen.insert(name.clone())
     });
+    let mark = match dialect {
+        Dialect::Spark => "`",
+        Dialect::Polars => "\"",
+    };
     let quote = |name: String| {
         if name.chars().all(is_word_part) {
             name
         } else {
-            format!("`{}`", name.replace('`', "``"))
+            format!("{mark}{}{mark}", name.replace(mark, &mark.repeat(2)))
         }
     };
-    let has_backtick = before.ends_with('`') && before.matches('`').count() % 2 == 1;
+    let has_quote = before.ends_with(mark) && before.matches(mark).count() % 2 == 1;
     (
-        before.len() - usize::from(has_backtick),
+        before.len() - usize::from(has_quote),
         names.into_iter().map(quote).collect(),
     )
 }
 
 /// What the name under the cursor is or, just after a bracket, the function that it opens.
-pub fn describe(text: &str, cursor: usize, catalog: &Catalog) -> Option<String> {
+pub fn describe(text: &str, cursor: usize, dialect: Dialect, catalog: &Catalog) -> Option<String> {
     let end = text.len() - text.get(cursor..)?.trim_start_matches(is_word_part).len();
     let (before, name) = last_word(text[..end].trim_end_matches('('));
     let as_function = || match catalog.function(name) {
@@ -130,7 +150,12 @@ pub fn describe(text: &str, cursor: usize, catalog: &Catalog) -> Option<String> 
             "{name}({})\nA Rust function.",
             registered::parameters(own)
         )),
-        None => function::describe(name),
+        None => function::describe(name)
+            .filter(|_| dialect == Dialect::Spark)
+            .or_else(|| {
+                polars_sql::is_function(name)
+                    .then(|| format!("{}(…)\nA function of polars SQL.", name.to_lowercase()))
+            }),
     };
     let as_column = || {
         let column = columns_in_reach(text, before, catalog)

@@ -15,6 +15,16 @@ const CONTEXT_CHARS: usize = 60;
 pub struct Error {
     message: String,
     span: Option<Span>,
+    kind: Kind,
+}
+
+/// What an error means for the choice of a dialect.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Kind {
+    Mistake,
+    /// Spark too lacks what was asked for, so polars SQL may be tried.
+    NotSpark,
+    NotPolars,
 }
 
 macro_rules! bail {
@@ -29,6 +39,7 @@ impl Error {
         Self {
             message: message.into(),
             span: None,
+            kind: Kind::Mistake,
         }
     }
 
@@ -49,6 +60,44 @@ impl Error {
         } else {
             self.at(span())
         }
+    }
+
+    pub(crate) fn has_place(&self) -> bool {
+        self.span.is_some()
+    }
+
+    /// For an error in text that the user did not write.
+    pub(crate) fn unplaced(self) -> Self {
+        Self { span: None, ..self }
+    }
+
+    /// For an error in a part of the text, which starts at `start`.
+    pub(crate) fn shifted(self, start: Location) -> Self {
+        let shift = |place: Location| match place.line {
+            0 | 1 => Location::new(start.line, start.column + place.column.saturating_sub(1)),
+            line => Location::new(start.line + line - 1, place.column),
+        };
+        let span = self
+            .span
+            .map(|span| Span::new(shift(span.start), shift(span.end)));
+        Self { span, ..self }
+    }
+
+    pub(crate) fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    pub(crate) fn of_kind(self, kind: Kind) -> Self {
+        Self { kind, ..self }
+    }
+
+    pub(crate) fn is_ambiguity(&self) -> bool {
+        self.message.contains("` is ambiguous")
+    }
+
+    pub(crate) fn followed_by(mut self, sentence: &str) -> Self {
+        self.message = format!("{} {sentence}", self.message);
+        self
     }
 
     /// For an error in text other than the user's present statement.

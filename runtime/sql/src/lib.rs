@@ -2,16 +2,19 @@
 //!
 //! `parse` reads text into a tree. `resolve` gives its names and types their meaning, and has `lower` and `function`
 //! build each step from polars expressions. `value` holds Spark's types and their rules.
+//! `polars_sql` is the other dialect, which also supplies what Spark lacks. `script` chooses between the two.
 
 mod assist;
 mod deferred;
 mod error;
 mod function;
 mod lower;
+mod notice;
 mod parse;
+mod polars_sql;
 mod resolve;
+mod script;
 mod statement;
-mod stock;
 mod storage;
 mod value;
 
@@ -19,17 +22,24 @@ pub use assist::{complete, describe};
 pub use deferred::{allow_saved_expressions, expression};
 pub use error::{Error, excerpt};
 pub use function::reference as function_reference;
+pub use notice::Notice;
 use oxbook_data::catalog::Catalog;
 use polars::prelude::LazyFrame;
-pub use stock::execute_in_polars;
+pub use script::Dialect;
 
 /// Runs each statement, and gives the plan of the last if it has a result. A syntax error anywhere runs none.
 pub fn execute(text: &str, catalog: &mut Catalog) -> Result<Option<LazyFrame>, Error> {
-    let mut result = None;
-    for statement in parse::statements(text)? {
-        result = statement::run(statement, catalog)?;
-    }
-    Ok(result)
+    execute_in(Dialect::Spark, text, catalog, &mut drop)
+}
+
+/// As [`execute`], in either dialect. `tell` is given each line that the user should read.
+pub fn execute_in(
+    dialect: Dialect,
+    text: &str,
+    catalog: &mut Catalog,
+    tell: &mut dyn FnMut(Notice),
+) -> Result<Option<LazyFrame>, Error> {
+    script::run(text, dialect, catalog, tell)
 }
 
 /// Plans `SELECT select_list FROM frame`.

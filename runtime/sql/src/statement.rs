@@ -2,6 +2,7 @@
 
 use oxbook_data::catalog::{Catalog, Table};
 use polars::prelude::*;
+use sqlparser::ast::Ident;
 
 use crate::error::{Error, Result};
 use crate::function;
@@ -60,7 +61,12 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<LazyFra
             ));
         }
         Statement::DescribeFunction(name) => {
-            let description = crate::describe(&format!("{}(", name.value), 0, catalog);
+            let description = crate::describe(
+                &format!("{}(", name.value),
+                0,
+                crate::Dialect::Spark,
+                catalog,
+            );
             let description = description
                 .map_or_else(|| function::require(&name.value).map(|_| String::new()), Ok)?;
             return Ok(Some(
@@ -100,18 +106,13 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<LazyFra
             columns,
             source,
         } => {
-            if !replace && catalog.table(&name.value).is_some() {
-                let message = format!(
-                    "`{}` exists already. Use CREATE OR REPLACE TEMP VIEW.",
-                    name.value
-                );
-                return Err(Error::new(message).at(name.span));
-            }
+            check_new_view(&name, replace, catalog)?;
             let table = match source {
                 ViewSource::Query { query, sql } => {
                     planner.view(&name, &query, &columns)?;
                     Table::Query {
                         sql,
+                        is_polars: false,
                         columns,
                         parameters: catalog.parameters().clone(),
                         database: catalog.warehouse().current_database().into(),
@@ -128,6 +129,17 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<LazyFra
         } => drop_table(&table, if_exists, views_only, catalog)?,
     }
     Ok(None)
+}
+
+pub fn check_new_view(name: &Ident, replace: bool, catalog: &Catalog) -> Result<()> {
+    if !replace && catalog.table(&name.value).is_some() {
+        let message = format!(
+            "`{}` exists already. Use CREATE OR REPLACE TEMP VIEW.",
+            name.value
+        );
+        return Err(Error::new(message).at(name.span));
+    }
+    Ok(())
 }
 
 fn drop_table(

@@ -3,6 +3,7 @@
 pub mod backup;
 pub mod channel;
 pub mod cluster;
+pub mod dialect;
 pub mod failure;
 pub mod fonts;
 mod library;
@@ -19,6 +20,7 @@ use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use oxbook_data::Warehouse;
 use oxbook_data::catalog::Catalog;
+use oxbook_sql::Dialect;
 use oxbook_wire::{Answer, Outcome, Request};
 
 use self::backup::Backup;
@@ -59,6 +61,7 @@ pub unsafe extern "C" fn oxbook_serve(socket: RawFd) {
     let mut backup = Backup::start();
     let mut values = Values::start();
     while let Some(request) = channel::next_request() {
+        dialect::forget_notices();
         // A new worker loads values first, and must leave the last one's manifest for `Recover`.
         let leaves_frames = matches!(request, Request::LoadValues(_));
         let outcome = failure::catch(|| answer(request, &mut variables, &mut backup, &mut values));
@@ -128,22 +131,23 @@ fn answer(
             sql,
             cursor,
             is_local,
+            dialect,
         } => {
-            let (start, names) =
-                oxbook_sql::complete(&sql, cursor, &cluster::names_in_reach(&sql, is_local));
+            let dialect = dialect::chosen(dialect);
+            let catalog = cluster::names_in_reach(&sql, is_local || dialect == Dialect::Polars);
+            let (start, names) = oxbook_sql::complete(&sql, cursor, dialect, &catalog);
             return Ok(Answer::Completions { start, names });
         }
         Request::Describe {
             sql,
             cursor,
             is_local,
+            dialect,
         } => {
-            return Ok(oxbook_sql::describe(
-                &sql,
-                cursor,
-                &cluster::names_in_reach(&sql, is_local),
-            )
-            .map_or(Answer::Nothing, Answer::Description));
+            let dialect = dialect::chosen(dialect);
+            let catalog = cluster::names_in_reach(&sql, is_local || dialect == Dialect::Polars);
+            return Ok(oxbook_sql::describe(&sql, cursor, dialect, &catalog)
+                .map_or(Answer::Nothing, Answer::Description));
         }
     }
     Ok(Answer::Nothing)

@@ -1,11 +1,12 @@
 //! Runs a `%%sql` cell and follows its flags.
 
+use oxbook_sql::{Dialect, Notice};
 use oxbook_wire::{Failure, SqlCell};
 use polars::prelude::*;
 
 use super::results::Computed;
 use super::variables::Variables;
-use super::{catalog, channel, cluster, failure};
+use super::{catalog, channel, cluster, dialect, failure};
 
 /// What the flags need of a result.
 struct Outcome {
@@ -17,11 +18,12 @@ struct Outcome {
 }
 
 pub fn run(cell: SqlCell, variables: &mut Variables) -> Result<(), Failure> {
-    let is_remote = cluster::is_chosen() && !cell.is_local && !cell.is_polars;
+    let dialect = dialect::chosen(cell.dialect);
+    let is_remote = cluster::is_chosen() && !cell.is_local && dialect == Dialect::Spark;
     let Some(Outcome { rows, whole, shown }) = (if is_remote {
         on_cluster(&cell)?
     } else {
-        at_home(&cell)?
+        at_home(&cell, dialect)?
     }) else {
         if cell.variable.is_some() || cell.export.is_some() || cell.chart.is_some() {
             return Err(Failure::new(
@@ -46,11 +48,13 @@ pub fn run(cell: SqlCell, variables: &mut Variables) -> Result<(), Failure> {
     Ok(())
 }
 
-fn at_home(cell: &SqlCell) -> Result<Option<Outcome>, Failure> {
-    let result = match cell.is_polars {
-        true => oxbook_sql::execute_in_polars(&cell.text, &catalog()).map(Some),
-        false => oxbook_sql::execute(&cell.text, &mut catalog()),
+fn at_home(cell: &SqlCell, dialect: Dialect) -> Result<Option<Outcome>, Failure> {
+    let mut tell = |notice| {
+        if !cell.quiet || matches!(notice, Notice::Warning(_)) {
+            dialect::tell(notice);
+        }
     };
+    let result = oxbook_sql::execute_in(dialect, &cell.text, &mut catalog(), &mut tell);
     let result = result.map_err(|error| Failure {
         detail: error.excerpt(&cell.text, cell.first_line),
         ..Failure::new("SqlError", failure::without_plan(&error.to_string()))

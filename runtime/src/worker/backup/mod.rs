@@ -61,6 +61,7 @@ enum Content {
     Files(Source),
     Query {
         sql: String,
+        is_polars: bool,
         columns: Vec<String>,
         parameters: Parameters,
         database: String,
@@ -170,6 +171,7 @@ impl Backup {
             Table::Files(source) => return (Content::Files(source), None),
             Table::Query {
                 sql,
+                is_polars,
                 columns,
                 parameters,
                 database,
@@ -177,6 +179,7 @@ impl Backup {
                 return (
                     Content::Query {
                         sql,
+                        is_polars,
                         columns,
                         parameters,
                         database,
@@ -309,12 +312,14 @@ impl Backup {
             Content::Files(source) => (Table::Files(source), None),
             Content::Query {
                 sql,
+                is_polars,
                 columns,
                 parameters,
                 database,
             } => (
                 Table::Query {
                     sql,
+                    is_polars,
                     columns,
                     parameters,
                     database,
