@@ -106,6 +106,9 @@ impl Deferred {
                         _ if self.catalog.function(&call.name.to_string()).is_some() => {
                             spans_rows = true
                         }
+                        _ if let Some(reduces) = crate::polars_sql::Call::reduces(call) => {
+                            aggregates |= reduces
+                        }
                         Some(function::Body::Aggregate(_)) => aggregates = true,
                         Some(function::Body::Random(_)) => spans_rows = true,
                         Some(function::Body::Generator(_)) => {

@@ -91,7 +91,10 @@ impl Resolver<'_, '_> {
             Expr::CompoundIdentifier(parts) => self.reference(parts),
             Expr::CompoundFieldAccess { root, access_chain } => self.access(root, access_chain),
             Expr::Nested(inner) => self.expression(inner),
-            Expr::Value(value) => literal::value(&value.value, self.planner.parameters),
+            Expr::Value(value) => {
+                self.note_literal(value);
+                literal::value(&value.value, self.planner.parameters)
+            }
             Expr::TypedString(typed)
                 if matches!(typed.data_type, DataType::Date | DataType::Datetime(_)) =>
             {
@@ -290,7 +293,9 @@ impl Resolver<'_, '_> {
             Expr::Tuple(fields) | Expr::Struct { values: fields, .. } => {
                 self.structure(fields, matches!(expr, Expr::Tuple(_)))
             }
-            Expr::Function(call) => self.function(call),
+            Expr::Function(call) => self
+                .function(call)
+                .or_else(|refusal| self.polars_call(call, refusal)),
             Expr::Subquery(query) => self.subquery(query, Question::Scalar, &[]),
             Expr::Exists {
                 subquery,

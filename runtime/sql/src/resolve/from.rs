@@ -185,8 +185,22 @@ impl Planner<'_> {
             (None, Some(Table::Files(source))) => Relation::scan(source.read()?)?,
             (
                 None,
+                Some(
+                    view @ Table::Query {
+                        is_polars: true, ..
+                    },
+                ),
+            ) => {
+                let rows = crate::polars_sql::view(&name.value, view, self.catalog);
+                Relation::scan(
+                    rows.map_err(|error| error.within(&format!("the view `{}`", name.value)))?,
+                )?
+            }
+            (
+                None,
                 Some(Table::Query {
                     sql,
+                    is_polars: false,
                     columns,
                     parameters,
                     database,
@@ -309,6 +323,15 @@ impl Planner<'_> {
             .iter()
             .map(call::plain_argument)
             .collect::<Result<Vec<_>>>()?;
+        let constant = |path: &Expr| self.constant(path, "a path");
+        if let Some(rows) = crate::polars_sql::table_function(name, &arguments, constant)? {
+            let rows = aliased(Relation::scan(rows)?, alias)?;
+            return if left.columns.is_empty() {
+                Ok(rows)
+            } else {
+                join::join(left, rows, Kind::Inner, Vec::new())
+            };
+        }
         if !same_name(&name.to_string(), "range") {
             let call = crate::parse::dialect::call(
                 Ident::with_span(name.span(), name.to_string()),

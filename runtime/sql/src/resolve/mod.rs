@@ -8,6 +8,7 @@ mod literal;
 mod names;
 mod naming;
 mod pivot;
+mod polars_call;
 mod query;
 mod recursion;
 mod select;

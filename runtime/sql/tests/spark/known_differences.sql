@@ -7,6 +7,7 @@ SELECT id, dt + make_interval(0, 1, 0, 2), ts + make_interval(1, 0, 0, 0, 3) FRO
 -- Answered, though Spark refuses.
 SELECT id, (SELECT max(w) + t.id FROM u) x FROM t
 SELECT id FROM t WHERE NULL
+SELECT id, row_number() OVER () FROM t
 SELECT id FROM t ORDER BY row_number() OVER (ORDER BY dt DESC)
 SELECT i + 1 k, k * 2 twice, max(id) FROM t GROUP BY ALL
 SELECT g FROM t GROUP BY g HAVING max(id) > 5 ORDER BY count(*) DESC, g
