@@ -121,7 +121,10 @@ impl Resolver<'_, '_> {
             Expr::CompoundIdentifier(parts) => self.reference(parts),
             Expr::CompoundFieldAccess { root, access_chain } => self.access(root, access_chain),
             Expr::Nested(inner) => self.expression(inner),
-            Expr::Value(value) => literal::value(&value.value, self.planner.parameters),
+            Expr::Value(value) => {
+                self.note_literal(value);
+                literal::value(&value.value, self.planner.parameters)
+            }
             Expr::TypedString(TypedString {
                 data_type: DataType::Custom(ty, _),
                 value,
@@ -130,7 +133,6 @@ impl Resolver<'_, '_> {
                 &value.value.clone().into_string().unwrap_or_default(),
                 spelling(ty),
             ),
-
             Expr::UnaryOp { op, expr } => self.unary(*op, expr),
             Expr::BinaryOp { left, op, right } => self.binary(left, op, right),
             Expr::IsNull(value) | Expr::IsUnknown(value) => self.is_null(value, false),
@@ -290,7 +292,9 @@ impl Resolver<'_, '_> {
             Expr::Tuple(fields) | Expr::Struct { values: fields, .. } => {
                 self.structure(fields, matches!(expr, Expr::Tuple(_)))
             }
-            Expr::Function(call) => self.function(call),
+            Expr::Function(call) => self
+                .function(call)
+                .or_else(|refusal| self.polars_call(call, refusal)),
             Expr::Subquery(query) => self.subquery(query, Question::Scalar, &[]),
             Expr::Exists {
                 subquery,

@@ -11,6 +11,7 @@ mod names;
 mod naming;
 mod nested;
 mod pivot;
+mod polars_call;
 mod query;
 mod recursion;
 mod select;
