@@ -62,7 +62,9 @@ struct Deferred {
 
 impl Deferred {
     fn parse(text: &str, catalog: &Catalog) -> Result<Self> {
-        let select = crate::parse::select_list(text)?;
+        let select = crate::parse::select_list(text, &mut |name| {
+            Planner::new(catalog, catalog.parameters()).name_text(name)
+        })?;
         let name = match select.projection.as_slice() {
             [
                 SelectItem::ExprWithAlias { alias, .. }

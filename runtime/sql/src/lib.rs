@@ -34,8 +34,7 @@ pub fn execute(text: &str, catalog: &mut Catalog) -> Result<Option<LazyFrame>, E
 
 /// Plans `SELECT select_list FROM frame`.
 pub fn select(frame: LazyFrame, select_list: &str, catalog: &Catalog) -> Result<LazyFrame, Error> {
-    let select = parse::select_list(select_list)?;
-    Ok(resolve::Planner::new(catalog, catalog.parameters())
-        .select_from_frame(frame, &select)?
-        .into_frame())
+    let mut planner = resolve::Planner::new(catalog, catalog.parameters());
+    let select = parse::select_list(select_list, &mut |text| planner.name_text(text))?;
+    Ok(planner.select_from_frame(frame, &select)?.into_frame())
 }

@@ -12,6 +12,9 @@ use crate::resolve::Planner;
 pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<LazyFrame>> {
     let mut planner = planner_for(catalog);
     match statement {
+        Statement::Draft(draft) => {
+            return run(draft.finish(&mut |text| planner.name_text(text))?, catalog);
+        }
         Statement::Query(query) => return Ok(Some(planner.query(&query)?.into_frame())),
         Statement::Describe(query) => {
             let columns = planner.query(&query)?.columns;

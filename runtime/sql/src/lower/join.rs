@@ -162,12 +162,8 @@ pub fn join(
             None => residual.push(conjunct.condition),
         }
     }
-    let columns = if matches!(kind, Kind::Semi | Kind::Anti) {
-        left.columns.clone()
-    } else {
-        [&left.columns[..], &right.columns].concat()
-    };
     if residual.is_empty() && !keys.0.is_empty() {
+        let columns = joined_columns(&left, &right, kind);
         let how = [
             JoinType::Inner,
             JoinType::Left,
@@ -187,19 +183,28 @@ pub fn join(
             columns,
         });
     }
-    let condition_roots = residual
-        .iter()
-        .chain(&keys.0)
-        .chain(&keys.1)
-        .flat_map(|expr| expr.clone().meta().root_names());
-    let condition_roots: PlHashSet<_> = condition_roots.collect();
+    let read = [&residual[..], &keys.0, &keys.1].concat();
     let (a, b) = (left.frame.clone(), right.frame.clone());
     let pairs = if keys.0.is_empty() {
         cross(a, b)
     } else {
         equi(a, b, keys, JoinType::Inner, nulls_equal)
     };
-    let matched = lazy::filter(pairs, residual);
+    from_matches(&left, &right, kind, lazy::filter(pairs, residual), &read)
+}
+
+fn joined_columns(left: &Relation, right: &Relation, kind: Kind) -> Vec<Attribute> {
+    if matches!(kind, Kind::Semi | Kind::Anti) {
+        left.columns.clone()
+    } else {
+        [&left.columns[..], &right.columns].concat()
+    }
+}
+
+/// A join's result, from the pairs of rows that matched. `read` holds all that decided whether a pair did.
+pub fn from_matches(left: &Relation, right: &Relation, kind: Kind, matched: LazyFrame, read: &[Expr]) -> Result<Relation> {
+    let columns = joined_columns(left, right, kind);
+    let condition_roots: PlHashSet<_> = read.iter().flat_map(|expr| expr.clone().meta().root_names()).collect();
     // Whether a row matched rests only on the values that the condition read, so they stand for it. Row numbers could
     // not, since a side is computed twice and its order is not fixed.
     let by_match = |side: &Relation, how| {
@@ -234,22 +239,22 @@ pub fn join(
         }
         Kind::Semi => {
             return Ok(Relation {
-                frame: by_match(&left, JoinType::Semi),
+                frame: by_match(left, JoinType::Semi),
                 columns,
             });
         }
         Kind::Anti => {
             return Ok(Relation {
-                frame: by_match(&left, JoinType::Anti),
+                frame: by_match(left, JoinType::Anti),
                 columns,
             });
         }
-        Kind::Left => vec![matched.clone(), unmatched(&left, &right)],
-        Kind::Right => vec![matched.clone(), unmatched(&right, &left)],
+        Kind::Left => vec![matched.clone(), unmatched(left, right)],
+        Kind::Right => vec![matched.clone(), unmatched(right, left)],
         Kind::Full => vec![
             matched.clone(),
-            unmatched(&left, &right),
-            unmatched(&right, &left),
+            unmatched(left, right),
+            unmatched(right, left),
         ],
     };
     Ok(Relation {

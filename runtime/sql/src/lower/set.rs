@@ -23,11 +23,13 @@ pub fn stack(frames: Vec<LazyFrame>) -> Result<LazyFrame> {
     )?)
 }
 
+/// Both sides also hold `carried`, the outer values of a correlated subquery, and so does the result.
 pub fn combine(
     left: Relation,
     operation: SetOperation,
     keeps_repeats: bool,
     right: Relation,
+    carried: &[Attribute],
 ) -> Result<Relation> {
     if left.columns.len() != right.columns.len() {
         bail!(
@@ -48,13 +50,15 @@ pub fn combine(
         .zip(&right.columns)
         .map(common)
         .collect::<Result<Vec<_>>>()?;
+    let all = [&columns, carried].concat();
     let conform = |side: Relation| -> Result<LazyFrame> {
         let cast = side
             .columns
             .iter()
             .zip(&columns)
             .map(|(own, column)| Ok(column.from(&own.value.cast(&column.value.ty)?)));
-        Ok(side.frame.select(cast.collect::<Result<Vec<_>>>()?))
+        let cast = cast.collect::<Result<Vec<_>>>()?;
+        Ok(side.frame.with_columns(cast).select(exprs(&all)))
     };
     let (left, right) = (conform(left)?, conform(right)?);
     let how = if operation == SetOperation::Intersect {
@@ -64,13 +68,13 @@ pub fn combine(
     };
     let frame = match (operation, keeps_repeats) {
         (SetOperation::Union, true) => stack(vec![left, right])?,
-        (SetOperation::Union, false) => distinct(stack(vec![left, right])?, &columns),
-        (_, false) => join::on_same(distinct(left, &columns), right, &exprs(&columns), how),
+        (SetOperation::Union, false) => distinct(stack(vec![left, right])?, &all),
+        (_, false) => join::on_same(distinct(left, &all), right, &exprs(&all), how),
         (_, true) => {
             // Numbering equal rows lets each copy on the right answer just one on the left.
             let copy = fresh_id("copy");
-            let number = row_positions().over(exprs(&columns))?.alias(copy.clone());
-            let keys = [exprs(&columns), vec![Expr::Column(copy)]].concat();
+            let number = row_positions().over(exprs(&all))?.alias(copy.clone());
+            let keys = [exprs(&all), vec![Expr::Column(copy)]].concat();
             join::on_same(
                 left.with_column(number.clone()),
                 right.with_column(number),

@@ -7,9 +7,11 @@ use sqlparser::parser::Parser;
 use sqlparser::tokenizer::{Location, Token, TokenWithSpan};
 
 use super::storage::{self, Storage, TableName};
+use super::{Draft, nesting};
 use crate::error::{Error, Result};
 
 pub enum Statement {
+    Draft(Draft),
     Query(Box<Query>),
     CreateView {
         name: Ident,
@@ -62,11 +64,10 @@ const FIRST_WORDS: &[&str] = &[
 pub fn parse(parser: &mut Parser, text: &str, tokens: &[TokenWithSpan]) -> Result<Statement> {
     let first = parser.next_token();
     match first.to_string().to_ascii_uppercase().as_str() {
-        "SELECT" | "WITH" | "VALUES" | "FROM" | "(" => {
+        "SELECT" | "WITH" | "VALUES" | "FROM" | "TABLE" | "(" => {
             parser.prev_token();
-            Ok(Statement::Query(parser.parse_query()?))
+            Ok(Statement::Query(nesting::rest(parser)?))
         }
-        "TABLE" => Ok(Statement::Query(all_of(parser)?)),
         "CREATE" => create(parser, text, tokens),
         "INSERT" => storage::insert(parser).map(Statement::Storage),
         "TRUNCATE" => {
@@ -137,7 +138,7 @@ pub fn parse(parser: &mut Parser, text: &str, tokens: &[TokenWithSpan]) -> Resul
         }
         "EXPLAIN" => {
             let _ = parser.parse_one_of_keywords(&[Keyword::EXTENDED, Keyword::FORMATTED]);
-            Ok(Statement::Explain(parser.parse_query()?))
+            Ok(Statement::Explain(nesting::rest(parser)?))
         }
         "CACHE" => {
             let _ = parser
@@ -153,7 +154,7 @@ pub fn parse(parser: &mut Parser, text: &str, tokens: &[TokenWithSpan]) -> Resul
             let _ = parser.parse_keyword(Keyword::AS);
             Ok(Statement::CacheQuery {
                 name,
-                query: parser.parse_query()?,
+                query: nesting::rest(parser)?,
             })
         }
         "UNCACHE" | "REFRESH" => {
@@ -174,10 +175,12 @@ pub fn parse(parser: &mut Parser, text: &str, tokens: &[TokenWithSpan]) -> Resul
         "DESCRIBE" | "DESC" => {
             let is_query = parser.parse_keyword(Keyword::QUERY)
                 || parser.peek_keyword(Keyword::SELECT)
-                || parser.peek_keyword(Keyword::WITH);
-            let _ = parser.parse_keyword(Keyword::TABLE);
+                || parser.peek_keyword(Keyword::WITH)
+|| parser.peek_keyword(Keyword::FROM)
+|| parser.peek_keyword(Keyword::VALUES);
+            let _ = !is_query && parser.parse_keyword(Keyword::TABLE);
             Ok(Statement::Describe(if is_query {
-                parser.parse_query()?
+                nesting::rest(parser)?
             } else {
                 all_of(parser)?
             }))
@@ -208,7 +211,7 @@ fn all_of(parser: &mut Parser) -> Result<Box<Query>> {
         std::iter::repeat_with(|| parser.next_token())
             .take_while(|token| token.token != Token::EOF),
     );
-    super::whole(tokens, |parser| Ok(parser.parse_query()?))
+    nesting::read(tokens)
 }
 
 fn pattern(parser: &mut Parser) -> Result<Option<String>> {
@@ -269,7 +272,7 @@ fn create(parser: &mut Parser, text: &str, tokens: &[TokenWithSpan]) -> Result<S
         .max()
         .unwrap_or(start);
     let source = ViewSource::Query {
-        query: parser.parse_query()?,
+        query: nesting::rest(parser)?,
         sql: text[offset(text, start)..offset(text, end)].to_owned(),
     };
     Ok(Statement::CreateView {

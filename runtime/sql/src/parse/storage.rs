@@ -6,7 +6,8 @@ use sqlparser::keywords::Keyword;
 use sqlparser::parser::{IsOptional, Parser};
 use sqlparser::tokenizer::Token;
 
-use super::types;
+use super::tokens::is_keyword;
+use super::{nesting, types};
 use crate::error::{Error, Result, bail};
 use crate::value::Type;
 
@@ -129,7 +130,10 @@ pub fn insert(parser: &mut Parser) -> Result<Storage> {
         matches!(token, Token::LParen)
             || matches!(token, Token::Word(word) if [Keyword::SELECT, Keyword::WITH, Keyword::VALUES].contains(&word.keyword))
     };
-    let has_columns = !starts_query(&parser.peek_nth_token_ref(1).token);
+    let second = &parser.peek_nth_token_ref(1).token;
+    let reads_table = is_keyword(second, &[Keyword::FROM, Keyword::TABLE])
+        && matches!(parser.peek_nth_token_ref(2).token, Token::Word(_));
+    let has_columns = !starts_query(second) && !reads_table;
     let columns = if has_columns {
         parser.parse_parenthesized_column_list(IsOptional::Optional, false)?
     } else {
@@ -140,7 +144,7 @@ pub fn insert(parser: &mut Parser) -> Result<Storage> {
         replaces,
         partition,
         columns,
-        query: parser.parse_query()?,
+        query: nesting::rest(parser)?,
     }))
 }
 
@@ -294,7 +298,7 @@ pub fn create_table(parser: &mut Parser, replace: bool) -> Result<Storage> {
                 "A table takes its columns from a list or from a query. Give one of the two.",
             );
         }
-        None if has_query => Content::Query(parser.parse_query()?),
+        None if has_query => Content::Query(nesting::rest(parser)?),
         None => Content::Columns(columns),
     };
     Ok(Storage::CreateTable {

@@ -1,4 +1,4 @@
-//! Tokens as Spark reads them: its string escapes, number suffixes, bare `VALUES` and `TABLE` as a query.
+//! Tokens as Spark reads them: its string escapes, its number suffixes and `|>`.
 
 use sqlparser::keywords::Keyword;
 use sqlparser::tokenizer::{Span, Token, TokenWithSpan, Tokenizer};
@@ -8,6 +8,7 @@ use crate::error::{Error, Result, bail};
 
 const MAX_BYTES: usize = 1 << 20;
 const MAX_NESTING: usize = 200;
+pub const PIPE: Token = Token::VerticalBarRightAngleBracket;
 
 pub fn check_size(text: &str) -> Result<()> {
     if text.len() > MAX_BYTES {
@@ -65,6 +66,10 @@ pub fn read(text: &str) -> Result<Vec<TokenWithSpan>> {
                 replace_last(&mut tokens, Token::SingleQuotedString(raw), span);
                 continue;
             }
+            (Some(Token::Pipe), Token::Gt) if touches => {
+                replace_last(&mut tokens, PIPE, span);
+                continue;
+            }
             (_, Token::Number(digits, true)) => Token::Number(digits + "L", false),
             (_, Token::SingleQuotedString(raw)) => Token::SingleQuotedString(unescape(&raw, '\'')),
             (_, Token::DoubleQuotedString(raw)) => Token::SingleQuotedString(unescape(&raw, '"')),
@@ -83,7 +88,7 @@ pub fn read(text: &str) -> Result<Vec<TokenWithSpan>> {
             (_, token) => tokens.push(TokenWithSpan { token, span }),
         }
     }
-    Ok(bracket_bare_values(expand_table_queries(&tokens)))
+    Ok(tokens)
 }
 
 fn replace_last(tokens: &mut [TokenWithSpan], token: Token, end: Span) {
@@ -104,7 +109,7 @@ fn is_option_key(tokens: &[TokenWithSpan]) -> bool {
         .is_some_and(|before| is_keyword(&tokens[before].token, &[Keyword::OPTIONS]))
 }
 
-fn is_keyword(token: &Token, keywords: &[Keyword]) -> bool {
+pub fn is_keyword(token: &Token, keywords: &[Keyword]) -> bool {
     matches!(token, Token::Word(word) if keywords.contains(&word.keyword))
 }
 
@@ -156,125 +161,4 @@ fn unescape(raw: &str, quote: char) -> String {
         }
     }
     String::from_utf16_lossy(&units)
-}
-
-/// Turns `TABLE name` into `SELECT * FROM name`, within a statement. sqlparser reads past the end of such a query.
-fn expand_table_queries(tokens: &[TokenWithSpan]) -> Vec<TokenWithSpan> {
-    let mut output = Vec::with_capacity(tokens.len());
-    for (index, token) in tokens.iter().enumerate() {
-        if is_keyword(&token.token, &[Keyword::TABLE])
-            && may_start_query(&tokens[..index])
-            && is_lone_name(&tokens[index + 1..])
-        {
-            let select = [
-                Token::make_keyword("SELECT"),
-                Token::Mul,
-                Token::make_keyword("FROM"),
-            ];
-            output.extend(select.map(|word| TokenWithSpan {
-                token: word,
-                span: token.span,
-            }));
-        } else {
-            output.push(token.clone());
-        }
-    }
-    output
-}
-
-fn may_start_query(before: &[TokenWithSpan]) -> bool {
-    use Keyword::*;
-    let back = |count: usize| {
-        before
-            .len()
-            .checked_sub(count)
-            .map_or(&Token::EOF, |at| &before[at].token)
-    };
-    let leads = [
-        AS, UNION, EXCEPT, INTERSECT, MINUS, ALL, DISTINCT, EXPLAIN, QUERY,
-    ];
-    match back(1) {
-        // After a table's name, a bracket opens a list of columns, and one may be named `table`.
-        Token::LParen => {
-            !matches!(back(2), Token::Word(_))
-                || is_keyword(back(2), &leads)
-                || is_keyword(back(2), &[FROM, JOIN, IN, EXISTS, SELECT, WHERE, AND, OR])
-        }
-        Token::RParen => true,
-        last @ Token::Word(_) => {
-            let target = if *back(2) == Token::Period { 4 } else { 2 };
-            is_keyword(last, &leads) || is_keyword(back(target), &[INTO, OVERWRITE, TABLE])
-        }
-        _ => false,
-    }
-}
-
-/// Whether the tokens start with a name that ends a query's body.
-fn is_lone_name(tokens: &[TokenWithSpan]) -> bool {
-    use Keyword::*;
-    let is_qualified = tokens.get(1).is_some_and(|dot| dot.token == Token::Period);
-    let mut rest = tokens
-        .iter()
-        .skip(if is_qualified { 2 } else { 0 })
-        .map(|token| &token.token);
-    matches!(rest.next(), Some(Token::Word(_)))
-        && rest.next().is_none_or(|next| {
-            matches!(next, Token::RParen | Token::SemiColon)
-                || is_keyword(next, &[UNION, EXCEPT, INTERSECT, MINUS, ORDER, LIMIT])
-        })
-}
-
-/// Turns `VALUES 1, 2` into `VALUES (1), (2)`.
-fn bracket_bare_values(tokens: Vec<TokenWithSpan>) -> Vec<TokenWithSpan> {
-    use Keyword::*;
-    let mut output: Vec<TokenWithSpan> = Vec::with_capacity(tokens.len());
-    // How many brackets are open within the present bare row.
-    let mut in_row: Option<usize> = None;
-    for (index, token) in tokens.iter().enumerate() {
-        let bracket = |bracket| TokenWithSpan {
-            token: bracket,
-            span: token.span,
-        };
-        let before = |back: usize| {
-            index
-                .checked_sub(back)
-                .map_or(&Token::EOF, |at| &tokens[at].token)
-        };
-        let starts_rows = is_keyword(before(1), &[VALUES])
-            && (is_keyword(before(2), &[FROM, JOIN])
-                || matches!(before(2), Token::EOF | Token::SemiColon));
-        if starts_rows && token.token != Token::LParen {
-            output.push(bracket(Token::LParen));
-            in_row = Some(0);
-        }
-        let follows_value = matches!(
-            before(1),
-            Token::Number(..) | Token::SingleQuotedString(_) | Token::RParen
-        ) || is_keyword(before(1), &[NULL, TRUE, FALSE]);
-        let is_unit = matches!(&token.token, Token::Word(word) if crate::value::interval::Unit::parse(&word.value).is_some());
-        in_row = match (in_row, &token.token) {
-            (Some(0), Token::Comma) => {
-                output.extend([
-                    bracket(Token::RParen),
-                    token.clone(),
-                    bracket(Token::LParen),
-                ]);
-                continue;
-            }
-            (Some(0), Token::RParen | Token::SemiColon) => {
-                output.push(bracket(Token::RParen));
-                None
-            }
-            (Some(0), Token::Word(_)) if follows_value && !is_unit => {
-                output.push(bracket(Token::RParen));
-                None
-            }
-            (Some(depth), Token::LParen) => Some(depth + 1),
-            (Some(depth), Token::RParen) => Some(depth - 1),
-            (unchanged, _) => unchanged,
-        };
-        output.push(token.clone());
-    }
-    output.extend(in_row.map(|_| TokenWithSpan::wrap(Token::RParen)));
-    output
 }

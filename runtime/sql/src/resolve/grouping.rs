@@ -4,11 +4,12 @@ use oxbook_data::catalog::same_name;
 use polars::prelude::{JoinType, LazyFrame};
 use sqlparser::ast::{Expr, GroupByExpr, GroupByWithModifier, SelectItem, Value};
 
+use super::correlation::Input;
 use super::{Clause, Resolved, Resolver, joined_names, names};
 use crate::error::{Error, Result, bail};
 use crate::lower::aggregate::GroupingSets;
 use crate::lower::{Attribute, Relation, exprs, join, set};
-use crate::value::{Type, strict};
+use crate::value::{Type, Typed, strict};
 
 const MAX_SETS: usize = 4_096;
 const MAX_KEYS_IN_SETS: usize = 62;
@@ -39,6 +40,19 @@ pub fn ordinal(expr: &Expr, items: usize) -> Result<Option<usize>> {
         ))
         .at(written.span)),
         Err(_) => Ok(None),
+    }
+}
+
+impl Resolved {
+    pub(super) fn check_grouped(&self) -> Result<()> {
+        let Some(column) = &self.loose else {
+            return Ok(());
+        };
+        let message = format!(
+            "`{}` is neither grouped nor aggregated. Add it to GROUP BY, or wrap it in any_value().",
+            column.value
+        );
+        Err(Error::new(message).at(column.span))
     }
 }
 
@@ -296,6 +310,18 @@ impl Resolver<'_, '_> {
                 value,
             )
         })
+    }
+
+    /// Groups the rows, and keeps just these values of each group.
+    pub(super) fn summary<'v>(
+        &mut self,
+        frame: LazyFrame,
+        values: impl IntoIterator<Item = (&'v str, &'v Typed)>,
+        domain: Option<&Relation>,
+    ) -> Result<Input> {
+        let frame = self.run_early_steps(frame)?;
+        let frame = self.run_late_steps(self.group(frame, domain)?)?;
+        Ok(Input::project(frame, values, self.carried.clone()))
     }
 
     /// Groups the rows. `domain` holds the outer values of a correlated subquery.

@@ -1,24 +1,31 @@
 //! Gives a query's names and types their meaning, and has each step built.
 
 mod call;
+mod correlation;
+mod cte;
 mod expression;
 mod from;
 mod grouping;
+mod join;
 mod literal;
 mod names;
 mod naming;
+mod pipe;
 mod pivot;
 mod query;
 mod recursion;
+mod sample;
 mod select;
 mod subquery;
+mod table;
+mod table_function;
 mod window;
 
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use oxbook_data::catalog::{Catalog, Parameters};
-use polars::prelude::LazyFrame;
+use polars::prelude::{Expr, LazyFrame};
 use sqlparser::ast::{Ident, NamedWindowDefinition};
 
 use crate::error::{Error, Result};
@@ -38,7 +45,7 @@ pub struct Planner<'a> {
     /// Where a table with no database is looked for.
     database: &'a str,
     /// The common table expressions in scope, innermost last.
-    ctes: Vec<(String, Relation)>,
+    ctes: Vec<cte::Cte>,
     /// The queries around the present subquery, innermost last.
     enclosing: Vec<subquery::Enclosing>,
     /// The views being expanded.
@@ -144,6 +151,8 @@ struct Resolver<'p, 'a> {
     aggregate_filter: Option<Resolved>,
     known_aggregates: HashMap<u64, Typed>,
     early_steps: Vec<Step>,
+    /// For each subquery among the steps, the values that it takes from a row.
+    subquery_inputs: Vec<Vec<Expr>>,
     /// Run after grouping.
     late_steps: Vec<Step>,
     windows: Vec<(u64, Window)>,
@@ -166,9 +175,24 @@ impl<'p, 'a> Resolver<'p, 'a> {
             aggregate_filter: None,
             known_aggregates: HashMap::new(),
             early_steps: Vec::new(),
+            subquery_inputs: Vec::new(),
             late_steps: Vec::new(),
             windows: Vec::new(),
             generators: Vec::new(),
+        }
+    }
+
+    /// For expressions that read these tables, and the outer values in `domain`.
+    fn over<'t>(
+        planner: &'p mut Planner<'a>,
+        tables: impl IntoIterator<Item = &'t correlation::Input>,
+        domain: Option<&Relation>,
+        place: &'static str,
+    ) -> Self {
+        let columns = tables.into_iter().flat_map(|table| table.relation.columns.clone());
+        Self {
+            carried: correlation::columns_of(domain),
+            ..Self::new(planner, columns.collect(), place)
         }
     }
 

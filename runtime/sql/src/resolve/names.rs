@@ -95,12 +95,25 @@ impl Resolver<'_, '_> {
             let aliases = self.aliases.iter().map(|(name, _)| name.clone()).collect();
             return self
                 .bare_function(parts)
+                .or_else(|| self.virtual_column(parts))
                 .unwrap_or_else(|| Err(unknown_column(parts, self.columns.iter(), aliases)));
         };
         for field in &parts[used..] {
             resolved = self.field(resolved, field)?;
         }
         Ok(resolved)
+    }
+
+    /// The names that stand for a call, when no column has them.
+    fn virtual_column(&mut self, parts: &[Ident]) -> Option<Result<Resolved>> {
+        let [name] = parts else { return None };
+        match name.value.to_lowercase().as_str() {
+            "grouping__id" => Some(self.grouping_function("grouping_id", &[])),
+            "current_time" | "localtime" | "localtimestamp" => {
+                Some(self.expression(&crate::parse::dialect::call(name.clone(), Vec::new())))
+            }
+            _ => None,
+        }
     }
 
     pub(super) fn field(&self, of: Resolved, field: &Ident) -> Result<Resolved> {

@@ -2,45 +2,111 @@
 
 use std::ops::ControlFlow;
 
-use oxbook_data::catalog::same_name;
 use polars::prelude::Operator;
-use sqlparser::ast::{Expr, NullInclusion, PivotValueSource, TableFactor, visit_expressions};
+use sqlparser::ast::{Expr, ExprWithAlias, NullInclusion, NullTreatment, PivotValueSource, TableFactor, Value, visit_expressions, visit_expressions_mut};
 
-use super::{Clause, Planner, Resolved, Resolver, naming, values};
+use super::correlation::Input;
+use super::{Clause, Planner, Resolved, Resolver, call, expression, names, naming, values};
 use crate::error::{Error, Result, bail};
 use crate::function::collection;
 use crate::lower::{self, Attribute, Relation};
-use crate::value::compare::{boolean, combine, compare};
-use crate::value::{Typed, coerce};
+use crate::value::compare::{boolean, combine, compare, only_where};
+use crate::value::{Type, Typed, coerce};
 
 fn members(expr: &Expr) -> &[Expr] {
-    if let Expr::Tuple(members) = expr {
-        members
-    } else {
-        std::slice::from_ref(expr)
+    match expr {
+        Expr::Tuple(members) => members,
+        Expr::Nested(only) => std::slice::from_ref(only),
+        only => std::slice::from_ref(only),
     }
 }
 
-/// The columns of `input` that none of `exprs` names.
-fn unnamed<'e>(input: &Relation, exprs: impl IntoIterator<Item = &'e Expr>) -> Vec<Attribute> {
-    let mut kept: Vec<_> = input.visible().cloned().collect();
-    for expr in exprs {
-        let _ = visit_expressions(expr, |part| {
-            if let Some(name) = naming::own_name(part) {
-                kept.retain(|column| !same_name(&column.name, &name));
-            }
-            ControlFlow::<()>::Continue(())
-        });
+impl Resolver<'_, '_> {
+    /// The columns that none of `exprs` names.
+    fn unnamed<'e>(&self, exprs: impl IntoIterator<Item = &'e Expr>) -> Vec<Attribute> {
+        let mut kept = self.columns.clone();
+        kept.retain(|column| !column.is_hidden);
+        for expr in exprs {
+            let _ = visit_expressions(expr, |part| {
+                let path = match part {
+                    Expr::Identifier(name) => std::slice::from_ref(name),
+                    Expr::CompoundIdentifier(path) => path,
+                    _ => &[],
+                };
+                if let Ok(Some((named, _))) = names::find(&self.columns, path) {
+                    kept.retain(|column| column.id != named.id);
+                }
+                ControlFlow::<()>::Continue(())
+            });
+        }
+        kept
     }
-    kept
+
+    /// The name of the columns for a listed value, and the test for its rows.
+    fn pivot_value(&mut self, pivots: &[Resolved], entry: &ExprWithAlias) -> Result<(String, Resolved)> {
+        let wanted = self.expressions(members(&entry.expr))?;
+        if wanted.len() != pivots.len() {
+            bail!("`{}` must have {} value(s), one for each column after FOR.", entry.expr, pivots.len());
+        }
+        let mut tests = Vec::new();
+        let mut texts = Vec::new();
+        for (pivot, value) in pivots.iter().zip(&wanted) {
+            let text = value.value.cast(&Type::String)?.required_constant("A value in PIVOT's list");
+            let text = text.map_err(|error| error.at(expression::place(&entry.expr)))?;
+            texts.push(if text.is_null() { "null".into() } else { text.text().to_owned() });
+            let value = value.value.cast(&pivot.value.ty)?;
+            tests.push(compare(&pivot.value, Operator::EqValidity, &value)?.expr);
+        }
+        let label = match (&entry.alias, &texts[..]) {
+            (Some(alias), _) => alias.value.clone(),
+            (None, [only]) => only.clone(),
+            (None, _) => format!("{{{}}}", texts.join(", ")),
+        };
+        let test = boolean(combine(&tests, Operator::And));
+        Ok((label, Resolved::new("pivot", String::new(), &wanted, test)))
+    }
+
+    /// The cells for the rows that `aggregate_filter` keeps.
+    fn cells(&mut self, aggregates: &[ExprWithAlias]) -> Result<Vec<Resolved>> {
+        let mut cells = self.expressions(aggregates.iter().map(|aggregate| &aggregate.expr))?;
+        for (cell, ExprWithAlias { expr, .. }) in cells.iter().zip(aggregates) {
+            if !cell.has_aggregate || cell.has_window || cell.loose.is_some() {
+                let message = format!("PIVOT needs an aggregate, but `{expr}` is not one.");
+                return Err(Error::new(message).at(expression::place(expr)));
+            }
+        }
+        // Spark has two plans. If every cell is a number or a boolean, one with no rows is NULL, even for a count.
+        if cells.iter().all(|cell| cell.value.ty.is_numeric() || cell.value.ty == Type::Boolean) {
+            let all = vec![Expr::value(Value::Boolean(true))];
+            let rows = self.expression(&crate::parse::dialect::call("count".into(), all))?;
+            for cell in &mut cells {
+                cell.value = only_where(rows.value.expr.clone().gt(0), &cell.value);
+            }
+            return Ok(cells);
+        }
+        // Otherwise it is the aggregate of no rows, and `first` and `last` skip NULLs.
+        let skipping = aggregates.iter().map(|aggregate| {
+            let mut expr = aggregate.expr.clone();
+            let _ = visit_expressions_mut(&mut expr, |part| {
+                if let Expr::Function(function) = part
+                    && ["first", "first_value", "last", "last_value"].contains(&call::name_of(function).as_str())
+                {
+                    function.null_treatment = Some(NullTreatment::IgnoreNulls);
+                }
+                ControlFlow::<()>::Continue(())
+            });
+            self.expression(&expr)
+        });
+        skipping.collect()
+    }
 }
 
 impl Planner<'_> {
     /// Groups by every column that the clause does not name, and aggregates once for each listed value.
-    pub(super) fn pivot(&mut self, factor: &TableFactor) -> Result<Relation> {
+    pub(super) fn pivot(&mut self, factor: &TableFactor, domain: Option<&Relation>) -> Result<Input> {
         let TableFactor::Pivot {
             table,
-            aggregate_functions,
+            aggregate_functions: aggregates,
             value_column,
             value_source: PivotValueSource::List(listed),
             default_on_null: None,
@@ -49,83 +115,37 @@ impl Planner<'_> {
         else {
             return Err(Error::unsupported("PIVOT without a list of values"));
         };
-        let input = self.factor(table)?;
-        let mut resolver = Resolver::new(self, input.columns.clone(), "PIVOT's FOR");
+        let input = self.factor(table, domain)?;
+        let domain = domain.filter(|_| !input.carried.is_empty());
+        let mut resolver = Resolver::over(self, [&input], domain, "PIVOT's FOR");
         let pivots = resolver.expressions(value_column.iter().flat_map(members))?;
-        let keys = unnamed(
-            &input,
-            value_column
-                .iter()
-                .chain(aggregate_functions.iter().map(|aggregate| &aggregate.expr)),
-        );
-        let as_written =
-            |resolver: &Resolver, key: &Attribute| resolver.column(key, &key.name.as_str().into());
+        let named = aggregates.iter().map(|aggregate| &aggregate.expr);
+        let keys = resolver.unnamed(value_column.iter().chain(named));
+        let as_written = |resolver: &Resolver, key: &Attribute| resolver.column(key, &key.name.as_str().into());
         for key in &keys {
             resolver.add_key(as_written(&resolver, key));
         }
         resolver.clause = Clause::Select;
-        let mut outputs: Vec<_> = keys
-            .iter()
-            .map(|key| (key.name.clone(), as_written(&resolver, key).value))
-            .collect();
+        let mut items: Vec<_> = keys.iter().map(|key| (key.name.clone(), as_written(&resolver, key))).collect();
         for entry in listed {
-            let wanted = resolver.expressions(members(&entry.expr))?;
-            if wanted.len() != pivots.len() {
-                bail!(
-                    "`{}` must have {} value(s), one for each column after FOR.",
-                    entry.expr,
-                    pivots.len()
-                );
-            }
-            let tests = pivots.iter().zip(&wanted).map(|(pivot, value)| {
-                Ok(compare(&pivot.value, Operator::EqValidity, &value.value)?.expr)
-            });
-            let test = boolean(combine(&tests.collect::<Result<Vec<_>>>()?, Operator::And));
-            let label = match (&entry.alias, &wanted[..]) {
-                (Some(alias), _) => alias.value.clone(),
-                (None, [only]) => only.name.replace("NULL", "null"),
-                (None, _) => format!("{{{}}}", super::joined_names(&wanted)),
-            };
-            resolver.aggregate_filter = Some(Resolved::new("pivot", String::new(), &wanted, test));
-            for aggregate in aggregate_functions {
-                let resolved = resolver.expression(&aggregate.expr)?;
-                if !resolved.has_aggregate || resolved.has_window || resolved.loose.is_some() {
-                    bail!(
-                        "PIVOT needs an aggregate, but `{}` is not one.",
-                        aggregate.expr
-                    );
-                }
-                let suffix = aggregate
-                    .alias
-                    .as_ref()
-                    .map_or(&resolved.name, |alias| &alias.value);
-                let name = if aggregate_functions.len() > 1 {
-                    format!("{label}_{suffix}")
-                } else {
-                    label.clone()
+            let (label, test) = resolver.pivot_value(&pivots, entry)?;
+            resolver.aggregate_filter = Some(test);
+            for (cell, aggregate) in resolver.cells(aggregates)?.into_iter().zip(aggregates) {
+                let suffix = aggregate.alias.as_ref().map_or(&cell.name, |alias| &alias.value);
+                let name = match aggregates.len() {
+                    1 => label.clone(),
+                    _ => format!("{label}_{suffix}"),
                 };
-                // Spark leaves a cell NULL when it has no rows, even for a count.
-                let rows = resolver.expression(&crate::parse::dialect::call(
-                    "count".into(),
-                    vec![Expr::value(sqlparser::ast::Value::Boolean(true))],
-                ))?;
-                let value = if resolved.value.ty.is_numeric() {
-                    crate::value::compare::only_where(rows.value.expr.gt(0), &resolved.value)
-                } else {
-                    resolved.value
-                };
-                outputs.push((name, value));
+                items.push((name, cell));
             }
         }
-        let frame = resolver.run_early_steps(input.frame)?;
-        let frame = resolver.run_late_steps(resolver.group(frame, None)?)?;
-        Ok(Relation::project(
-            frame,
-            outputs.iter().map(|(name, value)| (name.as_str(), value)),
-        ))
+        let values = items.iter().map(|(name, item)| (name.as_str(), &item.value));
+        let mut output = resolver.summary(input.relation.frame, values, domain)?;
+        resolver.keep_tables(&mut output.relation.columns, &items);
+        Ok(output)
     }
 
-    pub(super) fn unpivot(&mut self, factor: &TableFactor) -> Result<Relation> {
+    pub(super) fn unpivot(&mut self, factor: &TableFactor, domain: Option<&Relation>) -> Result<Input> {
         let TableFactor::Unpivot {
             table,
             value,
@@ -137,8 +157,8 @@ impl Planner<'_> {
         else {
             bail!("Expected UNPIVOT.")
         };
-        let input = self.factor(table)?;
-        let mut resolver = Resolver::new(self, input.columns.clone(), "UNPIVOT");
+        let input = self.factor(table, domain)?;
+        let mut resolver = Resolver::over(self, [&input], None, "UNPIVOT");
         let value_names = members(value)
             .iter()
             .map(|value| naming::own_name(value).unwrap_or_default());
@@ -174,7 +194,7 @@ impl Planner<'_> {
         }
         let list = crate::function::call("array", rows)?;
         let element = Attribute::new("element", list.ty.item());
-        let mut frame = lower::explode(input.frame.clone(), &list, &element, false);
+        let mut frame = lower::explode(resolver.run_early_steps(input.relation.frame)?, &list, &element, false);
         let fields = names
             .iter()
             .map(|name| collection::field(&element.value, name))
@@ -188,11 +208,15 @@ impl Planner<'_> {
                 Operator::Or,
             ));
         }
-        let kept = unnamed(&input, groups.iter().map(|group| &group.expr));
+        let kept = resolver.unnamed(groups.iter().map(|group| &group.expr));
         let outputs = kept
             .iter()
             .map(|column| (column.name.as_str(), &column.value))
             .chain(names.iter().map(String::as_str).zip(&fields));
-        Ok(Relation::project(frame, outputs))
+        let mut output = Input::project(frame, outputs, input.carried);
+        for (column, source) in output.relation.columns.iter_mut().zip(&kept) {
+            column.table.clone_from(&source.table);
+        }
+        Ok(output)
     }
 }

@@ -3,64 +3,61 @@
 use polars::prelude::{self as pl, DataFrame, IdxSize, IntoLazy};
 use sqlparser::ast::{Expr, LimitClause, Query, SetExpr, SetOperator, SetQuantifier, Values};
 
+use super::correlation::{Input, columns_of};
 use super::{Planner, Resolver, from, refuse};
 use crate::error::{Error, Result, bail};
 use crate::lower::set::{self, SetOperation};
 use crate::lower::{self, Attribute, Relation};
-use crate::value::{Datum, Typed, coerce, column};
+use crate::value::{Datum, Type, Typed, coerce, column};
 
 impl Planner<'_> {
     pub fn query(&mut self, query: &Query) -> Result<Relation> {
         self.query_carrying(query, None)
     }
 
+    /// The result's frame also holds the columns of `domain`, the outer values of a correlated subquery.
+    pub(super) fn query_carrying(&mut self, query: &Query, domain: Option<&Relation>) -> Result<Relation> {
+        from::renamed(self.with_tables(query, domain)?, &[])
+    }
+
+    /// As [`Self::query_carrying`], with the columns that only a table's name reaches, for a pipe operator to read.
     #[recursive::recursive]
-    pub(super) fn query_carrying(
-        &mut self,
-        query: &Query,
-        domain: Option<&Relation>,
-    ) -> Result<Relation> {
+    pub(super) fn with_tables(&mut self, query: &Query, domain: Option<&Relation>) -> Result<Relation> {
         refuse(&[
             (query.fetch.is_some(), "FETCH (use LIMIT)"),
             (!query.locks.is_empty() || query.for_clause.is_some(), "FOR"),
         ])?;
         let outer_ctes = self.ctes.len();
-        for cte in query.with.iter().flat_map(|with| &with.cte_tables) {
-            let relation = if query.with.as_ref().is_some_and(|with| with.recursive)
-                && super::recursion::reads_itself(cte)
-            {
-                self.recursive(cte)
-                    .map_err(|error| error.at(cte.alias.name.span))?
-            } else {
-                from::renamed(self.query(&cte.query)?, &from::column_aliases(&cte.alias))?
-            };
-            self.ctes.push((cte.alias.name.value.clone(), relation));
+        if let Some(with) = &query.with {
+            self.define_ctes(with, domain)?;
         }
-        let result = match &*query.body {
-            SetExpr::Select(select) => self.select(select, query.order_by.as_ref(), domain),
-            body => self.body(body, domain).and_then(|result| {
-                query
-                    .order_by
-                    .iter()
-                    .try_fold(result, |result, order| self.sorted(result, order))
-            }),
+        let order = query.order_by.as_ref();
+        let result = match (&*query.body, &query.pipe_operators[..]) {
+            (SetExpr::Query(input), [operator]) => {
+                let input = self.derived(input, domain)?;
+                self.pipe(input, operator, domain)?.for_each_of(domain)?.relation
+            }
+            (SetExpr::Select(select), _) => self.select(select, order, domain)?,
+            (body, _) => {
+                let result = self.open_body(body, domain)?;
+                self.sorted(result, order, domain)?
+            }
         };
-        let result =
-            result.and_then(|result| self.limited(result, query.limit_clause.as_ref(), domain));
         self.ctes.truncate(outer_ctes);
-        result
+        self.limited(result, query.limit_clause.as_ref(), domain)
+    }
+
+    pub(super) fn body(&mut self, body: &SetExpr, domain: Option<&Relation>) -> Result<Relation> {
+        from::renamed(self.open_body(body, domain)?, &[])
     }
 
     #[recursive::recursive]
-    pub(super) fn body(&mut self, body: &SetExpr, domain: Option<&Relation>) -> Result<Relation> {
+    fn open_body(&mut self, body: &SetExpr, domain: Option<&Relation>) -> Result<Relation> {
         self.descend()?;
         let result = match body {
-            SetExpr::Query(query) => self.query_carrying(query, domain),
+            SetExpr::Query(query) => self.with_tables(query, domain),
             SetExpr::Select(select) => self.select(select, None, domain),
-            _ if domain.is_some() => Err(Error::unsupported(
-                "Reading an outer column from a subquery's UNION or VALUES",
-            )),
-            SetExpr::Values(values) => self.values(values),
+            SetExpr::Values(values) => Ok(Input::from(self.values(values)?).for_each_of(domain)?.relation),
             SetExpr::SetOperation {
                 left,
                 op,
@@ -78,10 +75,11 @@ impl Planner<'_> {
                     SetOperator::Except | SetOperator::Minus => SetOperation::Except,
                 };
                 set::combine(
-                    self.body(left, None)?,
+                    self.body(left, domain)?,
                     operation,
                     *set_quantifier == SetQuantifier::All,
-                    self.body(right, None)?,
+                    self.body(right, domain)?,
+&columns_of(domain),
                 )
             }
             other => Err(Error::unsupported(format!("`{other}`"))),
@@ -102,6 +100,15 @@ impl Planner<'_> {
             .required_constant(&format!("A value in {place}"))
             .map_err(|error| error.at(super::expression::place(expr)))?;
         Typed::literal(known, value.ty)
+    }
+
+    /// The text of the argument of `IDENTIFIER`.
+    pub fn name_text(&mut self, argument: &Expr) -> Result<String> {
+        let value = self.constant(argument, "IDENTIFIER").map_err(|error| error.within("IDENTIFIER, which takes constant text"))?;
+        match value.constant {
+            Some(text) if value.ty == Type::String && !text.is_null() => Ok(text.text().into()),
+            _ => bail!("IDENTIFIER takes constant text that is not NULL."),
+        }
     }
 
     pub(super) fn count(&mut self, expr: &Expr, place: &'static str) -> Result<IdxSize> {
@@ -180,25 +187,24 @@ impl Planner<'_> {
         let limit = limit
             .as_ref()
             .map_or(Ok(IdxSize::MAX), |limit| self.count(limit, "LIMIT"))?;
-        let offset = i64::from(
-            offset
-                .as_ref()
-                .map_or(Ok(0), |offset| self.count(&offset.value, "OFFSET"))?,
-        );
-        let Some(domain) = domain else {
-            return Ok(Relation {
-                frame: result.frame.slice(offset, limit),
-                ..result
-            });
-        };
-        let place = lower::row_positions().over(lower::exprs(&domain.columns))?;
-        let is_kept = place
-            .clone()
-            .gt_eq(pl::lit(offset))
-            .and(place.lt(pl::lit(offset + i64::from(limit))));
-        Ok(Relation {
-            frame: result.frame.filter(is_kept),
-            ..result
-        })
+        let offset = offset.as_ref().map_or(Ok(0), |offset| self.count(&offset.value, "OFFSET"))?;
+        sliced(result, offset, limit, &columns_of(domain))
     }
+}
+
+/// Keeps a run of the rows, for each outer value that they carry.
+pub fn sliced(rows: Relation, offset: IdxSize, limit: IdxSize, carried: &[Attribute]) -> Result<Relation> {
+    let offset = i64::from(offset);
+    if carried.is_empty() {
+        return Ok(Relation {
+            frame: rows.frame.slice(offset, limit),
+            ..rows
+        });
+    }
+    let place = lower::row_positions().over(lower::exprs(carried))?;
+    let is_kept = place.clone().gt_eq(pl::lit(offset)).and(place.lt(pl::lit(offset + i64::from(limit))));
+    Ok(Relation {
+        frame: rows.frame.filter(is_kept),
+        ..rows
+    })
 }

@@ -82,13 +82,11 @@ impl Planner<'_> {
                     columns,
                 });
             }
-            self.ctes.push((
-                cte.alias.name.value.clone(),
-                Relation {
-                    frame: found.lazy(),
-                    columns: columns.clone(),
-                },
-            ));
+            let rows = Relation {
+                frame: found.lazy(),
+                columns: columns.clone(),
+            };
+            self.add_cte(&cte.alias.name, rows.into());
             let next = self.body(step, None)?;
             self.ctes.pop();
             if next.columns.len() != columns.len() {

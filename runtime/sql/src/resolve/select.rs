@@ -1,26 +1,30 @@
 //! One `SELECT`: its clauses, in the order in which they take effect.
 
+use std::collections::HashMap;
+
+use oxbook_data::catalog::same_name;
 use polars::prelude::LazyFrame;
 use sqlparser::ast::{
     Distinct, Expr, Ident, ObjectName, OrderBy, OrderByExpr, OrderByKind, Select, SelectFlavor,
     SelectItem, SelectItemQualifiedWildcardKind, Spanned, WildcardAdditionalOptions,
 };
 
+use super::correlation::{Input, all_joined, columns_of, with_domain};
 use super::grouping::ordinal;
 use super::window::sort_key;
 use super::{Clause, Planner, Resolved, Resolver, expression, names, naming, refuse};
 use crate::error::{Error, Result, bail};
 use crate::function::generator::Generated;
-use crate::lower::{self, Attribute, Relation, SortKey, join};
+use crate::lower::{self, Attribute, Relation, SortKey};
 use crate::value::Type;
 use crate::value::compare::condition;
 use crate::value::lazy;
 
-type Item = (String, Resolved);
+pub type Item = (String, Resolved);
 
 impl Planner<'_> {
     pub fn select_from_frame(&mut self, frame: LazyFrame, select: &Select) -> Result<Relation> {
-        self.select_from(vec![Relation::scan(frame)?], select, None, None)
+        self.select_from(vec![Relation::scan(frame)?.into()], select, None, None, &[])
     }
 
     /// The result's frame also holds the columns of `domain`, the outer values of a correlated subquery.
@@ -34,10 +38,6 @@ impl Planner<'_> {
             (select.top.is_some(), "TOP (use LIMIT)"),
             (select.into.is_some(), "SELECT INTO"),
             (
-                select.flavor == SelectFlavor::FromFirstNoSelect,
-                "FROM without SELECT",
-            ),
-            (
                 matches!(select.distinct, Some(Distinct::On(_))),
                 "DISTINCT ON",
             ),
@@ -49,33 +49,26 @@ impl Planner<'_> {
                 "This clause",
             ),
         ])?;
-        let tables = self.from(select)?;
-        self.select_from(tables, select, order, domain)
+        let tables = self.from(select, domain)?;
+        if select.flavor == SelectFlavor::FromFirstNoSelect {
+            let all = all_joined(with_domain(tables, domain), Vec::new())?;
+            return self.sorted(all.relation, order, domain);
+        }
+        self.select_from(tables, select, order, domain, &[])
     }
 
-    fn select_from(
+    /// The result's frame also holds `passed`, some columns of the tables.
+    pub(super) fn select_from(
         &mut self,
-        tables: Vec<Relation>,
+        tables: Vec<Input>,
         select: &Select,
         order: Option<&OrderBy>,
         domain: Option<&Relation>,
+        passed: &[Attribute],
     ) -> Result<Relation> {
-        let mut resolver = Resolver::new(
-            self,
-            tables
-                .iter()
-                .flat_map(|table| table.columns.clone())
-                .collect(),
-            "WHERE",
-        );
-        resolver.carried = domain
-            .map(|domain| domain.columns.clone())
-            .unwrap_or_default();
+        let mut resolver = Resolver::over(self, &tables, domain, "WHERE");
         resolver.named_windows.clone_from(&select.named_window);
-        let input = resolver.filtered(
-            tables.into_iter().chain(domain.cloned()).collect(),
-            select.selection.as_ref(),
-        )?;
+        let input = resolver.filtered(tables, select.selection.as_ref(), domain)?;
         resolver.group_by(&select.group_by, &select.projection)?;
         let items = resolver.select_list(&select.projection)?;
         let having = select
@@ -110,16 +103,13 @@ impl Planner<'_> {
                 .chain(&qualify)
                 .chain(keys.iter().map(|(key, _)| key))
         };
-        let mut frame = resolver.run_early_steps(input)?;
+        let mut frame = resolver.run_early_steps(input.relation.frame)?;
         if resolver.grouping.is_written || having.is_some() || all().any(|part| part.has_aggregate)
         {
-            if let Some(column) = all().find_map(|part| part.loose.as_ref()) {
-                let message = format!(
-                    "`{}` is neither grouped nor aggregated. Add it to GROUP BY, or wrap it in any_value().",
-                    column.value
-                );
-                return Err(Error::new(message).at(column.span));
+            if !passed.is_empty() {
+                bail!("EXTEND and SET cannot hold an aggregate. Use AGGREGATE, or add OVER ().");
             }
+            all().try_for_each(Resolved::check_grouped)?;
             frame = resolver.group(frame, domain)?;
         }
         frame = resolver.run_late_steps(frame)?;
@@ -141,7 +131,7 @@ impl Planner<'_> {
             .fold(frame, |frame, (generated, column)| {
                 lower::explode(frame, &generated.list, &column, generated.is_outer)
             });
-        let columns: Vec<_> = items
+        let mut columns: Vec<_> = items
             .iter()
             .map(|(name, item)| Attribute::new(name, item.value.ty.clone()))
             .collect();
@@ -152,7 +142,8 @@ impl Planner<'_> {
                 .map(|(column, (_, item))| column.from(&item.value))
                 .collect::<Vec<_>>(),
         );
-        let kept = [&columns[..], &resolver.carried].concat();
+        resolver.keep_tables(&mut columns, &items);
+        let kept = [&columns, passed, &resolver.carried].concat();
         if !is_distinct {
             let keys: Vec<_> = keys.into_iter().map(|(_, key)| key).collect();
             return Ok(Relation {
@@ -180,13 +171,17 @@ impl Planner<'_> {
                 frame: lower::sort(result.frame, &keys),
                 ..result
             }),
-            None => self.sorted(result, order),
+            None => self.sorted(result, Some(order), domain),
         }
     }
 
     /// Sorts a finished result by its own columns.
-    pub(super) fn sorted(&mut self, result: Relation, order: &OrderBy) -> Result<Relation> {
+    pub(super) fn sorted(&mut self, result: Relation, order: Option<&OrderBy>, domain: Option<&Relation>) -> Result<Relation> {
+        let Some(order) = order else {
+            return Ok(result);
+        };
         let mut resolver = Resolver::new(self, result.columns.clone(), "this ORDER BY");
+        resolver.carried = columns_of(domain);
         let items: Vec<_> = resolver
             .star(None, &[])?
             .into_iter()
@@ -208,11 +203,7 @@ impl Planner<'_> {
 
 impl Resolver<'_, '_> {
     /// Joins the tables of `FROM` and applies `WHERE`, whose equalities are their join conditions.
-    fn filtered(
-        &mut self,
-        mut tables: Vec<Relation>,
-        selection: Option<&Expr>,
-    ) -> Result<LazyFrame> {
+    pub(super) fn filtered(&mut self, tables: Vec<Input>, selection: Option<&Expr>, domain: Option<&Relation>) -> Result<Input> {
         let conjuncts = selection
             .map(|selection| self.conjuncts(selection))
             .transpose()?
@@ -220,20 +211,23 @@ impl Resolver<'_, '_> {
         let (later, now): (Vec<_>, Vec<_>) = conjuncts
             .into_iter()
             .partition(|(_, needs_steps)| *needs_steps);
-        let first = if tables.is_empty() {
-            Relation::unit()?
-        } else {
-            tables.remove(0)
-        };
-        let joined = join::join_all(
-            first,
-            tables,
-            now.into_iter().map(|(conjunct, _)| conjunct).collect(),
-        )?;
-        Ok(later.into_iter().fold(
-            self.run_early_steps(joined.frame)?,
+        let now = now.into_iter().map(|(conjunct, _)| conjunct).collect();
+        let mut joined = all_joined(with_domain(tables, domain), now)?;
+        joined.relation.frame = later.into_iter().fold(
+            self.run_early_steps(joined.relation.frame)?,
             |frame, (conjunct, _)| lazy::filter(frame, vec![conjunct.condition]),
-        ))
+        );
+        Ok(joined)
+    }
+
+    /// An item that is just a column can still be named through its table, by `ORDER BY` or a pipe operator.
+    pub(super) fn keep_tables(&self, outputs: &mut [Attribute], items: &[Item]) {
+        let key = |column: &Attribute| self.column(column, &Ident::new("")).key;
+        let sources: HashMap<_, _> = self.columns.iter().map(|column| (key(column), column)).collect();
+        for (output, (name, item)) in outputs.iter_mut().zip(items) {
+            let source = sources.get(&item.key).filter(|source| same_name(&source.name, name));
+            output.table = source.and_then(|source| source.table.clone());
+        }
     }
 
     fn predicate(&mut self, clause: Clause, expr: &Expr) -> Result<Resolved> {
@@ -266,10 +260,12 @@ impl Resolver<'_, '_> {
                 }
                 (None, [alias]) => vec![(alias.value.clone(), self.expression(expr)?)],
                 (None, []) => {
-                    vec![
-                        self.expression(expr)
-                            .map(|resolved| (naming::item_name(expr, &resolved.name), resolved))?,
-                    ]
+                    let resolved = self.expression(expr)?;
+                    let name = match expr {
+                        Expr::Identifier(name) if resolved.name == "grouping_id()" => name.value.clone(),
+                        _ => naming::item_name(expr, &resolved.name),
+                    };
+                    vec![(name, resolved)]
                 }
                 (None, _) => bail!("Only a function that makes rows can have several aliases."),
             };
@@ -363,7 +359,7 @@ impl Resolver<'_, '_> {
         }
         for name in except {
             let before = columns.len();
-            columns.retain(|column| !oxbook_data::catalog::same_name(&column.name, &name.value));
+            columns.retain(|column| !same_name(&column.name, &name.value));
             if columns.len() == before {
                 return Err(names::unknown_column(
                     std::slice::from_ref(name),

@@ -3,6 +3,7 @@
 //! A subquery is first resolved on trial, to learn its type and which outer columns it reads. If it reads any, it is
 //! resolved again with the distinct values of those columns as one more table in its `FROM`.
 
+use oxbook_data::catalog::same_name;
 use polars::prelude::{Expr, LazyFrame};
 use sqlparser::ast::{Ident, Query};
 
@@ -18,8 +19,37 @@ const MAX_NESTING: usize = 8;
 /// A query around the subquery in hand.
 pub struct Enclosing {
     columns: Vec<Attribute>,
-    /// The columns read so far, on trial. After the trial, any read that still gets here is one we cannot serve.
-    read: Option<Vec<(Attribute, Ident)>>,
+    pass: Pass,
+}
+
+/// Outer columns, each with its name as written.
+type Read = Vec<(Attribute, Ident)>;
+
+enum Pass {
+    Trial(Read),
+    /// The domain's columns, one for each outer column. A name that reaches past them is in a place that has no rows.
+    Real(Vec<Attribute>),
+}
+
+fn note(read: &mut Read, column: &Attribute, written: &Ident) {
+    if read.iter().all(|(other, _)| other.id != column.id) {
+        read.push((column.clone(), written.clone()));
+    }
+}
+
+/// What a subquery may read: the columns of the query around it, and then the outer values which that one carries.
+pub fn scope(own: &[Attribute], carried: &[Attribute]) -> Vec<Attribute> {
+    let outer = carried.iter().map(|carried| {
+        let mut namesakes = own.iter().filter(|own| same_name(&own.name, &carried.name));
+        let is_hidden = carried.is_hidden || namesakes.clone().any(|own| !own.is_hidden);
+        let table = carried.table.clone().filter(|table| !namesakes.any(|own| names::is_in_table(own, table)));
+        Attribute {
+            is_hidden,
+            table,
+            ..carried.clone()
+        }
+    });
+    own.iter().cloned().chain(outer).collect()
 }
 
 impl Planner<'_> {
@@ -28,14 +58,12 @@ impl Planner<'_> {
             let Some((column, used)) = names::find(&enclosing.columns, parts)? else {
                 continue;
             };
-            let Some(read) = &mut enclosing.read else {
+            let Pass::Trial(read) = &mut enclosing.pass else {
                 return Err(Error::unsupported(
-                    "Reading an outer column from a subquery's FROM, JOIN or UNION",
+                    "Reading an outer column in VALUES, in a recursive query or in place of a constant",
                 ));
             };
-            if read.iter().all(|(other, _)| other.id != column.id) {
-                read.push((column.clone(), parts[used - 1].clone()));
-            }
+            note(read, column, &parts[used - 1]);
             let stand_in = Typed {
                 constant: None,
                 ..Typed::null(column.value.ty.clone())
@@ -53,25 +81,51 @@ impl Planner<'_> {
         Ok(None)
     }
 
+    /// Reads `columns` from outside the subqueries that were entered after `level`. Gives the columns that carry them here,
+    /// or `None` on trial.
+    pub(super) fn read_through(&mut self, level: usize, mut columns: Vec<Attribute>) -> Result<Option<Vec<Attribute>>> {
+        for enclosing in &mut self.enclosing[level..] {
+            let places = columns.iter().map(|wanted| {
+                let place = enclosing.columns.iter().position(|column| column.id == wanted.id);
+                place.ok_or_else(|| Error::unsupported("Reading an outer column here"))
+            });
+            let places = places.collect::<Result<Vec<_>>>()?;
+            match &mut enclosing.pass {
+                Pass::Real(carried) => columns = places.iter().map(|place| carried[*place].clone()).collect(),
+                Pass::Trial(read) => {
+                    for column in places.iter().map(|place| &enclosing.columns[*place]) {
+                        note(read, column, &Ident::new(&column.name));
+                    }
+                    return Ok(None);
+                }
+            }
+        }
+        Ok(Some(columns))
+    }
+
     /// Resolves `query` on trial, and lists which of `columns` it reads.
-    pub(super) fn try_out(
-        &mut self,
-        query: &Query,
-        columns: Vec<Attribute>,
-    ) -> Result<(Relation, Vec<(Attribute, Ident)>)> {
-        self.enclosing.push(Enclosing {
-            columns,
-            read: Some(Vec::new()),
-        });
-        let result = self.query(query);
-        let read = self
-            .enclosing
-            .pop()
-            .and_then(|enclosing| enclosing.read)
-            .unwrap_or_default();
+    pub(super) fn try_out(&mut self, query: &Query, columns: Vec<Attribute>) -> Result<(Relation, Read)> {
+        let (result, read) = self.on_trial(columns, |planner| planner.query(query))?;
         if !read.is_empty() && self.enclosing.len() >= MAX_NESTING {
             bail!("Correlated subqueries may nest {MAX_NESTING} deep.");
         }
+        Ok((result, read))
+    }
+
+    pub(super) fn on_trial(
+        &mut self,
+        columns: Vec<Attribute>,
+        resolve: impl FnOnce(&mut Self) -> Result<Relation>,
+    ) -> Result<(Relation, Read)> {
+        self.enclosing.push(Enclosing {
+            columns,
+            pass: Pass::Trial(Vec::new()),
+        });
+        let result = resolve(self);
+        let read = match self.enclosing.pop().map(|enclosing| enclosing.pass) {
+            Some(Pass::Trial(read)) => read,
+            _ => Vec::new(),
+        };
         Ok((result?, read))
     }
 
@@ -90,6 +144,7 @@ impl Planner<'_> {
         domain.frame = lower::distinct(domain.frame, &domain.columns);
         for (carried, (column, _)) in domain.columns.iter_mut().zip(&read) {
             carried.table.clone_from(&column.table);
+ carried.is_hidden = column.is_hidden;
         }
         let (columns, outer): (Vec<_>, Vec<Expr>) = read
             .into_iter()
@@ -97,7 +152,7 @@ impl Planner<'_> {
             .unzip();
         self.enclosing.push(Enclosing {
             columns,
-            read: None,
+            pass: Pass::Real(domain.columns.clone()),
         });
         let result = self.query_carrying(query, Some(&domain));
         self.enclosing.pop();
@@ -116,25 +171,7 @@ impl Resolver<'_, '_> {
         question: Question,
         sought: &[Resolved],
     ) -> Result<Resolved> {
-        let is_shadowed = |carried: &&Attribute| {
-            self.columns
-                .iter()
-                .any(|own| own.name == carried.name && own.table == carried.table)
-        };
-        let carried = self
-            .carried
-            .iter()
-            .filter(|carried| !is_shadowed(carried))
-            .map(|carried| Attribute {
-                is_hidden: self
-                    .columns
-                    .iter()
-                    .any(|own| oxbook_data::catalog::same_name(&own.name, &carried.name)),
-                ..carried.clone()
-            });
-        let (trial, read) = self
-            .planner
-            .try_out(query, self.columns.iter().cloned().chain(carried).collect())?;
+        let (trial, read) = self.planner.try_out(query, scope(&self.columns, &self.carried))?;
         let wanted = if let Question::Contains { sought, .. } = &question {
             sought.len()
         } else {
@@ -203,6 +240,8 @@ impl Resolver<'_, '_> {
         let query = query.clone();
         // A subquery that is also a grouping key has been computed already.
         if self.as_grouped(resolved.clone()).value.expr == resolved.value.expr {
+            let inputs = read.iter().map(|(_, value)| value).chain(sought.iter().map(|part| &part.value));
+            self.subquery_inputs.push(inputs.map(|value| value.expr.clone()).collect());
             self.add_step(move |planner, frame| {
                 let subquery = if read.is_empty() {
                     Subquery {

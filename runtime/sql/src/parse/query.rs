@@ -1,0 +1,286 @@
+//! Spark's grammar of a query and its clauses.
+
+use sqlparser::ast::helpers::attached_token::AttachedToken;
+use sqlparser::ast::{
+    Cte, Distinct, Expr, LimitClause, OrderBy, OrderByExpr, OrderByKind, Parens, Query, Select,
+    SelectFlavor, SelectItem, SelectItemQualifiedWildcardKind, SetExpr, SetOperator, Values, With,
+};
+use sqlparser::keywords::Keyword;
+use sqlparser::parser::{Parser, ParserError};
+use sqlparser::tokenizer::Token;
+
+use super::tokens::is_keyword;
+use super::{from, pipe, tree, words};
+
+pub type Parsed<T> = Result<T, ParserError>;
+
+/// Each one nests the tree a level deeper.
+const MAX_IN_A_ROW: usize = 200;
+
+pub fn check_count(parser: &Parser, count: usize, what: &str) -> Parsed<()> {
+    if count <= MAX_IN_A_ROW {
+        return Ok(());
+    }
+    let place = parser.get_current_token().span.start;
+    Err(ParserError::ParserError(format!(
+        "a query may have {MAX_IN_A_ROW} {what} in a row. Split it into views{place}"
+    )))
+}
+
+pub fn bracketed<T>(parser: &mut Parser, inside: impl FnOnce(&mut Parser) -> Parsed<T>) -> Parsed<T> {
+    parser.expect_token(&Token::LParen)?;
+    let parsed = inside(parser)?;
+    parser.expect_token(&Token::RParen)?;
+    Ok(parsed)
+}
+
+/// What follows `keywords`, if they are next.
+pub fn after<T>(
+    parser: &mut Parser,
+    keywords: &[Keyword],
+    read: impl FnOnce(&mut Parser) -> Parsed<T>,
+) -> Parsed<Option<T>> {
+    parser.parse_keywords(keywords).then(|| read(parser)).transpose()
+}
+
+/// The list that follows `keywords`, which is empty if they are not next.
+pub fn list_after<T>(
+    parser: &mut Parser,
+    keywords: &[Keyword],
+    mut item: impl FnMut(&mut Parser) -> Parsed<T>,
+) -> Parsed<Vec<T>> {
+    let list = after(parser, keywords, |parser| parser.parse_comma_separated(|parser| item(parser)))?;
+    Ok(list.unwrap_or_default())
+}
+
+pub fn expression(parser: &mut Parser) -> Parsed<Expr> {
+    parser.parse_expr()
+}
+
+#[recursive::recursive]
+pub fn parse(parser: &mut Parser) -> Parsed<Box<Query>> {
+    let with = after(parser, &[Keyword::WITH], with)?;
+    let mut query = tree::query(set_operations(parser)?);
+    order_and_limit(parser, &mut query)?;
+    let mut query = pipe::operators(parser, query)?;
+    query.with = with;
+    Ok(query)
+}
+
+fn with(parser: &mut Parser) -> Parsed<With> {
+    let is_name = is_keyword(&parser.peek_nth_token_ref(1).token, &[Keyword::AS]);
+    Ok(With {
+        with_token: AttachedToken(parser.get_current_token().clone()),
+        recursive: !is_name && parser.parse_keyword(Keyword::RECURSIVE),
+        cte_tables: parser.parse_comma_separated(named_query)?,
+    })
+}
+
+fn named_query(parser: &mut Parser) -> Parsed<Cte> {
+    let name = parser.parse_identifier()?;
+    // `AS` may be left out, so a bracket may hold the columns or the query.
+    let alias = parser.maybe_parse(|parser| words::with_columns(parser, name.clone()))?;
+    let _ = parser.parse_keyword(Keyword::AS);
+    Ok(Cte {
+        alias: alias.unwrap_or_else(|| words::named(name)),
+        query: bracketed(parser, parse)?,
+        from: None,
+        materialized: None,
+        closing_paren_token: AttachedToken(parser.get_current_token().clone()),
+    })
+}
+
+fn set_operations(parser: &mut Parser) -> Parsed<SetExpr> {
+    let mut left = intersections(parser)?;
+    while let Some(operator) = set_operator(parser) {
+        left = set_operation(parser, left, operator, intersections)?;
+    }
+    Ok(left)
+}
+
+fn intersections(parser: &mut Parser) -> Parsed<SetExpr> {
+    let mut left = primary(parser)?;
+    while parser.parse_keyword(Keyword::INTERSECT) {
+        left = set_operation(parser, left, SetOperator::Intersect, primary)?;
+    }
+    Ok(left)
+}
+
+pub fn set_operator(parser: &mut Parser) -> Option<SetOperator> {
+    let operator = parser.parse_set_operator(&parser.peek_token().token)?;
+    parser.advance_token();
+    Some(operator)
+}
+
+/// Reads what follows a set operator.
+pub fn set_operation(
+    parser: &mut Parser,
+    left: SetExpr,
+    op: SetOperator,
+    right: fn(&mut Parser) -> Parsed<SetExpr>,
+) -> Parsed<SetExpr> {
+    Ok(SetExpr::SetOperation {
+        left: Box::new(left),
+        op,
+        set_quantifier: parser.parse_set_quantifier(&Some(op)),
+        right: Box::new(right(parser)?),
+    })
+}
+
+pub fn primary(parser: &mut Parser) -> Parsed<SetExpr> {
+    use Keyword::*;
+    if parser.peek_token_ref().token == Token::LParen {
+        return bracketed(parser, parse).map(SetExpr::Query);
+    }
+    let first = AttachedToken(parser.peek_token());
+    let mut select = tree::select(Vec::new());
+    select.select_token = first;
+    match parser.parse_one_of_keywords(&[SELECT, FROM, TABLE, VALUES]) {
+        Some(SELECT) => {
+            select_list(parser, &mut select)?;
+            if parser.parse_keyword(FROM) {
+                select.from = from::tables(parser)?;
+            }
+            select.lateral_views = from::lateral_views(parser)?;
+        }
+        Some(FROM) => {
+            select.from = from::tables(parser)?;
+            select.lateral_views = from::lateral_views(parser)?;
+            if !parser.parse_keyword(SELECT) {
+                select.flavor = SelectFlavor::FromFirstNoSelect;
+                return Ok(SetExpr::Select(select));
+            }
+            select_list(parser, &mut select)?;
+            select.lateral_views.extend(from::lateral_views(parser)?);
+        }
+        Some(TABLE) => {
+            let name = parser.parse_object_name(false)?;
+            return Ok(tree::all_of(tree::table(name, None, None, None)));
+        }
+        Some(_) => {
+            let rows = values(parser)?;
+            return Ok(match words::table_alias(parser)? {
+                None => rows,
+                alias => tree::all_of(tree::derived(tree::query(rows), alias)),
+            });
+        }
+        None => return parser.expected_ref("a query", parser.peek_token_ref()),
+    }
+    clauses(parser, &mut select)?;
+    Ok(SetExpr::Select(select))
+}
+
+/// The rows that follow `VALUES`. One of a single value needs no brackets.
+pub fn values(parser: &mut Parser) -> Parsed<SetExpr> {
+    let rows = parser.parse_comma_separated(|parser| {
+        let _ = parser.parse_keyword(Keyword::ROW);
+        let opening_token = AttachedToken(parser.peek_token());
+        let content = match parser.parse_expr()? {
+            Expr::Tuple(values) => values,
+            Expr::Nested(value) => vec![*value],
+            value => vec![value],
+        };
+        Ok(Parens {
+            opening_token,
+            content,
+            closing_token: AttachedToken(parser.get_current_token().clone()),
+        })
+    })?;
+    Ok(SetExpr::Values(Values {
+        explicit_row: false,
+        value_keyword: false,
+        rows,
+    }))
+}
+
+/// What follows `SELECT`, up to its first clause.
+pub fn select_list(parser: &mut Parser, select: &mut Select) -> Parsed<()> {
+    use Keyword::*;
+    let is_name = words::stands_alone(parser)
+        || is_keyword(&parser.peek_nth_token_ref(1).token, &[AS]);
+    if !is_name && parser.parse_one_of_keywords(&[ALL, DISTINCT]) == Some(DISTINCT) {
+        select.distinct = Some(Distinct::Distinct);
+    }
+    // `TOP (5) a` and `DISTINCT ON (a) b` would pass for calls.
+    if is_keyword(&parser.peek_token_ref().token, &[TOP, ON])
+        && parser.peek_nth_token_ref(1).token == Token::LParen
+    {
+        return parser.expected_ref("an expression", parser.peek_token_ref());
+    }
+    select.projection = parser.parse_comma_separated(select_item)?;
+    Ok(())
+}
+
+pub fn select_item(parser: &mut Parser) -> Parsed<SelectItem> {
+    if parser.peek_keyword(Keyword::FROM) && !words::stands_alone(parser) {
+        return parser.expected_ref("an expression", parser.peek_token_ref());
+    }
+    let expr = match parser.parse_wildcard_expr()? {
+        Expr::Wildcard(star) => {
+            return Ok(SelectItem::Wildcard(
+                parser.parse_wildcard_additional_options(star.0)?,
+            ));
+        }
+        Expr::QualifiedWildcard(table, star) => {
+            return Ok(SelectItem::QualifiedWildcard(
+                SelectItemQualifiedWildcardKind::ObjectName(table),
+                parser.parse_wildcard_additional_options(star.0)?,
+            ));
+        }
+        expr => expr,
+    };
+    if parser.peek_nth_token_ref(1).token == Token::LParen && parser.parse_keyword(Keyword::AS) {
+        let aliases = bracketed(parser, |parser| parser.parse_comma_separated(Parser::parse_identifier))?;
+        return Ok(SelectItem::ExprWithAliases { expr, aliases });
+    }
+    Ok(match words::alias(parser)? {
+        Some(alias) => SelectItem::ExprWithAlias { expr, alias },
+        None => SelectItem::UnnamedExpr(expr),
+    })
+}
+
+/// The clauses of a `SELECT` that follow its `FROM`.
+pub fn clauses(parser: &mut Parser, select: &mut Select) -> Parsed<()> {
+    use Keyword::*;
+    let windows = |parser: &mut Parser| list_after(parser, &[WINDOW], |parser| parser.parse_named_window());
+    select.selection = after(parser, &[WHERE], expression)?;
+    if let Some(keys) = parser.parse_optional_group_by()? {
+        select.group_by = keys;
+    }
+    select.having = after(parser, &[HAVING], expression)?;
+    select.named_window = windows(parser)?;
+    select.qualify = after(parser, &[QUALIFY], expression)?;
+    select.sort_by = local_order(parser)?;
+    select.named_window.extend(windows(parser)?);
+    Ok(())
+}
+
+/// The order within partitions that `CLUSTER BY`, `DISTRIBUTE BY` and `SORT BY` ask for.
+fn local_order(parser: &mut Parser) -> Parsed<Vec<OrderByExpr>> {
+    use Keyword::*;
+    let key = |parser: &mut Parser| parser.parse_order_by_expr();
+    let mut keys = list_after(parser, &[CLUSTER, BY], key)?;
+    list_after(parser, &[DISTRIBUTE, BY], expression)?;
+    keys.extend(list_after(parser, &[SORT, BY], key)?);
+    Ok(keys)
+}
+
+pub fn order_and_limit(parser: &mut Parser, query: &mut Query) -> Parsed<()> {
+    query.order_by = parser.parse_optional_order_by()?;
+    if query.order_by.is_none() {
+        // On one machine, sorting within partitions is sorting.
+        let keys = local_order(parser)?;
+        query.order_by = (!keys.is_empty()).then_some(OrderBy {
+            kind: OrderByKind::Expressions(keys),
+            interpolate: None,
+        });
+    }
+    let limit = after(parser, &[Keyword::LIMIT], |parser| parser.parse_limit())?.flatten();
+    let offset = after(parser, &[Keyword::OFFSET], |parser| parser.parse_offset())?;
+    query.limit_clause = (limit.is_some() || offset.is_some()).then_some(LimitClause::LimitOffset {
+        limit,
+        offset,
+        limit_by: Vec::new(),
+    });
+    Ok(())
+}

@@ -1,0 +1,94 @@
+//! What a table's name stands for: a CTE, a frame, a view, a permanent table or files.
+
+use oxbook_data::catalog::{Table, same_name};
+use oxbook_data::{Source, suggestion};
+use sqlparser::ast::{Ident, ObjectName, Query};
+
+use super::Planner;
+use super::correlation::Input;
+use super::from::{qualified, renamed};
+use crate::error::{Error, Result, bail};
+use crate::lower::Relation;
+
+const MAX_VIEW_DEPTH: usize = 100;
+
+impl Planner<'_> {
+    pub(super) fn table(&mut self, name: &ObjectName, domain: Option<&Relation>) -> Result<Input> {
+        let parts: Vec<_> = name.0.iter().filter_map(|part| part.as_ident()).collect();
+        let table = match parts[..] {
+            [name] => match self.read_cte(name, domain)? {
+                Some(rows) => return rows.map(|rows| Ok(qualified(rows, &name.value))),
+                None => self.named_table(name),
+            },
+            [first, second] => match self.catalog.warehouse().check_database(&first.value) {
+                Ok(()) => self.stored_table(&first.value, second),
+                Err(_) if second.quote_style.is_some() => {
+                    Relation::scan(Source::new(&second.value).format(&first.value).read()?)
+                }
+                Err(unknown) => Err(unknown.into()),
+            },
+            _ => Err(self.unknown_table(&Ident::new(name.to_string()))),
+        };
+ table.map(Input::from)
+    }
+
+    pub fn named_table(&mut self, name: &Ident) -> Result<Relation> {
+        let relation = match self.catalog.table(&name.value) {
+            Some(Table::Frame(frame)) => Relation::scan((**frame).clone())?,
+            Some(Table::Files(source)) => Relation::scan(source.read()?)?,
+            Some(Table::Query { sql, columns, parameters, database }) => {
+                let mut planner = Planner {
+                    parameters,
+                    database,
+                    ctes: Vec::new(),
+                    enclosing: Vec::new(),
+                    views: self.views.clone(),
+                    ..*self
+                };
+                let expanded =
+                    crate::parse::view(sql, &mut |text| planner.name_text(text)).and_then(|query| planner.view(name, &query, columns));
+                expanded.map_err(|error| error.within(&format!("the view `{}`", name.value)))?
+            }
+            None => return self.stored_table(self.database, name),
+        };
+        Ok(qualified(relation, &name.value))
+    }
+
+    fn stored_table(&self, database: &str, name: &Ident) -> Result<Relation> {
+        let rows = self
+            .catalog
+            .warehouse()
+            .read(&format!("{database}.{}", name.value))?
+            .ok_or_else(|| self.unknown_table(name))?;
+        Ok(qualified(Relation::scan(rows)?, &name.value))
+    }
+
+    pub fn unknown_table(&self, name: &Ident) -> Error {
+        let stored = self.catalog.warehouse().names().unwrap_or_default();
+        let others = self
+            .ctes
+            .iter()
+            .map(|cte| &cte.name)
+            .chain(&stored)
+            .map(String::as_str);
+        let hint = match suggestion(&name.value, others.chain(self.catalog.names())) {
+            none if none.is_empty() => {
+                " There are none yet: bind a frame in Rust, or read parquet.`path`.".into()
+            }
+            nearest => nearest,
+        };
+        Error::new(format!("Unknown table `{}`.{hint}", name.value)).at(name.span)
+    }
+
+    pub fn view(&mut self, name: &Ident, query: &Query, columns: &[String]) -> Result<Relation> {
+        if self.views.iter().any(|view| same_name(view, &name.value)) {
+            bail!("A view cannot read itself. Give the new one another name.");
+        }
+        if self.views.len() >= MAX_VIEW_DEPTH {
+            bail!("Views may nest {MAX_VIEW_DEPTH} deep.");
+        }
+        self.views.push(name.value.clone());
+        renamed(self.query(query)?, columns)
+    }
+
+}
