@@ -39,10 +39,10 @@ pub fn combine(
         );
     }
     let common = |(a, b): (&Attribute, &Attribute)| {
-        Ok(Attribute::new(
-            &a.name,
-            coerce::common([&a.value.ty, &b.value.ty])?,
-        ))
+        Ok(Attribute {
+            table: a.table.clone(),
+            ..Attribute::new(&a.name, coerce::common([&a.value.ty, &b.value.ty])?)
+        })
     };
     let columns = left
         .columns

@@ -230,10 +230,7 @@ fn columns(parser: &mut Parser) -> Parsed<Expr> {
 /// The `IN (…))` that ends `PIVOT` and `UNPIVOT`.
 fn listed(parser: &mut Parser) -> Parsed<Vec<ExprWithAlias>> {
     parser.expect_keyword_is(IN)?;
-    let list = bracketed(parser, |parser| match parser.peek_keyword(ANY) {
-        true => parser.expected_ref("a list", parser.peek_token_ref()),
-        false => parser.parse_comma_separated(named_value),
-    })?;
+    let list = bracketed(parser, |parser| parser.parse_comma_separated(named_value))?;
     parser.expect_token(&Token::RParen)?;
     Ok(list)
 }

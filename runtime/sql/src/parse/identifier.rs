@@ -27,16 +27,20 @@ pub fn replaced(tokens: &[TokenWithSpan], evaluate: Evaluate) -> Result<Vec<Toke
         let brackets = first_brackets(&tokens[place + 1..]);
         place += 1 + brackets.len();
         let span = token.span.union(&tokens[place - 1].span);
-        let argument = whole(brackets.to_vec(), |parser| Ok(parser.parse_expr()?))?;
+        let argument = whole(replaced(brackets, evaluate)?, |parser| Ok(parser.parse_expr()?))?;
         let text = evaluate(&argument).map_err(|error| error.at(span))?;
         check_size(&text)?;
-        let name = name(&text).ok_or_else(|| {
+        let mut name = name(&text).ok_or_else(|| {
             let start: String = text.chars().take(80).collect();
             Error::new(format!(
                 "IDENTIFIER takes a name, but got '{start}'. Put backticks around a part with spaces or signs."
             ))
             .at(span)
         })?;
+        if let ([Token::Word(word)], Some(Token::LParen)) = (&mut name[..], tokens.get(place).map(|next| &next.token)) {
+            // A function is known by its plain name. The word is still no keyword.
+            word.quote_style = word.quote_style.filter(|_| !word.value.chars().all(is_name_part));
+        }
         output.extend(name.into_iter().map(|token| TokenWithSpan { token, span }));
     }
     Ok(output)
@@ -67,6 +71,10 @@ fn first_brackets(tokens: &[TokenWithSpan]) -> &[TokenWithSpan] {
     close.map_or(tokens, |close| &tokens[..=close])
 }
 
+fn is_name_part(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
+}
+
 /// The words and dots of a name, if that is all that the text holds.
 fn name(text: &str) -> Option<Vec<Token>> {
     let mut tokens = Vec::new();
@@ -82,7 +90,7 @@ fn name(text: &str) -> Option<Vec<Token>> {
                 }
             }
         } else {
-            part.extend(std::iter::from_fn(|| chars.next_if(|c| c.is_alphanumeric() || *c == '_')));
+            part.extend(std::iter::from_fn(|| chars.next_if(|c| is_name_part(*c))));
         }
         if part.is_empty() {
             return None;

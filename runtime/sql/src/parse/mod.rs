@@ -2,6 +2,7 @@
 
 pub mod dialect;
 mod from;
+mod grouping;
 mod identifier;
 mod nesting;
 mod pipe;

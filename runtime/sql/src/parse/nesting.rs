@@ -28,6 +28,8 @@ pub fn rest(parser: &mut Parser) -> Result<Box<Query>> {
 }
 
 pub fn read(mut tokens: Vec<TokenWithSpan>) -> Result<Box<Query>> {
+    words::move_null_treatments(&mut tokens);
+    words::mark_pipes(&mut tokens);
     words::mark_names(&mut tokens);
     let mut subqueries = Subqueries::default();
     let mut kept: Vec<TokenWithSpan> = Vec::with_capacity(tokens.len());
@@ -102,6 +104,7 @@ impl VisitorMut for Subqueries {
 fn starts_query(tokens: &[TokenWithSpan], start: usize) -> bool {
     use Keyword::*;
     let at = |place: usize| tokens.get(place).map_or(&Token::EOF, |found| &found.token);
+    let before = at(start.wrapping_sub(2));
     let brackets = (start..).take_while(|place| *at(*place) == Token::LParen).count();
     if brackets > 0 {
         let stub = start + brackets + 1;
@@ -109,6 +112,7 @@ fn starts_query(tokens: &[TokenWithSpan], start: usize) -> bool {
         return matches!(at(stub), Token::Placeholder(stub) if stub.starts_with(STUB))
             && (1..=brackets).all(|offset| *at(stub + offset) == Token::RParen)
             && (*after == PIPE
+                || *after == Token::RParen && is_keyword(before, &[EXISTS])
                 || is_keyword(after, &[UNION, INTERSECT, EXCEPT, MINUS, ORDER, LIMIT, OFFSET]));
     }
     let Token::Word(first) = at(start) else {
@@ -117,15 +121,16 @@ fn starts_query(tokens: &[TokenWithSpan], start: usize) -> bool {
     let next = at(start + 1);
     let is_name = matches!(next, Token::Word(_)) && !words::follows_value(next);
     match first.keyword {
-        SELECT => !matches!(next, Token::RParen | Token::Comma),
+        SELECT => is_keyword(next, &[FROM]) || !words::ends_value(next, at(start + 2)),
         WITH | TABLE => is_name,
         FROM => {
-            (is_name || *next == Token::LParen) && !is_keyword(at(start.wrapping_sub(2)), &[TRIM])
+            (is_name || *next == Token::LParen) && !is_keyword(before, &[TRIM])
         }
         VALUES if is_name => {
             is_keyword(next, &[NULL, TRUE, FALSE, INTERVAL, CASE])
                 || matches!(at(start + 2), Token::LParen | Token::SingleQuotedString(_))
         }
+        VALUES if *next == Token::Minus => !matches!(before, Token::Word(_)) || is_keyword(before, &[SELECT, IN]),
         VALUES => matches!(next, Token::LParen | Token::Number(..) | Token::SingleQuotedString(_)),
         _ => false,
     }

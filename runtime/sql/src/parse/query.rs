@@ -2,15 +2,15 @@
 
 use sqlparser::ast::helpers::attached_token::AttachedToken;
 use sqlparser::ast::{
-    Cte, Distinct, Expr, LimitClause, OrderBy, OrderByExpr, OrderByKind, Parens, Query, Select,
+    Cte, Distinct, ExceptSelectItem, Expr, LimitClause, NamedWindowDefinition, WildcardAdditionalOptions, OrderBy, OrderByExpr, OrderByKind, Parens, Query, Select,
     SelectFlavor, SelectItem, SelectItemQualifiedWildcardKind, SetExpr, SetOperator, Values, With,
 };
 use sqlparser::keywords::Keyword;
 use sqlparser::parser::{Parser, ParserError};
 use sqlparser::tokenizer::Token;
 
-use super::tokens::is_keyword;
-use super::{from, pipe, tree, words};
+use super::tokens::{PIPE, is_keyword};
+use super::{from, grouping, pipe, tree, words};
 
 pub type Parsed<T> = Result<T, ParserError>;
 
@@ -61,14 +61,38 @@ pub fn expression(parser: &mut Parser) -> Parsed<Expr> {
 pub fn parse(parser: &mut Parser) -> Parsed<Box<Query>> {
     let with = after(parser, &[Keyword::WITH], with)?;
     let mut query = tree::query(set_operations(parser)?);
-    order_and_limit(parser, &mut query)?;
-    let mut query = pipe::operators(parser, query)?;
+    if parser.peek_token_ref().token == PIPE {
+        query = piped(parser, query)?;
+        if starts_order(parser) {
+            query = tree::query(SetExpr::Query(query));
+        }
+    }
+    if starts_order(parser) {
+        order_and_limit(parser, &mut query)?;
+    }
     query.with = with;
     Ok(query)
 }
 
+/// Reads the pipe operators after `query`, and any set operations among them.
+fn piped(parser: &mut Parser, mut query: Box<Query>) -> Parsed<Box<Query>> {
+    let mut count = 0;
+    loop {
+        query = if parser.consume_token(&PIPE) {
+            pipe::operator(parser, query)?
+        } else if let Some(operator) = set_operator(parser) {
+            tree::query(set_operation(parser, SetExpr::Query(query), operator, intersections)?)
+        } else {
+            return Ok(query);
+        };
+        count += 1;
+        check_count(parser, count, "pipe operators")?;
+    }
+}
+
 fn with(parser: &mut Parser) -> Parsed<With> {
-    let is_name = is_keyword(&parser.peek_nth_token_ref(1).token, &[Keyword::AS]);
+    let second = &parser.peek_nth_token_ref(1).token;
+    let is_name = *second == Token::LParen || is_keyword(second, &[Keyword::AS]);
     Ok(With {
         with_token: AttachedToken(parser.get_current_token().clone()),
         recursive: !is_name && parser.parse_keyword(Keyword::RECURSIVE),
@@ -175,10 +199,15 @@ pub fn values(parser: &mut Parser) -> Parsed<SetExpr> {
     let rows = parser.parse_comma_separated(|parser| {
         let _ = parser.parse_keyword(Keyword::ROW);
         let opening_token = AttachedToken(parser.peek_token());
-        let content = match parser.parse_expr()? {
-            Expr::Tuple(values) => values,
-            Expr::Nested(value) => vec![*value],
-            value => vec![value],
+        let content = match parser.try_parse(expression) {
+            Ok(Expr::Tuple(values)) => values,
+            Ok(Expr::Nested(value)) => members(*value),
+            Ok(value) => members(value),
+            // Spark allows aliases here, and ignores them.
+            Err(error) => {
+                let named = bracketed(parser, |parser| parser.parse_comma_separated(from::named_value));
+                named.map_err(|_| error)?.into_iter().map(|value| value.expr).collect()
+            }
         };
         Ok(Parens {
             opening_token,
@@ -191,6 +220,18 @@ pub fn values(parser: &mut Parser) -> Parsed<SetExpr> {
         value_keyword: false,
         rows,
     }))
+}
+
+/// `struct(1, 2)` is a row of two values.
+fn members(row: Expr) -> Vec<Expr> {
+    let unnamed = |value| match value {
+        Expr::Named { expr, .. } => *expr,
+        value => value,
+    };
+    match row {
+        Expr::Struct { values, .. } => values.into_iter().map(unnamed).collect(),
+        value => vec![value],
+    }
 }
 
 /// What follows `SELECT`, up to its first clause.
@@ -211,20 +252,20 @@ pub fn select_list(parser: &mut Parser, select: &mut Select) -> Parsed<()> {
     Ok(())
 }
 
-pub fn select_item(parser: &mut Parser) -> Parsed<SelectItem> {
+fn select_item(parser: &mut Parser) -> Parsed<SelectItem> {
     if parser.peek_keyword(Keyword::FROM) && !words::stands_alone(parser) {
         return parser.expected_ref("an expression", parser.peek_token_ref());
     }
     let expr = match parser.parse_wildcard_expr()? {
         Expr::Wildcard(star) => {
             return Ok(SelectItem::Wildcard(
-                parser.parse_wildcard_additional_options(star.0)?,
+                star_options(parser, star)?,
             ));
         }
         Expr::QualifiedWildcard(table, star) => {
             return Ok(SelectItem::QualifiedWildcard(
                 SelectItemQualifiedWildcardKind::ObjectName(table),
-                parser.parse_wildcard_additional_options(star.0)?,
+                star_options(parser, star)?,
             ));
         }
         expr => expr,
@@ -239,20 +280,55 @@ pub fn select_item(parser: &mut Parser) -> Parsed<SelectItem> {
     })
 }
 
-/// The clauses of a `SELECT` that follow its `FROM`.
-pub fn clauses(parser: &mut Parser, select: &mut Select) -> Parsed<()> {
-    use Keyword::*;
-    let windows = |parser: &mut Parser| list_after(parser, &[WINDOW], |parser| parser.parse_named_window());
-    select.selection = after(parser, &[WHERE], expression)?;
-    if let Some(keys) = parser.parse_optional_group_by()? {
-        select.group_by = keys;
+fn star_options(parser: &mut Parser, star: AttachedToken) -> Parsed<WildcardAdditionalOptions> {
+    Ok(WildcardAdditionalOptions {
+        wildcard_token: star,
+        opt_except: after(parser, &[Keyword::EXCEPT], |parser| bracketed(parser, left_out))?,
+        ..Default::default()
+    })
+}
+
+/// The columns and fields that `EXCEPT` or `DROP` lists, as [`tree::paths`] reads them.
+pub fn left_out(parser: &mut Parser) -> Parsed<ExceptSelectItem> {
+    let first_element = parser.parse_identifier()?;
+    let mut additional_elements = Vec::new();
+    loop {
+        if parser.consume_token(&Token::Period) {
+            additional_elements.push(tree::dot());
+        } else if !parser.consume_token(&Token::Comma) {
+            return Ok(ExceptSelectItem { first_element, additional_elements });
+        }
+        additional_elements.push(parser.parse_identifier()?);
     }
+}
+
+/// The clauses of a `SELECT` that follow its `FROM`.
+fn clauses(parser: &mut Parser, select: &mut Select) -> Parsed<()> {
+    use Keyword::*;
+    select.selection = after(parser, &[WHERE], expression)?;
+    group_by(parser, select)?;
     select.having = after(parser, &[HAVING], expression)?;
     select.named_window = windows(parser)?;
     select.qualify = after(parser, &[QUALIFY], expression)?;
     select.sort_by = local_order(parser)?;
     select.named_window.extend(windows(parser)?);
     Ok(())
+}
+
+pub fn group_by(parser: &mut Parser, select: &mut Select) -> Parsed<()> {
+    if parser.parse_keywords(&[Keyword::GROUP, Keyword::BY]) {
+        select.group_by = grouping::keys(parser)?;
+    }
+    Ok(())
+}
+
+pub fn windows(parser: &mut Parser) -> Parsed<Vec<NamedWindowDefinition>> {
+    list_after(parser, &[Keyword::WINDOW], |parser| parser.parse_named_window())
+}
+
+pub fn starts_order(parser: &Parser) -> bool {
+    use Keyword::*;
+    is_keyword(&parser.peek_token_ref().token, &[ORDER, SORT, CLUSTER, DISTRIBUTE, LIMIT, OFFSET])
 }
 
 /// The order within partitions that `CLUSTER BY`, `DISTRIBUTE BY` and `SORT BY` ask for.

@@ -85,6 +85,17 @@ pub fn is_piped(alias: &TableAlias) -> bool {
     alias.name.value == PIPED && alias.name.quote_style.is_none()
 }
 
+/// sqlparser's `EXCEPT` lists plain names, so a longer one is listed as its parts with this between them.
+pub fn dot() -> Ident {
+    Ident::new(".")
+}
+
+/// The names that `EXCEPT` lists, each as its parts.
+pub fn paths(listed: &[Ident]) -> Vec<Vec<Ident>> {
+    let runs = listed.chunk_by(|a, b| *a == dot() || *b == dot());
+    runs.map(|run| run.iter().step_by(2).cloned().collect()).collect()
+}
+
 /// A table or, with arguments, a table function.
 pub fn table(
     name: ObjectName,

@@ -234,6 +234,9 @@ impl Resolver<'_, '_> {
         name: &str,
         call: &ast::Function,
     ) -> Result<Resolved> {
+        if let Some(outer) = self.outer_aggregate(call) {
+            return outer;
+        }
         if let Clause::Early(place) = self.clause {
             bail!(
                 "The aggregate `{name}` cannot be used in {place}.{}",

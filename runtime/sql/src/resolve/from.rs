@@ -1,9 +1,9 @@
 //! `FROM`: its list of tables, and their aliases.
 
-use sqlparser::ast::{Select, Spanned, TableAlias, TableFactor, TableWithJoins};
+use sqlparser::ast::{Select, Spanned, TableAlias, TableFactor};
 
 use super::correlation::{Input, all_joined};
-use super::join::is_lateral;
+use super::join::{is_lateral, reaches};
 use super::table_function::is_range;
 use super::{Planner, refuse};
 use crate::error::{Error, Result, bail};
@@ -68,13 +68,20 @@ impl Planner<'_> {
     pub(super) fn from(&mut self, select: &Select, domain: Option<&Relation>) -> Result<Vec<Input>> {
         let mut tables = Vec::new();
         for table in &select.from {
-            let first = if is_lateral(&table.relation) {
+            let mut joined = if is_lateral(&table.relation) {
                 let left = all_joined(std::mem::take(&mut tables), Vec::new())?;
                 self.lateral(left, &table.relation, Kind::Inner, None, domain)?
             } else {
                 self.factor(&table.relation, domain)?
             };
-            tables.push(self.with_joins(first, table, domain)?);
+            for join in &table.joins {
+                if !tables.is_empty() && reaches(join, &tables) {
+                    tables.push(joined);
+                    joined = all_joined(std::mem::take(&mut tables), Vec::new())?;
+                }
+                joined = self.join(joined, join, domain)?;
+            }
+            tables.push(joined);
         }
         for view in &select.lateral_views {
             let aliases: Vec<_> = view.lateral_col_alias.iter().map(|alias| alias.value.clone()).collect();
@@ -89,10 +96,6 @@ impl Planner<'_> {
             )?];
         }
         Ok(tables)
-    }
-
-    fn with_joins(&mut self, first: Input, table: &TableWithJoins, domain: Option<&Relation>) -> Result<Input> {
-        table.joins.iter().try_fold(first, |left, join| self.join(left, join, domain))
     }
 
     #[recursive::recursive]
@@ -129,7 +132,8 @@ impl Planner<'_> {
             }
             TableFactor::NestedJoin { table_with_joins: table, alias } => {
                 let first = self.factor(&table.relation, domain)?;
-                (self.with_joins(first, table, domain)?, alias)
+                let mut joins = table.joins.iter();
+                (joins.try_fold(first, |left, join| self.join(left, join, domain))?, alias)
             }
             TableFactor::Pivot { alias, .. } => (self.pivot(factor, domain)?, alias),
             TableFactor::Unpivot { alias, .. } => (self.unpivot(factor, domain)?, alias),

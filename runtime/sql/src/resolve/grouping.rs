@@ -76,6 +76,10 @@ impl Resolver<'_, '_> {
 
     pub(super) fn group_by(&mut self, clause: &GroupByExpr, items: &[SelectItem]) -> Result<()> {
         let (listed, modifiers) = match clause {
+            GroupByExpr::All(_) if self.is_named(&"all".into()) => {
+                self.grouping.is_written = true;
+                return self.key(&Expr::Identifier("all".into()), items).map(drop);
+            }
             GroupByExpr::All(_) => return self.group_by_all(items),
             GroupByExpr::Expressions(listed, modifiers) => (listed, modifiers),
         };
@@ -129,6 +133,19 @@ impl Resolver<'_, '_> {
     }
 
     fn sets(&mut self, element: &Expr, items: &[SelectItem]) -> Result<Sets> {
+        if let Expr::GroupingSets(groups) = element {
+            let mut sets = Vec::new();
+            for group in groups {
+                sets.extend(match &group[..] {
+                    [only] => self.sets(only, items)?,
+                    _ => self.sets(&Expr::Tuple(group.clone()), items)?,
+                });
+                if sets.len() > MAX_SETS {
+                    bail!("A query may have {MAX_SETS} grouping sets.");
+                }
+            }
+            return Ok(sets);
+        }
         let mut each = |groups: &[Vec<Expr>]| -> Result<Sets> {
             groups
                 .iter()
@@ -136,7 +153,6 @@ impl Resolver<'_, '_> {
                 .collect()
         };
         Ok(match element {
-            Expr::GroupingSets(groups) => each(groups)?,
             Expr::Rollup(groups) => {
                 let groups = each(groups)?;
                 (0..=groups.len())

@@ -1,7 +1,9 @@
 //! Joins: `ON`, `USING`, `NATURAL` and `LATERAL`.
 
+use std::ops::ControlFlow;
+
 use oxbook_data::catalog::same_name;
-use sqlparser::ast::{Expr, Ident, Join, JoinConstraint, JoinOperator, Query, Spanned, TableAlias, TableFactor, Value};
+use sqlparser::ast::{Expr, Ident, Join, JoinConstraint, JoinOperator, ObjectName, Query, Spanned, TableAlias, TableFactor, Value, visit_expressions};
 
 use super::correlation::{self, Input};
 use super::from::as_table;
@@ -20,23 +22,50 @@ pub fn is_lateral(factor: &TableFactor) -> bool {
     )
 }
 
+fn using(names: &[ObjectName]) -> Vec<Ident> {
+    names.iter().filter_map(|name| name.0.last()?.as_ident().cloned()).collect()
+}
+
+fn kind_of(join: &Join) -> Result<(Kind, &JoinConstraint)> {
+    use JoinOperator::*;
+    Ok(match &join.join_operator {
+        Join(constraint) | Inner(constraint) | CrossJoin(constraint) => (Kind::Inner, constraint),
+        Left(constraint) | LeftOuter(constraint) => (Kind::Left, constraint),
+        Right(constraint) | RightOuter(constraint) => (Kind::Right, constraint),
+        FullOuter(constraint) => (Kind::Full, constraint),
+        Semi(constraint) | LeftSemi(constraint) => (Kind::Semi, constraint),
+        Anti(constraint) | LeftAnti(constraint) => (Kind::Anti, constraint),
+        _ => {
+            return Err(Error::unsupported(format!("`{}`", join.to_string().trim()))
+                .at(join.relation.span()));
+        }
+    })
+}
+
+/// In Spark, `a, b JOIN c` joins `c` to both. Whether that may differ from joining it to `b` and leaving `earlier` apart.
+pub fn reaches(join: &Join, earlier: &[Input]) -> bool {
+    let is_earlier = |path: &[Ident]| {
+        let mut tables = earlier.iter();
+        tables.any(|table| !matches!(names::find(&table.relation.columns, path), Ok(None)))
+    };
+    let reads_earlier = |part: &Expr| match part {
+        Expr::Identifier(name) if is_earlier(std::slice::from_ref(name)) => ControlFlow::Break(()),
+        Expr::CompoundIdentifier(path) if is_earlier(path) => ControlFlow::Break(()),
+        Expr::CompoundFieldAccess { .. } => ControlFlow::Break(()),
+        _ => ControlFlow::Continue(()),
+    };
+    match kind_of(join) {
+        Ok((Kind::Right | Kind::Full, _) | (_, JoinConstraint::Natural)) => true,
+        _ if is_lateral(&join.relation) => true,
+        Ok((_, JoinConstraint::Using(shared))) => using(shared).chunks(1).any(is_earlier),
+        Ok((_, JoinConstraint::On(condition))) => visit_expressions(condition, reads_earlier).is_break(),
+        _ => false,
+    }
+}
+
 impl Planner<'_> {
     pub(super) fn join(&mut self, left: Input, join: &Join, domain: Option<&Relation>) -> Result<Input> {
-        use JoinOperator::*;
-        let (kind, constraint) = match &join.join_operator {
-            Join(constraint) | Inner(constraint) | CrossJoin(constraint) => {
-                (Kind::Inner, constraint)
-            }
-            Left(constraint) | LeftOuter(constraint) => (Kind::Left, constraint),
-            Right(constraint) | RightOuter(constraint) => (Kind::Right, constraint),
-            FullOuter(constraint) => (Kind::Full, constraint),
-            Semi(constraint) | LeftSemi(constraint) => (Kind::Semi, constraint),
-            Anti(constraint) | LeftAnti(constraint) => (Kind::Anti, constraint),
-            _ => {
-                return Err(Error::unsupported(format!("`{}`", join.to_string().trim()))
-                    .at(join.relation.span()));
-            }
-        };
+        let (kind, constraint) = kind_of(join)?;
         if is_lateral(&join.relation) {
             let condition = match (kind, constraint) {
                 (Kind::Inner | Kind::Left, JoinConstraint::None) => None,
@@ -51,10 +80,7 @@ impl Planner<'_> {
             JoinConstraint::On(condition) => {
                 return self.join_on(left, right, kind, Vec::new(), Some(condition), domain);
             }
-            JoinConstraint::Using(names) => names
-                .iter()
-                .filter_map(|name| name.0.last()?.as_ident().cloned())
-                .collect(),
+            JoinConstraint::Using(names) => using(names),
             JoinConstraint::Natural => {
                 let in_both = left.relation.visible().filter(|column| {
                     right.relation
@@ -118,7 +144,7 @@ impl Planner<'_> {
         condition: Option<&Expr>,
         domain: Option<&Relation>,
     ) -> Result<Input> {
-        let mut resolver = Resolver::over(self, [&left, &right], domain, "a join condition");
+        let mut resolver = Resolver::reading(self, [&left, &right], domain, "a join condition");
         let written = condition.map(|condition| resolver.conjuncts(condition)).transpose()?;
         let mut later = Vec::new();
         for (conjunct, needs_steps) in written.unwrap_or_default() {

@@ -6,6 +6,7 @@ mod cte;
 mod expression;
 mod from;
 mod grouping;
+mod having;
 mod join;
 mod literal;
 mod names;
@@ -16,6 +17,7 @@ mod query;
 mod recursion;
 mod sample;
 mod select;
+mod star;
 mod subquery;
 mod table;
 mod table_function;
@@ -48,6 +50,8 @@ pub struct Planner<'a> {
     ctes: Vec<cte::Cte>,
     /// The queries around the present subquery, innermost last.
     enclosing: Vec<subquery::Enclosing>,
+    /// How many subqueries are on trial, one within another.
+    subqueries: usize,
     /// The views being expanded.
     views: Vec<String>,
     depth: usize,
@@ -63,6 +67,7 @@ impl<'a> Planner<'a> {
             database: catalog.warehouse().current_database(),
             ctes: Vec::new(),
             enclosing: Vec::new(),
+            subqueries: 0,
             views: Vec::new(),
             depth: 0,
         }
@@ -183,7 +188,7 @@ impl<'p, 'a> Resolver<'p, 'a> {
     }
 
     /// For expressions that read these tables, and the outer values in `domain`.
-    fn over<'t>(
+    fn reading<'t>(
         planner: &'p mut Planner<'a>,
         tables: impl IntoIterator<Item = &'t correlation::Input>,
         domain: Option<&Relation>,

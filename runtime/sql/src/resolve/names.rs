@@ -32,6 +32,10 @@ fn qualified(column: &Attribute) -> String {
     })
 }
 
+pub fn outer_name(column: &Attribute) -> String {
+    format!("outer({})", qualified(column))
+}
+
 pub fn is_in_table(column: &Attribute, table: &str) -> bool {
     column
         .table
@@ -104,6 +108,13 @@ impl Resolver<'_, '_> {
         Ok(resolved)
     }
 
+    /// Whether a column or an alias has this name.
+    pub(super) fn is_named(&self, name: &Ident) -> bool {
+        let aliases = self.aliases.iter().map(|(alias, _)| alias);
+        let mut all = self.columns.iter().map(|column| &column.name).chain(aliases);
+        all.any(|own| same_name(own, &name.value))
+    }
+
     /// The names that stand for a call, when no column has them.
     fn virtual_column(&mut self, parts: &[Ident]) -> Option<Result<Resolved>> {
         let [name] = parts else { return None };
@@ -143,13 +154,8 @@ impl Resolver<'_, '_> {
                 1,
             )));
         }
-        let in_columns = |columns| {
-            Ok::<_, Error>(
-                find(columns, parts)?
-                    .map(|(column, used)| (self.column(column, &parts[used - 1]), used)),
-            )
-        };
-        let column = in_columns(&self.columns);
+        let as_written = |(column, used): (&Attribute, usize)| (self.column(column, &parts[used - 1]), used);
+        let column = find(&self.columns, parts).map(|found| found.map(as_written));
         let is_grouped = matches!(&column, Ok(Some((resolved, _))) if resolved.loose.is_none());
         let prefers_alias =
             self.clause == Clause::OrderBy || self.clause == Clause::Having && !is_grouped;
@@ -162,14 +168,13 @@ impl Resolver<'_, '_> {
         if let Some(found) = column? {
             return Ok(Some(found));
         }
-        if let Some((resolved, used)) = in_columns(&self.carried)? {
-            return Ok(Some((
-                Resolved {
-                    loose: None,
-                    ..resolved
-                },
-                used,
-            )));
+        if let Some((column, used)) = find(&self.carried, parts)? {
+            let resolved = Resolved {
+                name: outer_name(column),
+                loose: None,
+                ..self.column(column, &parts[used - 1])
+            };
+            return Ok(Some((resolved, used)));
         }
         self.planner.outer_column(parts)
     }

@@ -7,7 +7,7 @@ use sqlparser::ast::{
 use super::correlation::{self, Input};
 use super::grouping::ordinal;
 use super::{Clause, Planner, Resolver, expression, from, names, naming};
-use crate::error::{Error, Result, bail};
+use crate::error::{Error, Result};
 use crate::lower::Relation;
 use crate::parse::tree;
 
@@ -16,13 +16,12 @@ impl Planner<'_> {
         match operator {
             PipeOperator::Where { expr } => {
                 let tables = vec![input];
-                Resolver::over(self, &tables, domain, "WHERE").filtered(tables, Some(expr), domain)
+                Resolver::reading(self, &tables, domain, "WHERE").filtered(tables, Some(expr), domain)
             }
             PipeOperator::Extend { exprs } => self.extended(input, exprs, domain),
             PipeOperator::Set { assignments } => assignments
                 .iter()
                 .try_fold(input, |input, assignment| self.assigned(input, assignment, domain)),
-            PipeOperator::Drop { columns } => input.map(|rows| without(rows, columns)),
             PipeOperator::As { alias } => {
                 input.map(|rows| Ok(from::qualified(from::renamed(rows, &[])?, &alias.value)))
             }
@@ -71,7 +70,7 @@ impl Planner<'_> {
         domain: Option<&Relation>,
     ) -> Result<Input> {
         let tables = vec![input];
-        let mut resolver = Resolver::over(self, &tables, domain, "GROUP BY");
+        let mut resolver = Resolver::reading(self, &tables, domain, "GROUP BY");
         let frame = resolver.filtered(tables, None, domain)?.relation.frame;
         let name = |item: &ExprWithAliasAndOrderBy, default: &str| match &item.expr.alias {
             Some(alias) => alias.value.clone(),
@@ -80,7 +79,11 @@ impl Planner<'_> {
         let columns = resolver.star(None, &[])?;
         let mut items = Vec::new();
         for key in keys {
-            let resolved = match ordinal(&key.expr.expr, columns.len())? {
+            let place = match key.expr.alias {
+                Some(_) => None,
+                None => ordinal(&key.expr.expr, columns.len())?,
+            };
+            let resolved = match place {
                 Some(place) => columns[place].clone(),
                 None => resolver.expression(&key.expr.expr)?,
             };
@@ -97,7 +100,9 @@ impl Planner<'_> {
                 return Err(Error::new(message).at(expression::place(written)));
             }
             resolved.check_grouped()?;
-            items.push((name(aggregate, &resolved.name), resolved));
+            let item = (name(aggregate, &resolved.name), resolved);
+            resolver.aliases.extend(aggregate.expr.alias.is_some().then(|| item.clone()));
+            items.push(item);
         }
         let values = items.iter().map(|(name, item)| (name.as_str(), &item.value));
         let mut output = resolver.summary(frame, values, domain)?;
@@ -112,14 +117,4 @@ fn place_of(rows: &Relation, name: &Ident) -> Result<usize> {
     found
         .and_then(|(found, _)| rows.columns.iter().position(|column| column.id == found.id))
         .ok_or_else(|| names::unknown_column(name, rows.visible(), Vec::new()))
-}
-
-fn without(mut rows: Relation, names: &[Ident]) -> Result<Relation> {
-    for name in names {
-        rows.columns.remove(place_of(&rows, name)?);
-    }
-    if rows.visible().next().is_none() {
-        bail!("DROP must leave a column.");
-    }
-    Ok(rows)
 }

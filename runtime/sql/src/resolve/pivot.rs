@@ -44,7 +44,10 @@ impl Resolver<'_, '_> {
 
     /// The name of the columns for a listed value, and the test for its rows.
     fn pivot_value(&mut self, pivots: &[Resolved], entry: &ExprWithAlias) -> Result<(String, Resolved)> {
-        let wanted = self.expressions(members(&entry.expr))?;
+        let wanted = match pivots {
+            [_] => self.expressions([&entry.expr])?,
+            _ => self.expressions(members(&entry.expr))?,
+        };
         if wanted.len() != pivots.len() {
             bail!("`{}` must have {} value(s), one for each column after FOR.", entry.expr, pivots.len());
         }
@@ -70,7 +73,7 @@ impl Resolver<'_, '_> {
     fn cells(&mut self, aggregates: &[ExprWithAlias]) -> Result<Vec<Resolved>> {
         let mut cells = self.expressions(aggregates.iter().map(|aggregate| &aggregate.expr))?;
         for (cell, ExprWithAlias { expr, .. }) in cells.iter().zip(aggregates) {
-            if !cell.has_aggregate || cell.has_window || cell.loose.is_some() {
+            if cell.has_window || cell.loose.is_some() {
                 let message = format!("PIVOT needs an aggregate, but `{expr}` is not one.");
                 return Err(Error::new(message).at(expression::place(expr)));
             }
@@ -117,7 +120,7 @@ impl Planner<'_> {
         };
         let input = self.factor(table, domain)?;
         let domain = domain.filter(|_| !input.carried.is_empty());
-        let mut resolver = Resolver::over(self, [&input], domain, "PIVOT's FOR");
+        let mut resolver = Resolver::reading(self, [&input], domain, "PIVOT's FOR");
         let pivots = resolver.expressions(value_column.iter().flat_map(members))?;
         let named = aggregates.iter().map(|aggregate| &aggregate.expr);
         let keys = resolver.unnamed(value_column.iter().chain(named));
@@ -158,7 +161,7 @@ impl Planner<'_> {
             bail!("Expected UNPIVOT.")
         };
         let input = self.factor(table, domain)?;
-        let mut resolver = Resolver::over(self, [&input], None, "UNPIVOT");
+        let mut resolver = Resolver::reading(self, [&input], None, "UNPIVOT");
         let value_names = members(value)
             .iter()
             .map(|value| naming::own_name(value).unwrap_or_default());

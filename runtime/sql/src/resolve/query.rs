@@ -1,7 +1,7 @@
 //! A whole query: `WITH`, set operations, `VALUES`, `ORDER BY` and `LIMIT`.
 
 use polars::prelude::{self as pl, DataFrame, IdxSize, IntoLazy};
-use sqlparser::ast::{Expr, LimitClause, Query, SetExpr, SetOperator, SetQuantifier, Values};
+use sqlparser::ast::{Expr, LimitClause, Query, Select, SetExpr, SetOperator, SetQuantifier, Values};
 
 use super::correlation::{Input, columns_of};
 use super::{Planner, Resolver, from, refuse};
@@ -38,6 +38,8 @@ impl Planner<'_> {
                 self.pipe(input, operator, domain)?.for_each_of(domain)?.relation
             }
             (SetExpr::Select(select), _) => self.select(select, order, domain)?,
+            // Brackets do not keep `ORDER BY` from the columns that were not selected.
+            (SetExpr::Query(inner), _) if order.is_some() && let Some(select) = lone_select(inner) => self.select(select, order, domain)?,
             (body, _) => {
                 let result = self.open_body(body, domain)?;
                 self.sorted(result, order, domain)?
@@ -190,6 +192,11 @@ impl Planner<'_> {
         let offset = offset.as_ref().map_or(Ok(0), |offset| self.count(&offset.value, "OFFSET"))?;
         sliced(result, offset, limit, &columns_of(domain))
     }
+}
+
+fn lone_select(query: &Query) -> Option<&Select> {
+    let has_clauses = query.with.is_some() || query.order_by.is_some() || query.limit_clause.is_some() || query.fetch.is_some();
+    query.body.as_select().filter(|_| !has_clauses && query.locks.is_empty())
 }
 
 /// Keeps a run of the rows, for each outer value that they carry.

@@ -5,14 +5,14 @@ use std::collections::HashMap;
 use oxbook_data::catalog::same_name;
 use polars::prelude::LazyFrame;
 use sqlparser::ast::{
-    Distinct, Expr, Ident, ObjectName, OrderBy, OrderByExpr, OrderByKind, Select, SelectFlavor,
-    SelectItem, SelectItemQualifiedWildcardKind, Spanned, WildcardAdditionalOptions,
+    Distinct, Expr, Ident, OrderBy, OrderByExpr, OrderByKind, Select, SelectFlavor,
+    SelectItem,
 };
 
 use super::correlation::{Input, all_joined, columns_of, with_domain};
 use super::grouping::ordinal;
 use super::window::sort_key;
-use super::{Clause, Planner, Resolved, Resolver, expression, names, naming, refuse};
+use super::{Clause, Planner, Resolved, Resolver, expression, naming, refuse};
 use crate::error::{Error, Result, bail};
 use crate::function::generator::Generated;
 use crate::lower::{self, Attribute, Relation, SortKey};
@@ -66,7 +66,7 @@ impl Planner<'_> {
         domain: Option<&Relation>,
         passed: &[Attribute],
     ) -> Result<Relation> {
-        let mut resolver = Resolver::over(self, &tables, domain, "WHERE");
+        let mut resolver = Resolver::reading(self, &tables, domain, "WHERE");
         resolver.named_windows.clone_from(&select.named_window);
         let input = resolver.filtered(tables, select.selection.as_ref(), domain)?;
         resolver.group_by(&select.group_by, &select.projection)?;
@@ -261,8 +261,9 @@ impl Resolver<'_, '_> {
                 (None, [alias]) => vec![(alias.value.clone(), self.expression(expr)?)],
                 (None, []) => {
                     let resolved = self.expression(expr)?;
-                    let name = match expr {
-                        Expr::Identifier(name) if resolved.name == "grouping_id()" => name.value.clone(),
+                    let name = match naming::own_name(expr) {
+                        Some(name) if resolved.name == "grouping_id()" => name,
+                        _ if resolved.name.contains("grouping_id()") => resolved.name.clone(),
                         _ => naming::item_name(expr, &resolved.name),
                     };
                     vec![(name, resolved)]
@@ -301,82 +302,14 @@ impl Resolver<'_, '_> {
         Ok(items)
     }
 
-    fn wildcard(
-        &mut self,
-        item: &SelectItem,
-        options: &WildcardAdditionalOptions,
-    ) -> Result<Vec<Resolved>> {
-        let except = options.opt_except.iter().flat_map(|except| {
-            std::iter::once(&except.first_element).chain(&except.additional_elements)
-        });
-        let except: Vec<_> = except.cloned().collect();
-        let columns = match item {
-            SelectItem::QualifiedWildcard(
-                SelectItemQualifiedWildcardKind::ObjectName(table),
-                _,
-            ) => self.star(Some(table), &except),
-            SelectItem::Wildcard(_) => self.star(None, &except),
-            _ => Err(Error::unsupported(format!("`{item}`"))),
-        };
-        columns.map_err(|error| error.at(options.wildcard_token.0.span))
-    }
-
-    /// The columns of `*` or `table.*`, or the fields of `structure.*`.
-    pub(super) fn star(
-        &mut self,
-        qualifier: Option<&ObjectName>,
-        except: &[Ident],
-    ) -> Result<Vec<Resolved>> {
-        let path: Vec<_> = qualifier
-            .iter()
-            .flat_map(|name| &name.0)
-            .filter_map(|part| part.as_ident().cloned())
-            .collect();
-        let is_chosen = |column: &&Attribute| {
-            path.last().map_or(!column.is_hidden, |table| {
-                names::is_in_table(column, &table.value)
-            })
-        };
-        let chosen = self.columns.iter().filter(is_chosen);
-        let mut columns: Vec<_> = chosen
-            .map(|column| self.column(column, &Ident::new(&column.name)))
-            .collect();
-        if let (true, Some(qualifier)) = (columns.is_empty(), qualifier) {
-            let whole = self.reference(&path)?;
-            let Type::Struct(fields) = whole.value.ty.clone() else {
-                return Err(
-                    Error::new(format!("`{qualifier}` is neither a table nor a struct."))
-                        .at(qualifier.span()),
-                );
-            };
-            let field = |(name, _): (String, Type)| {
-                Ok(Resolved {
-                    name: name.clone(),
-                    ..self.field(whole.clone(), &Ident::new(name))?
-                })
-            };
-            columns = fields.into_iter().map(field).collect::<Result<_>>()?;
-        }
-        for name in except {
-            let before = columns.len();
-            columns.retain(|column| !same_name(&column.name, &name.value));
-            if columns.len() == before {
-                return Err(names::unknown_column(
-                    std::slice::from_ref(name),
-                    self.columns.iter(),
-                    Vec::new(),
-                ));
-            }
-        }
-        if columns.is_empty() {
-            bail!("`*` stands for no column here.");
-        }
-        Ok(columns)
-    }
-
     fn order_by(&mut self, order: &OrderBy, items: &[Item]) -> Result<Vec<(Resolved, SortKey)>> {
         (self.clause, self.aliases) = (Clause::OrderBy, items.to_vec());
+        let all = Ident::new("all");
         let keys = match &order.kind {
+            OrderByKind::All(options) if self.is_named(&all) => {
+                let column = self.reference(&[all])?;
+                return Ok(vec![(column.clone(), sort_key(&column, *options))]);
+            }
             OrderByKind::All(options) => {
                 return Ok(items
                     .iter()

@@ -71,7 +71,7 @@ impl Planner<'_> {
             return Ok(Some((
                 Resolved::new(
                     column.id.as_str(),
-                    format!("outer({})", column.name),
+                    names::outer_name(column),
                     &[],
                     stand_in,
                 ),
@@ -79,6 +79,11 @@ impl Planner<'_> {
             )));
         }
         Ok(None)
+    }
+
+    pub(super) fn has_outer_column(&self, parts: &[Ident]) -> bool {
+        let mut scopes = self.enclosing.iter();
+        scopes.any(|enclosing| !matches!(names::find(&enclosing.columns, parts), Ok(None)))
     }
 
     /// Reads `columns` from outside the subqueries that were entered after `level`. Gives the columns that carry them here,
@@ -105,8 +110,11 @@ impl Planner<'_> {
 
     /// Resolves `query` on trial, and lists which of `columns` it reads.
     pub(super) fn try_out(&mut self, query: &Query, columns: Vec<Attribute>) -> Result<(Relation, Read)> {
-        let (result, read) = self.on_trial(columns, |planner| planner.query(query))?;
-        if !read.is_empty() && self.enclosing.len() >= MAX_NESTING {
+        self.subqueries += 1;
+        let tried = self.on_trial(columns, |planner| planner.query(query));
+        self.subqueries -= 1;
+        let (result, read) = tried?;
+        if !read.is_empty() && self.subqueries >= MAX_NESTING {
             bail!("Correlated subqueries may nest {MAX_NESTING} deep.");
         }
         Ok((result, read))
@@ -122,10 +130,11 @@ impl Planner<'_> {
             pass: Pass::Trial(Vec::new()),
         });
         let result = resolve(self);
-        let read = match self.enclosing.pop().map(|enclosing| enclosing.pass) {
-            Some(Pass::Trial(read)) => read,
-            _ => Vec::new(),
+        let Some(Enclosing { columns, pass: Pass::Trial(mut read) }) = self.enclosing.pop() else {
+            return Ok((result?, Vec::new()));
         };
+        // `table.*` needs them in the table's order.
+        read.sort_by_key(|(read, _)| columns.iter().position(|column| column.id == read.id));
         Ok((result?, read))
     }
 
@@ -165,13 +174,26 @@ impl Planner<'_> {
 }
 
 impl Resolver<'_, '_> {
+    /// The names of the columns of a table in a query around this one.
+    pub(super) fn outer_table(&self, table: &Ident) -> Vec<String> {
+        let of_table = |enclosing: &Enclosing| {
+            let own = enclosing.columns.iter().filter(|column| names::is_in_table(column, &table.value));
+            own.map(|column| column.name.clone()).collect::<Vec<_>>()
+        };
+        let mut tables = self.planner.enclosing.iter().rev().map(of_table);
+        tables.find(|names| !names.is_empty()).unwrap_or_default()
+    }
+
     pub(super) fn subquery(
         &mut self,
         query: &Query,
         question: Question,
         sought: &[Resolved],
     ) -> Result<Resolved> {
-        let (trial, read) = self.planner.try_out(query, scope(&self.columns, &self.carried))?;
+        let offered = self.offered_to(query);
+        let mut own = self.columns.clone();
+        own.extend(offered.iter().map(|(column, _)| column.clone()));
+        let (trial, read) = self.planner.try_out(query, scope(&own, &self.carried))?;
         let wanted = if let Question::Contains { sought, .. } = &question {
             sought.len()
         } else {
@@ -184,17 +206,16 @@ impl Resolver<'_, '_> {
             );
         }
         let outer_part = |(column, written): &(Attribute, Ident)| {
-            let resolved = self.column(column, written);
-            if self.carried.iter().any(|carried| carried.id == column.id) {
-                Resolved {
-                    loose: None,
-                    ..resolved
-                }
-            } else {
-                resolved
+            if let Some((_, expr)) = offered.iter().find(|(offer, _)| offer.id == column.id) {
+                return self.expression(expr);
             }
+            let mut resolved = self.column(column, written);
+            if self.carried.iter().any(|carried| carried.id == column.id) {
+                resolved.loose = None;
+            }
+            Ok(resolved)
         };
-        let outer: Vec<_> = read.iter().map(outer_part).collect();
+        let outer = read.iter().map(outer_part).collect::<Result<Vec<_>>>()?;
         let outer_names = super::joined_names(&outer);
         let (name, ty) = match question {
             Question::Scalar => (

@@ -42,6 +42,7 @@ impl Planner<'_> {
                     database,
                     ctes: Vec::new(),
                     enclosing: Vec::new(),
+                    subqueries: 0,
                     views: self.views.clone(),
                     ..*self
                 };
@@ -65,17 +66,12 @@ impl Planner<'_> {
 
     pub fn unknown_table(&self, name: &Ident) -> Error {
         let stored = self.catalog.warehouse().names().unwrap_or_default();
-        let others = self
-            .ctes
-            .iter()
-            .map(|cte| &cte.name)
-            .chain(&stored)
-            .map(String::as_str);
-        let hint = match suggestion(&name.value, others.chain(self.catalog.names())) {
-            none if none.is_empty() => {
-                " There are none yet: bind a frame in Rust, or read parquet.`path`.".into()
-            }
-            nearest => nearest,
+        let ctes = self.ctes.iter().map(|cte| &cte.name);
+        let mut known: Vec<_> = ctes.chain(&stored).map(String::as_str).collect();
+        known.extend(self.catalog.names());
+        let hint = match known.is_empty() {
+            true => " There are none yet: bind a frame in Rust, or read parquet.`path`.".into(),
+            false => suggestion(&name.value, known),
         };
         Error::new(format!("Unknown table `{}`.{hint}", name.value)).at(name.span)
     }

@@ -86,7 +86,7 @@ impl Planner<'_> {
         outer: bool,
         domain: Option<&Relation>,
     ) -> Result<Input> {
-        let mut resolver = Resolver::over(self, [&left], domain, "FROM");
+        let mut resolver = Resolver::reading(self, [&left], domain, "FROM");
         let Some((generated, _)) = resolver.generator(call)? else {
             resolver.expression(call)?;
             return Err(Error::new(format!(
