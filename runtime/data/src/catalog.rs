@@ -239,7 +239,9 @@ impl Catalog {
         while let Some(name) = outdated.get(next).cloned() {
             for entry in &mut self.entries {
                 let own = entry.name.to_lowercase();
-                let reads = matches!(&entry.table, Table::Query { sql, .. } if sql.to_lowercase().contains(&name));
+                // `IDENTIFIER` may spell any name.
+                let may_name = |sql: String| sql.contains(&name) || sql.contains("identifier");
+                let reads = matches!(&entry.table, Table::Query { sql, .. } if may_name(sql.to_lowercase()));
                 if own == name || reads {
                     entry.cached = None;
                     outdated.extend((!outdated.contains(&own)).then_some(own));

@@ -59,7 +59,9 @@ fn known_differences() -> HashMap<&'static str, Outcome> {
 /// As the known differences write it.
 fn stated(outcome: &Outcome) -> String {
     match outcome {
-        Ok(Answer { columns, rows }) => format!("{ANSWERS}{}", json!({"columns": columns, "rows": rows})),
+        Ok(Answer { columns, rows }) => {
+            format!("{ANSWERS}{}", json!({"columns": columns, "rows": rows}))
+        }
         Err(message) => format!("{REFUSED}{message}"),
     }
 }
@@ -144,14 +146,19 @@ fn answer_difference(sql: &str, ours: Answer, theirs: Answer) -> Option<String> 
         .rsplit_once("ORDER BY")
         .is_some_and(|(_, rest)| rest.matches(')').count() <= rest.matches('(').count());
     if ours.rows.len() != theirs.rows.len() || ours.columns.len() != theirs.columns.len() {
-        return Some(format!("wrong shape, expected {:?} of {:?}", theirs.rows, theirs.columns));
+        return Some(format!(
+            "wrong shape, expected {:?} of {:?}",
+            theirs.rows, theirs.columns
+        ));
     }
     let rows = rounded(ours.rows, &theirs.columns, is_ordered);
     let their_rows = rounded(theirs.rows, &theirs.columns, is_ordered);
     let mut differences = Vec::new();
     for (place, (column, their_column)) in ours.columns.iter().zip(&theirs.columns).enumerate() {
         if column != their_column {
-            differences.push(format!("column {place} is {column:?}, expected {their_column:?}"));
+            differences.push(format!(
+                "column {place} is {column:?}, expected {their_column:?}"
+            ));
         }
         let mut pairs = rows.iter().zip(&their_rows);
         if let Some((a, b)) = pairs.find(|(a, b)| a[place] != b[place]) {
@@ -199,7 +206,8 @@ fn check_all() {
     let mut unused = known.clone();
     let mut failures = Vec::new();
     let mut count = 0;
-    for file in std::fs::read_dir(other_folder.as_deref().unwrap_or("tests/spark/answers")).unwrap() {
+    for file in std::fs::read_dir(other_folder.as_deref().unwrap_or("tests/spark/answers")).unwrap()
+    {
         let lines = std::fs::read_to_string(file.unwrap().path()).unwrap();
         for line in lines.lines() {
             let case: Value = serde_json::from_str(line).unwrap();
@@ -250,7 +258,19 @@ fn only_the_stated_outcome_or_the_same_kind_of_error_passes() {
     assert!(!passes(error("No."), value("2"), Some(error("Not yet."))));
 
     let unknown_column = || error("Unknown column `a`.");
-    assert!(passes(unknown_column(), error("UNRESOLVED_COLUMN.WITH_SUGGESTION"), None));
-    assert!(!passes(unknown_column(), error("AMBIGUOUS_REFERENCE"), None));
-    assert!(!passes(unknown_column(), error("AN_UNLISTED_CONDITION"), None));
+    assert!(passes(
+        unknown_column(),
+        error("UNRESOLVED_COLUMN.WITH_SUGGESTION"),
+        None
+    ));
+    assert!(!passes(
+        unknown_column(),
+        error("AMBIGUOUS_REFERENCE"),
+        None
+    ));
+    assert!(!passes(
+        unknown_column(),
+        error("AN_UNLISTED_CONDITION"),
+        None
+    ));
 }

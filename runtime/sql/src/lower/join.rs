@@ -123,6 +123,19 @@ pub fn cross(left: LazyFrame, right: LazyFrame) -> LazyFrame {
     left.cross_join(right, None)
 }
 
+/// Adds `columns`, of a frame that aggregates to one row, to each row of `left`.
+pub fn with_summary(left: LazyFrame, summary: LazyFrame, columns: &[Attribute]) -> LazyFrame {
+    if columns.is_empty() {
+        return left;
+    }
+    let arguments = JoinArgs {
+        maintain_order: MaintainOrderJoin::Left,
+        ..JoinArgs::new(JoinType::Cross)
+    };
+    // Without this `select`, polars drops aggregates that nothing reads, and joins the rows that they were taken of.
+    left.join(summary.select(exprs(columns)), [], [], arguments)
+}
+
 pub fn join(
     mut left: Relation,
     mut right: Relation,
@@ -202,9 +215,18 @@ fn joined_columns(left: &Relation, right: &Relation, kind: Kind) -> Vec<Attribut
 }
 
 /// A join's result, from the pairs of rows that matched. `read` holds all that decided whether a pair did.
-pub fn from_matches(left: &Relation, right: &Relation, kind: Kind, matched: LazyFrame, read: &[Expr]) -> Result<Relation> {
+pub fn from_matches(
+    left: &Relation,
+    right: &Relation,
+    kind: Kind,
+    matched: LazyFrame,
+    read: &[Expr],
+) -> Result<Relation> {
     let columns = joined_columns(left, right, kind);
-    let condition_roots: PlHashSet<_> = read.iter().flat_map(|expr| expr.clone().meta().root_names()).collect();
+    let condition_roots: PlHashSet<_> = read
+        .iter()
+        .flat_map(|expr| expr.clone().meta().root_names())
+        .collect();
     // Whether a row matched rests only on the values that the condition read, so they stand for it. Row numbers could
     // not, since a side is computed twice and its order is not fixed.
     let by_match = |side: &Relation, how| {

@@ -40,8 +40,8 @@ impl Subquery {
         let count = len().cast(DataType::Int64).alias(rows.id.clone());
         let (frame, value) = match question {
             Question::Exists => (
-                self.summarise(frame, vec![count]),
-                Typed::new(rows.value.expr.fill_null(0).gt(0), Type::Boolean),
+                self.summarise(frame, vec![count], std::slice::from_ref(&rows)),
+                Typed::new(rows.value.expr.clone().fill_null(0).gt(0), Type::Boolean),
             ),
             Question::Scalar => {
                 let first = Attribute::new("first", answer.value.ty.clone());
@@ -51,15 +51,20 @@ impl Subquery {
                     .clone()
                     .first()
                     .alias(first.id.clone());
-                let only = rowwise(&[first.value, rows.value], answer.value.ty.clone(), |row| {
-                    match row[1].int() {
+                let only = rowwise(
+                    &[first.value.clone(), rows.value.clone()],
+                    answer.value.ty.clone(),
+                    |row| match row[1].int() {
                         ..=1 => row[0].clone(),
                         _ => Datum::fault(
                             "A subquery used as a value gave more than one row. Aggregate it, or add LIMIT 1.",
                         ),
-                    }
-                });
-                (self.summarise(frame, vec![count, value]), only?)
+                    },
+                );
+                (
+                    self.summarise(frame, vec![count, value], &[rows, first]),
+                    only?,
+                )
             }
             Question::Contains {
                 sought,
@@ -69,14 +74,15 @@ impl Subquery {
         Ok(frame.with_column(answer.from(&value)))
     }
 
-    fn summarise(&self, frame: LazyFrame, summaries: Vec<Expr>) -> LazyFrame {
+    fn summarise(
+        &self,
+        frame: LazyFrame,
+        summaries: Vec<Expr>,
+        columns: &[Attribute],
+    ) -> LazyFrame {
         let result = self.result.frame.clone();
         if self.carried.is_empty() {
-            let arguments = JoinArgs {
-                maintain_order: MaintainOrderJoin::Left,
-                ..JoinArgs::new(JoinType::Cross)
-            };
-            return frame.join(result.select(summaries), [], [], arguments);
+            return join::with_summary(frame, result.select(summaries), columns);
         }
         look_up(
             frame,

@@ -88,7 +88,9 @@ fn factor(parser: &mut Parser) -> Parsed<TableFactor> {
         return in_brackets(parser, lateral);
     }
     let name = parser.parse_object_name(true)?;
-    let arguments = parser.consume_token(&Token::LParen).then(|| parser.parse_optional_args());
+    let arguments = parser
+        .consume_token(&Token::LParen)
+        .then(|| parser.parse_optional_args());
     match arguments.transpose()? {
         Some(args) if lateral => Ok(TableFactor::Function {
             lateral,
@@ -99,7 +101,12 @@ fn factor(parser: &mut Parser) -> Parsed<TableFactor> {
         }),
         arguments => {
             let sample = sample(parser)?;
-            Ok(tree::table(name, arguments, sample, words::table_alias(parser)?))
+            Ok(tree::table(
+                name,
+                arguments,
+                sample,
+                words::table_alias(parser)?,
+            ))
         }
     }
 }
@@ -151,10 +158,12 @@ pub fn sample(parser: &mut Parser) -> Parsed<Option<TableSampleKind>> {
             sample.quantity = Some(TableSampleQuantity {
                 parenthesized: true,
                 value: parser.parse_expr()?,
-                unit: parser.parse_one_of_keywords(&[ROWS, PERCENT]).map(|unit| match unit {
-                    ROWS => TableSampleUnit::Rows,
-                    _ => TableSampleUnit::Percent,
-                }),
+                unit: parser
+                    .parse_one_of_keywords(&[ROWS, PERCENT])
+                    .map(|unit| match unit {
+                        ROWS => TableSampleUnit::Rows,
+                        _ => TableSampleUnit::Percent,
+                    }),
             });
         }
         Ok(())

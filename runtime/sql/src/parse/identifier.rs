@@ -27,7 +27,9 @@ pub fn replaced(tokens: &[TokenWithSpan], evaluate: Evaluate) -> Result<Vec<Toke
         let brackets = first_brackets(&tokens[place + 1..]);
         place += 1 + brackets.len();
         let span = token.span.union(&tokens[place - 1].span);
-        let argument = whole(replaced(brackets, evaluate)?, |parser| Ok(parser.parse_expr()?))?;
+        let argument = whole(replaced(brackets, evaluate)?, |parser| {
+            Ok(parser.parse_expr()?)
+        })?;
         let text = evaluate(&argument).map_err(|error| error.at(span))?;
         check_size(&text)?;
         let mut name = name(&text).ok_or_else(|| {
@@ -37,9 +39,13 @@ pub fn replaced(tokens: &[TokenWithSpan], evaluate: Evaluate) -> Result<Vec<Toke
             ))
             .at(span)
         })?;
-        if let ([Token::Word(word)], Some(Token::LParen)) = (&mut name[..], tokens.get(place).map(|next| &next.token)) {
+        if let ([Token::Word(word)], Some(Token::LParen)) =
+            (&mut name[..], tokens.get(place).map(|next| &next.token))
+        {
             // A function is known by its plain name. The word is still no keyword.
-            word.quote_style = word.quote_style.filter(|_| !word.value.chars().all(is_name_part));
+            word.quote_style = word
+                .quote_style
+                .filter(|_| !word.value.chars().all(is_name_part));
         }
         output.extend(name.into_iter().map(|token| TokenWithSpan { token, span }));
     }
@@ -56,7 +62,10 @@ fn starts_clause(tokens: &[TokenWithSpan], place: usize) -> bool {
         matches!(at(place + 2), Token::Word(word) if word.keyword != CASE)
             && matches!(at(place + 3), Token::Word(_) | Token::Comma | Token::RParen)
             && (matches!(at(place.wrapping_sub(1)), Token::RParen | Token::Period)
-                || is_keyword(at(place.wrapping_sub(1)), &[AS, INTO, OVERWRITE, TABLE, VIEW, EXISTS, WITH, RECURSIVE]))
+                || is_keyword(
+                    at(place.wrapping_sub(1)),
+                    &[AS, INTO, OVERWRITE, TABLE, VIEW, EXISTS, WITH, RECURSIVE],
+                ))
     };
     is_call && !lists_columns() && !is_keyword(at(0), &[SET])
 }

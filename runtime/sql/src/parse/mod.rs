@@ -63,7 +63,9 @@ pub fn statements(text: &str) -> Result<Vec<Statement>> {
 }
 
 fn one_statement(text: &str, tokens: &[TokenWithSpan]) -> Result<Statement> {
-    whole(tokens.to_vec(), |parser| statement::parse(parser, text, tokens))
+    whole(tokens.to_vec(), |parser| {
+        statement::parse(parser, text, tokens)
+    })
 }
 
 pub fn query(text: &str) -> Result<Box<Query>> {

@@ -16,6 +16,8 @@ use crate::error::Result;
 
 /// Starts the placeholder of a stub. No text has a placeholder with a space.
 const STUB: &str = "subquery ";
+/// Starts a placeholder that stands for a stub and its brackets.
+const ITEM: &str = "item ";
 
 /// The queries whose stubs are yet to be replaced.
 #[derive(Default)]
@@ -44,9 +46,13 @@ pub fn read(mut tokens: Vec<TokenWithSpan>) -> Result<Box<Query>> {
             _ => None,
         };
         kept.push(token);
-        let Some(start) = start.filter(|start| starts_query(&kept, *start)) else {
+        let Some(start) = start else {
             continue;
         };
+        if !starts_query(&kept, start) {
+            mark_first_item(&mut kept, start);
+            continue;
+        }
         match subqueries.parse(&kept[start..], &Token::RParen) {
             Ok(query) => {
                 let span = kept[start].span;
@@ -66,6 +72,11 @@ pub fn read(mut tokens: Vec<TokenWithSpan>) -> Result<Box<Query>> {
 }
 
 impl Subqueries {
+    fn take(&mut self, stub: &str) -> Option<Box<Query>> {
+        let place: usize = stub.strip_prefix(STUB)?.parse().ok()?;
+        self.0.get_mut(place)?.take()
+    }
+
     fn parse(&mut self, tokens: &[TokenWithSpan], end: &Token) -> Result<Box<Query>> {
         let by = |grammar: fn(&mut Parser) -> query::Parsed<Box<Query>>| {
             whole(tokens.to_vec(), |parser| {
@@ -87,16 +98,41 @@ impl Subqueries {
 impl VisitorMut for Subqueries {
     type Break = ();
 
+    fn post_visit_expr(&mut self, expr: &mut Expr) -> ControlFlow<()> {
+        if let Expr::Value(item) = expr
+            && let Value::Placeholder(item) = &item.value
+            && let Some(real) = item.strip_prefix(ITEM).and_then(|stub| self.take(stub))
+        {
+            *expr = Expr::Subquery(real);
+        }
+        ControlFlow::Continue(())
+    }
+
     fn post_visit_query(&mut self, query: &mut Query) -> ControlFlow<()> {
         if let SetExpr::Select(select) = &*query.body
             && let [SelectItem::UnnamedExpr(Expr::Value(item))] = &select.projection[..]
             && let Value::Placeholder(stub) = &item.value
-            && let Some(Ok(place)) = stub.strip_prefix(STUB).map(str::parse::<usize>)
-            && let Some(real) = self.0[place].take()
+            && let Some(real) = self.take(stub)
         {
             *query = *real;
         }
         ControlFlow::Continue(())
+    }
+}
+
+/// In `IN ((SELECT …), 2)`, sqlparser would take the first item for the whole.
+fn mark_first_item(tokens: &mut Vec<TokenWithSpan>, start: usize) {
+    let at = |place: usize| tokens.get(place).map_or(&Token::EOF, |found| &found.token);
+    if is_keyword(at(start.wrapping_sub(2)), &[Keyword::IN])
+        && *at(start) == Token::LParen
+        && is_keyword(at(start + 1), &[Keyword::SELECT])
+        && *at(start + 4) != Token::RParen
+        && let Token::Placeholder(stub) = at(start + 2)
+        && stub.starts_with(STUB)
+    {
+        let token = Token::Placeholder(format!("{ITEM}{stub}"));
+        let span = tokens[start].span;
+        tokens.splice(start..start + 4, [TokenWithSpan { token, span }]);
     }
 }
 
@@ -105,7 +141,9 @@ fn starts_query(tokens: &[TokenWithSpan], start: usize) -> bool {
     use Keyword::*;
     let at = |place: usize| tokens.get(place).map_or(&Token::EOF, |found| &found.token);
     let before = at(start.wrapping_sub(2));
-    let brackets = (start..).take_while(|place| *at(*place) == Token::LParen).count();
+    let brackets = (start..)
+        .take_while(|place| *at(*place) == Token::LParen)
+        .count();
     if brackets > 0 {
         let stub = start + brackets + 1;
         let after = at(stub + brackets + 1);
@@ -113,7 +151,10 @@ fn starts_query(tokens: &[TokenWithSpan], start: usize) -> bool {
             && (1..=brackets).all(|offset| *at(stub + offset) == Token::RParen)
             && (*after == PIPE
                 || *after == Token::RParen && is_keyword(before, &[EXISTS])
-                || is_keyword(after, &[UNION, INTERSECT, EXCEPT, MINUS, ORDER, LIMIT, OFFSET]));
+                || is_keyword(
+                    after,
+                    &[UNION, INTERSECT, EXCEPT, MINUS, ORDER, LIMIT, OFFSET],
+                ));
     }
     let Token::Word(first) = at(start) else {
         return false;
@@ -123,15 +164,18 @@ fn starts_query(tokens: &[TokenWithSpan], start: usize) -> bool {
     match first.keyword {
         SELECT => is_keyword(next, &[FROM]) || !words::ends_value(next, at(start + 2)),
         WITH | TABLE => is_name,
-        FROM => {
-            (is_name || *next == Token::LParen) && !is_keyword(before, &[TRIM])
-        }
+        FROM => (is_name || *next == Token::LParen) && !is_keyword(before, &[TRIM]),
         VALUES if is_name => {
             is_keyword(next, &[NULL, TRUE, FALSE, INTERVAL, CASE])
                 || matches!(at(start + 2), Token::LParen | Token::SingleQuotedString(_))
         }
-        VALUES if *next == Token::Minus => !matches!(before, Token::Word(_)) || is_keyword(before, &[SELECT, IN]),
-        VALUES => matches!(next, Token::LParen | Token::Number(..) | Token::SingleQuotedString(_)),
+        VALUES if *next == Token::Minus => {
+            !matches!(before, Token::Word(_)) || is_keyword(before, &[SELECT, IN])
+        }
+        VALUES => matches!(
+            next,
+            Token::LParen | Token::Number(..) | Token::SingleQuotedString(_)
+        ),
         _ => false,
     }
 }

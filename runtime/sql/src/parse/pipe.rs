@@ -2,8 +2,8 @@
 
 use sqlparser::ast::helpers::attached_token::AttachedToken;
 use sqlparser::ast::{
-    Assignment, AssignmentTarget, ExprWithAliasAndOrderBy, ObjectName, PipeOperator, Query,
-    Select, SelectItem, SetExpr, TableFactor, WildcardAdditionalOptions,
+    Assignment, AssignmentTarget, ExprWithAliasAndOrderBy, ObjectName, PipeOperator, Query, Select,
+    SelectItem, SetExpr, TableFactor, WildcardAdditionalOptions,
 };
 use sqlparser::keywords::Keyword::*;
 use sqlparser::parser::Parser;
@@ -28,16 +28,26 @@ pub fn operator(parser: &mut Parser, input: Box<Query>) -> Parsed<Box<Query>> {
             opt_except: Some(query::left_out(parser)?),
             ..Default::default()
         };
-        return Ok(selected(tree::select(vec![SelectItem::Wildcard(all)]), input));
+        return Ok(selected(
+            tree::select(vec![SelectItem::Wildcard(all)]),
+            input,
+        ));
     }
     if parser.parse_keyword(EXTEND) {
         let mut select = tree::select(parser.parse_comma_separated(added_item)?);
         select.named_window = query::windows(parser)?;
         if !select.named_window.is_empty() {
-            select.projection.insert(0, SelectItem::Wildcard(Default::default()));
+            select
+                .projection
+                .insert(0, SelectItem::Wildcard(Default::default()));
             return Ok(selected(select, input));
         }
-        return Ok(applied(PipeOperator::Extend { exprs: select.projection }, input));
+        return Ok(applied(
+            PipeOperator::Extend {
+                exprs: select.projection,
+            },
+            input,
+        ));
     }
     if let Some(operator) = query::set_operator(parser) {
         let left = SetExpr::Query(input);
@@ -59,7 +69,8 @@ pub fn operator(parser: &mut Parser, input: Box<Query>) -> Parsed<Box<Query>> {
         let mut query = tree::query(tree::all_of(tree::derived(input, tree::piped())));
         query::order_and_limit(parser, &mut query)?;
         if query.order_by.is_some() && query.limit_clause.is_some() {
-            return parser.expected_ref("|> between ORDER BY and LIMIT", parser.get_current_token());
+            return parser
+                .expected_ref("|> between ORDER BY and LIMIT", parser.get_current_token());
         }
         return Ok(query);
     }
@@ -80,7 +91,10 @@ fn selected(mut select: Box<Select>, input: Box<Query>) -> Box<Query> {
 fn added_item(parser: &mut Parser) -> Parsed<SelectItem> {
     let item = from::named_value(parser)?;
     Ok(match item.alias {
-        Some(alias) => SelectItem::ExprWithAlias { expr: item.expr, alias },
+        Some(alias) => SelectItem::ExprWithAlias {
+            expr: item.expr,
+            alias,
+        },
         None => SelectItem::UnnamedExpr(item.expr),
     })
 }

@@ -2,8 +2,9 @@
 
 use sqlparser::ast::helpers::attached_token::AttachedToken;
 use sqlparser::ast::{
-    Cte, Distinct, ExceptSelectItem, Expr, LimitClause, NamedWindowDefinition, WildcardAdditionalOptions, OrderBy, OrderByExpr, OrderByKind, Parens, Query, Select,
-    SelectFlavor, SelectItem, SelectItemQualifiedWildcardKind, SetExpr, SetOperator, Values, With,
+    Cte, Distinct, ExceptSelectItem, Expr, LimitClause, NamedWindowDefinition, OrderBy,
+    OrderByExpr, OrderByKind, Parens, Query, Select, SelectFlavor, SelectItem,
+    SelectItemQualifiedWildcardKind, SetExpr, SetOperator, Values, WildcardAdditionalOptions, With,
 };
 use sqlparser::keywords::Keyword;
 use sqlparser::parser::{Parser, ParserError};
@@ -27,7 +28,10 @@ pub fn check_count(parser: &Parser, count: usize, what: &str) -> Parsed<()> {
     )))
 }
 
-pub fn bracketed<T>(parser: &mut Parser, inside: impl FnOnce(&mut Parser) -> Parsed<T>) -> Parsed<T> {
+pub fn bracketed<T>(
+    parser: &mut Parser,
+    inside: impl FnOnce(&mut Parser) -> Parsed<T>,
+) -> Parsed<T> {
     parser.expect_token(&Token::LParen)?;
     let parsed = inside(parser)?;
     parser.expect_token(&Token::RParen)?;
@@ -40,7 +44,10 @@ pub fn after<T>(
     keywords: &[Keyword],
     read: impl FnOnce(&mut Parser) -> Parsed<T>,
 ) -> Parsed<Option<T>> {
-    parser.parse_keywords(keywords).then(|| read(parser)).transpose()
+    parser
+        .parse_keywords(keywords)
+        .then(|| read(parser))
+        .transpose()
 }
 
 /// The list that follows `keywords`, which is empty if they are not next.
@@ -49,7 +56,9 @@ pub fn list_after<T>(
     keywords: &[Keyword],
     mut item: impl FnMut(&mut Parser) -> Parsed<T>,
 ) -> Parsed<Vec<T>> {
-    let list = after(parser, keywords, |parser| parser.parse_comma_separated(|parser| item(parser)))?;
+    let list = after(parser, keywords, |parser| {
+        parser.parse_comma_separated(|parser| item(parser))
+    })?;
     Ok(list.unwrap_or_default())
 }
 
@@ -81,7 +90,12 @@ fn piped(parser: &mut Parser, mut query: Box<Query>) -> Parsed<Box<Query>> {
         query = if parser.consume_token(&PIPE) {
             pipe::operator(parser, query)?
         } else if let Some(operator) = set_operator(parser) {
-            tree::query(set_operation(parser, SetExpr::Query(query), operator, intersections)?)
+            tree::query(set_operation(
+                parser,
+                SetExpr::Query(query),
+                operator,
+                intersections,
+            )?)
         } else {
             return Ok(query);
         };
@@ -205,8 +219,14 @@ pub fn values(parser: &mut Parser) -> Parsed<SetExpr> {
             Ok(value) => members(value),
             // Spark allows aliases here, and ignores them.
             Err(error) => {
-                let named = bracketed(parser, |parser| parser.parse_comma_separated(from::named_value));
-                named.map_err(|_| error)?.into_iter().map(|value| value.expr).collect()
+                let named = bracketed(parser, |parser| {
+                    parser.parse_comma_separated(from::named_value)
+                });
+                named
+                    .map_err(|_| error)?
+                    .into_iter()
+                    .map(|value| value.expr)
+                    .collect()
             }
         };
         Ok(Parens {
@@ -237,8 +257,8 @@ fn members(row: Expr) -> Vec<Expr> {
 /// What follows `SELECT`, up to its first clause.
 pub fn select_list(parser: &mut Parser, select: &mut Select) -> Parsed<()> {
     use Keyword::*;
-    let is_name = words::stands_alone(parser)
-        || is_keyword(&parser.peek_nth_token_ref(1).token, &[AS]);
+    let is_name =
+        words::stands_alone(parser) || is_keyword(&parser.peek_nth_token_ref(1).token, &[AS]);
     if !is_name && parser.parse_one_of_keywords(&[ALL, DISTINCT]) == Some(DISTINCT) {
         select.distinct = Some(Distinct::Distinct);
     }
@@ -258,9 +278,7 @@ fn select_item(parser: &mut Parser) -> Parsed<SelectItem> {
     }
     let expr = match parser.parse_wildcard_expr()? {
         Expr::Wildcard(star) => {
-            return Ok(SelectItem::Wildcard(
-                star_options(parser, star)?,
-            ));
+            return Ok(SelectItem::Wildcard(star_options(parser, star)?));
         }
         Expr::QualifiedWildcard(table, star) => {
             return Ok(SelectItem::QualifiedWildcard(
@@ -271,7 +289,9 @@ fn select_item(parser: &mut Parser) -> Parsed<SelectItem> {
         expr => expr,
     };
     if parser.peek_nth_token_ref(1).token == Token::LParen && parser.parse_keyword(Keyword::AS) {
-        let aliases = bracketed(parser, |parser| parser.parse_comma_separated(Parser::parse_identifier))?;
+        let aliases = bracketed(parser, |parser| {
+            parser.parse_comma_separated(Parser::parse_identifier)
+        })?;
         return Ok(SelectItem::ExprWithAliases { expr, aliases });
     }
     Ok(match words::alias(parser)? {
@@ -283,7 +303,9 @@ fn select_item(parser: &mut Parser) -> Parsed<SelectItem> {
 fn star_options(parser: &mut Parser, star: AttachedToken) -> Parsed<WildcardAdditionalOptions> {
     Ok(WildcardAdditionalOptions {
         wildcard_token: star,
-        opt_except: after(parser, &[Keyword::EXCEPT], |parser| bracketed(parser, left_out))?,
+        opt_except: after(parser, &[Keyword::EXCEPT], |parser| {
+            bracketed(parser, left_out)
+        })?,
         ..Default::default()
     })
 }
@@ -296,7 +318,10 @@ pub fn left_out(parser: &mut Parser) -> Parsed<ExceptSelectItem> {
         if parser.consume_token(&Token::Period) {
             additional_elements.push(tree::dot());
         } else if !parser.consume_token(&Token::Comma) {
-            return Ok(ExceptSelectItem { first_element, additional_elements });
+            return Ok(ExceptSelectItem {
+                first_element,
+                additional_elements,
+            });
         }
         additional_elements.push(parser.parse_identifier()?);
     }
@@ -323,12 +348,17 @@ pub fn group_by(parser: &mut Parser, select: &mut Select) -> Parsed<()> {
 }
 
 pub fn windows(parser: &mut Parser) -> Parsed<Vec<NamedWindowDefinition>> {
-    list_after(parser, &[Keyword::WINDOW], |parser| parser.parse_named_window())
+    list_after(parser, &[Keyword::WINDOW], |parser| {
+        parser.parse_named_window()
+    })
 }
 
 pub fn starts_order(parser: &Parser) -> bool {
     use Keyword::*;
-    is_keyword(&parser.peek_token_ref().token, &[ORDER, SORT, CLUSTER, DISTRIBUTE, LIMIT, OFFSET])
+    is_keyword(
+        &parser.peek_token_ref().token,
+        &[ORDER, SORT, CLUSTER, DISTRIBUTE, LIMIT, OFFSET],
+    )
 }
 
 /// The order within partitions that `CLUSTER BY`, `DISTRIBUTE BY` and `SORT BY` ask for.
@@ -353,10 +383,11 @@ pub fn order_and_limit(parser: &mut Parser, query: &mut Query) -> Parsed<()> {
     }
     let limit = after(parser, &[Keyword::LIMIT], |parser| parser.parse_limit())?.flatten();
     let offset = after(parser, &[Keyword::OFFSET], |parser| parser.parse_offset())?;
-    query.limit_clause = (limit.is_some() || offset.is_some()).then_some(LimitClause::LimitOffset {
-        limit,
-        offset,
-        limit_by: Vec::new(),
-    });
+    query.limit_clause =
+        (limit.is_some() || offset.is_some()).then_some(LimitClause::LimitOffset {
+            limit,
+            offset,
+            limit_by: Vec::new(),
+        });
     Ok(())
 }

@@ -176,8 +176,8 @@ pub fn parse(parser: &mut Parser, text: &str, tokens: &[TokenWithSpan]) -> Resul
             let is_query = parser.parse_keyword(Keyword::QUERY)
                 || parser.peek_keyword(Keyword::SELECT)
                 || parser.peek_keyword(Keyword::WITH)
-|| parser.peek_keyword(Keyword::FROM)
-|| parser.peek_keyword(Keyword::VALUES);
+                || parser.peek_keyword(Keyword::FROM)
+                || parser.peek_keyword(Keyword::VALUES);
             let _ = !is_query && parser.parse_keyword(Keyword::TABLE);
             Ok(Statement::Describe(if is_query {
                 nesting::rest(parser)?

@@ -93,7 +93,8 @@ pub fn dot() -> Ident {
 /// The names that `EXCEPT` lists, each as its parts.
 pub fn paths(listed: &[Ident]) -> Vec<Vec<Ident>> {
     let runs = listed.chunk_by(|a, b| *a == dot() || *b == dot());
-    runs.map(|run| run.iter().step_by(2).cloned().collect()).collect()
+    runs.map(|run| run.iter().step_by(2).cloned().collect())
+        .collect()
 }
 
 /// A table or, with arguments, a table function.

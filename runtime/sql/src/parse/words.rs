@@ -16,18 +16,34 @@ const JOIN_WORDS: &[Keyword] = &[
 const BEFORE_BY: &[Keyword] = &[GROUP, ORDER, SORT, CLUSTER, DISTRIBUTE];
 /// The words of an expression that mean something only if more follows.
 const NEED_MORE: &[Keyword] = &[
-    NOT, CASE, AND, OR, XOR, IS, IN, BETWEEN, LIKE, ILIKE, RLIKE, REGEXP, MATCH, SIMILAR, MEMBER, OPERATOR, OVERLAPS, DIV,
-    COLLATE, FILTER, OVER, WITHIN, IGNORE, RESPECT, RETURNING, ESCAPE,
+    NOT, CASE, AND, OR, XOR, IS, IN, BETWEEN, LIKE, ILIKE, RLIKE, REGEXP, MATCH, SIMILAR, MEMBER,
+    OPERATOR, OVERLAPS, DIV, COLLATE, FILTER, OVER, WITHIN, IGNORE, RESPECT, RETURNING, ESCAPE,
 ];
 const PIPE_OPERATORS: &[Keyword] = &[
-    SELECT, EXTEND, SET, DROP, AS, WHERE, AGGREGATE, PIVOT, UNPIVOT, TABLESAMPLE,
+    SELECT,
+    EXTEND,
+    SET,
+    DROP,
+    AS,
+    WHERE,
+    AGGREGATE,
+    PIVOT,
+    UNPIVOT,
+    TABLESAMPLE,
 ];
 
 /// Whether it is an operator that cannot start a value.
 fn is_operator(token: &Token) -> bool {
     use Token::*;
-    let compares = matches!(token, Eq | DoubleEq | Neq | Lt | LtEq | Gt | GtEq | Spaceship);
-    compares || matches!(token, Div | Mod | StringConcat | DoubleColon | Arrow | Pipe | Ampersand | Caret)
+    let compares = matches!(
+        token,
+        Eq | DoubleEq | Neq | Lt | LtEq | Gt | GtEq | Spaceship
+    );
+    compares
+        || matches!(
+            token,
+            Div | Mod | StringConcat | DoubleColon | Arrow | Pipe | Ampersand | Caret
+        )
 }
 
 /// Whether these two tokens can follow a value, and cannot start one.
@@ -46,16 +62,20 @@ pub fn ends_value(next: &Token, then: &Token) -> bool {
 pub fn move_null_treatments(tokens: &mut [TokenWithSpan]) {
     for place in 0..tokens.len().saturating_sub(2) {
         let at = |offset: usize| &tokens[place + offset].token;
-        if !(is_keyword(at(0), &[IGNORE]) && is_keyword(at(1), &[NULLS]) && *at(2) == Token::RParen) {
+        if !(is_keyword(at(0), &[IGNORE]) && is_keyword(at(1), &[NULLS]) && *at(2) == Token::RParen)
+        {
             continue;
         }
         let mut depth = 1;
         let opening = tokens[..place].iter().rposition(|token| {
-            depth += i32::from(token.token == Token::RParen) - i32::from(token.token == Token::LParen);
+            depth +=
+                i32::from(token.token == Token::RParen) - i32::from(token.token == Token::LParen);
             depth == 0
         });
         let name = opening.and_then(|opening| tokens.get(opening.wrapping_sub(1)));
-        let name = name.map(|name| name.to_string().to_lowercase()).unwrap_or_default();
+        let name = name
+            .map(|name| name.to_string().to_lowercase())
+            .unwrap_or_default();
         if ["first", "last", "any_value"].contains(&name.as_str()) {
             tokens[place..place + 3].rotate_right(1);
         }
@@ -65,15 +85,23 @@ pub fn move_null_treatments(tokens: &mut [TokenWithSpan]) {
 /// `|` is short for `|>`, where an operator of that kind follows it.
 pub fn mark_pipes(tokens: &mut [TokenWithSpan]) {
     for place in 0..tokens.len() {
-        let at = |offset: usize| tokens.get(place + offset).map_or(&Token::EOF, |found| &found.token);
+        let at = |offset: usize| {
+            tokens
+                .get(place + offset)
+                .map_or(&Token::EOF, |found| &found.token)
+        };
         if *at(0) != Token::Pipe {
             continue;
         }
         let is_operator = match at(1) {
             word if is_keyword(word, BEFORE_BY) => is_keyword(at(2), &[BY]),
             word if is_keyword(word, SET_OPERATORS) || is_keyword(word, &[JOIN]) => true,
-            word if is_keyword(word, JOIN_WORDS) => is_keyword(at(2), JOIN_WORDS) || is_keyword(at(2), &[OUTER]),
-            word if is_keyword(word, &[LIMIT, OFFSET]) => matches!(at(2), Token::Number(..) | Token::Colon) || is_keyword(at(2), &[ALL]),
+            word if is_keyword(word, JOIN_WORDS) => {
+                is_keyword(at(2), JOIN_WORDS) || is_keyword(at(2), &[OUTER])
+            }
+            word if is_keyword(word, &[LIMIT, OFFSET]) => {
+                matches!(at(2), Token::Number(..) | Token::Colon) || is_keyword(at(2), &[ALL])
+            }
             word => is_keyword(word, PIPE_OPERATORS) && !ends_value(at(2), at(3)),
         };
         if is_operator {
@@ -106,10 +134,16 @@ pub fn mark_names(tokens: &mut [TokenWithSpan]) {
             | LOCALTIMESTAMP => true,
             STRUCT => !matches!(after, Token::Lt | Token::Neq),
             ANY | SOME => true,
-            ALL if is_keyword(before, &[BY]) => *after == Token::Comma || is_operator(after),
-            ALL if *before != Token::LParen && !is_keyword(before, &[SELECT, LIMIT]) => !is_keyword(before, SET_OPERATORS),
+            ALL if is_keyword(before, &[BY]) => {
+                let end = at(place + 1 + usize::from(is_keyword(after, &[ASC, DESC])));
+                *end == Token::Comma || is_operator(end)
+            }
+            ALL if *before != Token::LParen && !is_keyword(before, &[SELECT, LIMIT]) => {
+                !is_keyword(before, SET_OPERATORS)
+            }
             ALL | DISTINCT => {
-                let may_be_value = matches!(before, Token::LParen | Token::Comma) || is_keyword(before, &[SELECT]);
+                let may_be_value =
+                    matches!(before, Token::LParen | Token::Comma) || is_keyword(before, &[SELECT]);
                 may_be_value && ends_value(after, at(place + 2))
             }
             // At the end of the text, these are more likely an expression that was left unfinished.
@@ -117,7 +151,8 @@ pub fn mark_names(tokens: &mut [TokenWithSpan]) {
             keyword if NEED_MORE.contains(&keyword) => ends_value(after, at(place + 2)),
             _ => false,
         };
-        let has_unit = matches!(at(place + 3), Token::Word(unit) if Unit::parse(&unit.value).is_some());
+        let has_unit =
+            matches!(at(place + 3), Token::Word(unit) if Unit::parse(&unit.value).is_some());
         let is_signed = matches!(after, Token::Plus | Token::Minus);
         if word.keyword == INTERVAL && (is_signed && !has_unit || *after == Token::Arrow) {
             // The dialect knows this one by its letters.

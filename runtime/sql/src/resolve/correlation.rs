@@ -27,7 +27,9 @@ pub fn columns_of(domain: Option<&Relation>) -> Vec<Attribute> {
 /// Whether any of `exprs` reads an outer value.
 pub fn reads<'e>(exprs: impl IntoIterator<Item = &'e Expr>, domain: Option<&Relation>) -> bool {
     domain.is_some_and(|domain| {
-        let mut roots = exprs.into_iter().flat_map(|expr| expr.clone().meta().root_names());
+        let mut roots = exprs
+            .into_iter()
+            .flat_map(|expr| expr.clone().meta().root_names());
         roots.any(|root| has(&domain.columns, &root))
     })
 }
@@ -99,7 +101,9 @@ impl Input {
 
     /// Lists the carried columns too, as a join needs.
     fn opened(mut self) -> Relation {
-        self.relation.columns.extend(self.carried.iter().map(unnamed));
+        self.relation
+            .columns
+            .extend(self.carried.iter().map(unnamed));
         self.relation
     }
 
@@ -108,7 +112,12 @@ impl Input {
         let copy = |column: &Attribute| Attribute::new(&column.name, column.value.ty.clone());
         let copies: Vec<_> = self.carried.iter().map(copy).collect();
         let mut kept = exprs(&self.relation.columns);
-        kept.extend(copies.iter().zip(&self.carried).map(|(copy, own)| copy.from(&own.value)));
+        kept.extend(
+            copies
+                .iter()
+                .zip(&self.carried)
+                .map(|(copy, own)| copy.from(&own.value)),
+        );
         let copied = Self {
             relation: Relation {
                 frame: self.relation.frame.select(kept),
@@ -123,7 +132,9 @@ impl Input {
 /// That two lists of columns hold the same outer values.
 pub fn ties(left: &[Attribute], right: &[Attribute]) -> Vec<Conjunct> {
     let pairs = exprs(left).into_iter().zip(exprs(right));
-    pairs.map(|(left, right)| Conjunct::equal(left, right, true)).collect()
+    pairs
+        .map(|(left, right)| Conjunct::equal(left, right, true))
+        .collect()
 }
 
 /// Joins two inputs with `join`, whose last argument is the conditions that keep the rows of different outer values apart.
@@ -158,13 +169,18 @@ pub fn joined(
         let merged: Vec<_> = carried.iter().zip(exprs(&copies)).map(either).collect();
         relation.frame = relation.frame.with_columns(merged);
     }
-    relation.columns.retain(|column| !has(&carried, &column.id) && !has(&copies, &column.id));
+    relation
+        .columns
+        .retain(|column| !has(&carried, &column.id) && !has(&copies, &column.id));
     Ok(Input { relation, carried })
 }
 
 /// Joins the tables of a `FROM` list. The result carries the domain if any table does.
 pub fn all_joined(tables: Vec<Input>, mut conjuncts: Vec<Conjunct>) -> Result<Input> {
-    let columns = tables.iter().flat_map(|table| table.relation.columns.clone()).collect();
+    let columns = tables
+        .iter()
+        .flat_map(|table| table.relation.columns.clone())
+        .collect();
     let mut carried = Vec::new();
     let mut relations = Vec::new();
     for table in tables {
@@ -209,7 +225,9 @@ impl Planner<'_> {
         let Some(outer) = domain else {
             return Ok(self.with_tables(query, None)?.into());
         };
-        let (trial, read) = self.on_trial(outer.columns.clone(), |planner| planner.with_tables(query, None))?;
+        let (trial, read) = self.on_trial(outer.columns.clone(), |planner| {
+            planner.with_tables(query, None)
+        })?;
         if read.is_empty() {
             return Ok(trial.into());
         }

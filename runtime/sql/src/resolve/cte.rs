@@ -20,10 +20,13 @@ impl Planner<'_> {
     pub(super) fn define_ctes(&mut self, with: &With, domain: Option<&Relation>) -> Result<()> {
         for cte in &with.cte_tables {
             let rows = if with.recursive && recursion::reads_itself(cte) {
-                self.recursive(cte).map_err(|error| error.at(cte.alias.name.span))?.into()
+                self.recursive(cte)
+                    .map_err(|error| error.at(cte.alias.name.span))?
+                    .into()
             } else {
                 let names = from::column_aliases(&cte.alias);
-                self.derived(&cte.query, domain)?.map(|rows| from::renamed(rows, &names))?
+                self.derived(&cte.query, domain)?
+                    .map(|rows| from::renamed(rows, &names))?
             };
             self.add_cte(&cte.alias.name, rows);
         }
@@ -39,8 +42,16 @@ impl Planner<'_> {
     }
 
     /// The rows of the CTE of that name, if there is one, under new ids.
-    pub(super) fn read_cte(&mut self, name: &Ident, domain: Option<&Relation>) -> Result<Option<Input>> {
-        let Some(cte) = self.ctes.iter().rfind(|cte| same_name(&cte.name, &name.value)) else {
+    pub(super) fn read_cte(
+        &mut self,
+        name: &Ident,
+        domain: Option<&Relation>,
+    ) -> Result<Option<Input>> {
+        let Some(cte) = self
+            .ctes
+            .iter()
+            .rfind(|cte| same_name(&cte.name, &name.value))
+        else {
             return Ok(None);
         };
         let Input { relation, carried } = cte.rows.clone();
@@ -52,7 +63,10 @@ impl Planner<'_> {
             return Ok(Some(relation.copy().into()));
         };
         let domain = domain.ok_or_else(|| Error::unsupported("Reading an outer column here"))?;
-        let values = relation.columns.iter().map(|column| (column.name.as_str(), &column.value));
+        let values = relation
+            .columns
+            .iter()
+            .map(|column| (column.name.as_str(), &column.value));
         let rows = Input::project(relation.frame.clone(), values, carried);
         let columns = rows.relation.columns.clone();
         let (rows, copies) = rows.with_copies();

@@ -59,13 +59,20 @@ pub fn as_table(mut result: Relation, alias: Option<&TableAlias>) -> Result<Rela
     if alias.is_some_and(tree::is_piped) {
         return Ok(result);
     }
-    result.columns.iter_mut().for_each(|column| column.table = None);
+    result
+        .columns
+        .iter_mut()
+        .for_each(|column| column.table = None);
     aliased(renamed(result, &[])?, alias)
 }
 
 impl Planner<'_> {
     /// The tables that `FROM` lists. They are left apart where possible, so that `WHERE` can join them by its equalities.
-    pub(super) fn from(&mut self, select: &Select, domain: Option<&Relation>) -> Result<Vec<Input>> {
+    pub(super) fn from(
+        &mut self,
+        select: &Select,
+        domain: Option<&Relation>,
+    ) -> Result<Vec<Input>> {
         let mut tables = Vec::new();
         for table in &select.from {
             let mut joined = if is_lateral(&table.relation) {
@@ -84,8 +91,16 @@ impl Planner<'_> {
             tables.push(joined);
         }
         for view in &select.lateral_views {
-            let aliases: Vec<_> = view.lateral_col_alias.iter().map(|alias| alias.value.clone()).collect();
-            let table = view.lateral_view_name.0.last().and_then(|part| part.as_ident());
+            let aliases: Vec<_> = view
+                .lateral_col_alias
+                .iter()
+                .map(|alias| alias.value.clone())
+                .collect();
+            let table = view
+                .lateral_view_name
+                .0
+                .last()
+                .and_then(|part| part.as_ident());
             tables = vec![self.generate(
                 all_joined(tables, Vec::new())?,
                 &view.lateral_view,
@@ -99,7 +114,11 @@ impl Planner<'_> {
     }
 
     #[recursive::recursive]
-    pub(super) fn factor(&mut self, factor: &TableFactor, domain: Option<&Relation>) -> Result<Input> {
+    pub(super) fn factor(
+        &mut self,
+        factor: &TableFactor,
+        domain: Option<&Relation>,
+    ) -> Result<Input> {
         self.descend()?;
         let rows = self.form_of_factor(factor, domain);
         self.depth -= 1;
@@ -108,7 +127,13 @@ impl Planner<'_> {
 
     fn form_of_factor(&mut self, factor: &TableFactor, domain: Option<&Relation>) -> Result<Input> {
         let (rows, alias) = match factor {
-            TableFactor::Table { name, alias, args: Some(arguments), sample, .. } => {
+            TableFactor::Table {
+                name,
+                alias,
+                args: Some(arguments),
+                sample,
+                ..
+            } => {
                 let rows = if is_range(name) {
                     self.range(&arguments.args, alias.as_ref())?.into()
                 } else {
@@ -117,23 +142,46 @@ impl Planner<'_> {
                 };
                 return self.sampled(rows, sample.as_ref());
             }
-            TableFactor::Table { name, alias, with_hints, version, partitions, sample, .. } => {
+            TableFactor::Table {
+                name,
+                alias,
+                with_hints,
+                version,
+                partitions,
+                sample,
+                ..
+            } => {
                 refuse(&[
                     (!with_hints.is_empty(), "A table hint"),
                     (version.is_some(), "Time travel"),
                     (!partitions.is_empty(), "PARTITION"),
                 ])?;
-                let table = self.table(name, domain).map_err(|error| error.at(name.span()))?;
+                let table = self
+                    .table(name, domain)
+                    .map_err(|error| error.at(name.span()))?;
                 (self.sampled(table, sample.as_ref())?, alias)
             }
-            TableFactor::Derived { subquery, alias, sample, .. } => {
+            TableFactor::Derived {
+                subquery,
+                alias,
+                sample,
+                ..
+            } => {
                 let result = self.derived(subquery, domain)?;
-                return self.sampled(result, sample.as_ref())?.map(|rows| as_table(rows, alias.as_ref()));
+                return self
+                    .sampled(result, sample.as_ref())?
+                    .map(|rows| as_table(rows, alias.as_ref()));
             }
-            TableFactor::NestedJoin { table_with_joins: table, alias } => {
+            TableFactor::NestedJoin {
+                table_with_joins: table,
+                alias,
+            } => {
                 let first = self.factor(&table.relation, domain)?;
                 let mut joins = table.joins.iter();
-                (joins.try_fold(first, |left, join| self.join(left, join, domain))?, alias)
+                (
+                    joins.try_fold(first, |left, join| self.join(left, join, domain))?,
+                    alias,
+                )
             }
             TableFactor::Pivot { alias, .. } => (self.pivot(factor, domain)?, alias),
             TableFactor::Unpivot { alias, .. } => (self.unpivot(factor, domain)?, alias),

@@ -365,8 +365,10 @@ impl Resolver<'_, '_> {
             &exprs(&self.carried),
             JoinType::Anti,
         );
-        let of_nothing = join::cross(unmatched, self.reducer.reduce(frame.clear(), &[]));
-        let columns = exprs(&[self.carried.clone(), self.reducer.outputs()].concat());
+        let outputs = self.reducer.outputs();
+        let of_nothing =
+            join::with_summary(unmatched, self.reducer.reduce(frame.clear(), &[]), &outputs);
+        let columns = exprs(&[self.carried.clone(), outputs].concat());
         set::stack(vec![grouped.select(&columns), of_nothing.select(&columns)])
     }
 }

@@ -19,7 +19,9 @@ fn names_in(call: &ast::Function) -> Option<Vec<Vec<Ident>>> {
         match part {
             Expr::Identifier(name) => paths.push(vec![name.clone()]),
             Expr::CompoundIdentifier(path) => paths.push(path.clone()),
-            Expr::Subquery(_) | Expr::InSubquery { .. } | Expr::Exists { .. } => return ControlFlow::Break(()),
+            Expr::Subquery(_) | Expr::InSubquery { .. } | Expr::Exists { .. } => {
+                return ControlFlow::Break(());
+            }
             _ => {}
         }
         ControlFlow::Continue(())
@@ -33,15 +35,25 @@ impl Resolver<'_, '_> {
         if self.clause != Clause::Having {
             return Vec::new();
         }
-        let is_column = |name: &str| self.columns.iter().any(|column| same_name(&column.name, name));
+        let is_column = |name: &str| {
+            self.columns
+                .iter()
+                .any(|column| same_name(&column.name, name))
+        };
         let aliases = self.aliases.iter().filter(|(name, _)| !is_column(name));
         let mut offered: Vec<_> = aliases
-            .map(|(name, item)| (Attribute::new(name, item.value.ty.clone()), Expr::Identifier(Ident::new(name))))
+            .map(|(name, item)| {
+                (
+                    Attribute::new(name, item.value.ty.clone()),
+                    Expr::Identifier(Ident::new(name)),
+                )
+            })
             .collect();
         let _ = visit_expressions(query, |part| {
             if let Expr::Function(call) = part
                 && call.over.is_none()
-                && names_in(call).is_some_and(|paths| paths.iter().all(|path| self.has_column(path)))
+                && names_in(call)
+                    .is_some_and(|paths| paths.iter().all(|path| self.has_column(path)))
             {
                 // Tried apart, as the subquery's own tables may have these names, and then it is not needed.
                 let mut trial = Resolver::new(self.planner, self.columns.clone(), "HAVING");
@@ -49,7 +61,9 @@ impl Resolver<'_, '_> {
                 let name = call.to_string();
                 if let Ok(resolved) = trial.expression(part)
                     && resolved.has_aggregate
-                    && offered.iter().all(|(column, _)| !same_name(&column.name, &name))
+                    && offered
+                        .iter()
+                        .all(|(column, _)| !same_name(&column.name, &name))
                 {
                     offered.push((Attribute::new(&name, resolved.value.ty), part.clone()));
                 }
@@ -65,16 +79,28 @@ impl Resolver<'_, '_> {
 
     /// The value of an aggregate, if it is one of the query around this one.
     pub(super) fn outer_aggregate(&mut self, call: &ast::Function) -> Option<Result<Resolved>> {
-        let is_outer = |path: &Vec<Ident>| {
-            let is_alias = self.aliases.iter().any(|(name, _)| same_name(name, &path[0].value));
-            !self.has_column(path) && !is_alias && self.planner.has_outer_column(path)
-        };
-        if !names_in(call)?.iter().all(is_outer) {
+        if self.planner.enclosing.is_empty() {
             return None;
         }
+        let paths = names_in(call)?;
+        let is_own = |path: &Vec<Ident>| {
+            self.has_column(path)
+                || self
+                    .aliases
+                    .iter()
+                    .any(|(name, _)| same_name(name, &path[0].value))
+        };
         let name = call.to_string();
+        // After the trial, only the offered column is in view, and not those that it reads.
+        let is_outer = self.planner.has_outer_column(&[Ident::new(&name)])
+            || paths.iter().all(|path| self.planner.has_outer_column(path));
+        if !is_outer || paths.iter().any(is_own) {
+            return None;
+        }
         let refusal = |_| {
-            Error::new(format!("`{name}` aggregates the outer query's rows, which only a subquery in HAVING can do."))
+            Error::new(format!(
+                "`{name}` aggregates the outer query's rows, which only a subquery in HAVING can do."
+            ))
         };
         Some(self.reference(&[Ident::new(&name)]).map_err(refusal))
     }

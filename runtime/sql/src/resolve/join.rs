@@ -3,7 +3,10 @@
 use std::ops::ControlFlow;
 
 use oxbook_data::catalog::same_name;
-use sqlparser::ast::{Expr, Ident, Join, JoinConstraint, JoinOperator, ObjectName, Query, Spanned, TableAlias, TableFactor, Value, visit_expressions};
+use sqlparser::ast::{
+    Expr, Ident, Join, JoinConstraint, JoinOperator, ObjectName, Query, Spanned, TableAlias,
+    TableFactor, Value, visit_expressions,
+};
 
 use super::correlation::{self, Input};
 use super::from::as_table;
@@ -23,7 +26,10 @@ pub fn is_lateral(factor: &TableFactor) -> bool {
 }
 
 fn using(names: &[ObjectName]) -> Vec<Ident> {
-    names.iter().filter_map(|name| name.0.last()?.as_ident().cloned()).collect()
+    names
+        .iter()
+        .filter_map(|name| name.0.last()?.as_ident().cloned())
+        .collect()
 }
 
 fn kind_of(join: &Join) -> Result<(Kind, &JoinConstraint)> {
@@ -58,19 +64,28 @@ pub fn reaches(join: &Join, earlier: &[Input]) -> bool {
         Ok((Kind::Right | Kind::Full, _) | (_, JoinConstraint::Natural)) => true,
         _ if is_lateral(&join.relation) => true,
         Ok((_, JoinConstraint::Using(shared))) => using(shared).chunks(1).any(is_earlier),
-        Ok((_, JoinConstraint::On(condition))) => visit_expressions(condition, reads_earlier).is_break(),
+        Ok((_, JoinConstraint::On(condition))) => {
+            visit_expressions(condition, reads_earlier).is_break()
+        }
         _ => false,
     }
 }
 
 impl Planner<'_> {
-    pub(super) fn join(&mut self, left: Input, join: &Join, domain: Option<&Relation>) -> Result<Input> {
+    pub(super) fn join(
+        &mut self,
+        left: Input,
+        join: &Join,
+        domain: Option<&Relation>,
+    ) -> Result<Input> {
         let (kind, constraint) = kind_of(join)?;
         if is_lateral(&join.relation) {
             let condition = match (kind, constraint) {
                 (Kind::Inner | Kind::Left, JoinConstraint::None) => None,
                 (Kind::Inner | Kind::Left, JoinConstraint::On(condition)) => Some(condition),
-                _ => bail!("A LATERAL join is an inner, cross or left join, and any condition follows ON."),
+                _ => bail!(
+                    "A LATERAL join is an inner, cross or left join, and any condition follows ON."
+                ),
             };
             return self.lateral(left, &join.relation, kind, condition, domain);
         }
@@ -83,7 +98,8 @@ impl Planner<'_> {
             JoinConstraint::Using(names) => using(names),
             JoinConstraint::Natural => {
                 let in_both = left.relation.visible().filter(|column| {
-                    right.relation
+                    right
+                        .relation
                         .visible()
                         .any(|other| same_name(&other.name, &column.name))
                 });
@@ -106,11 +122,20 @@ impl Planner<'_> {
     ) -> Result<Input> {
         let is_true = |condition: &&Expr| matches!(condition, Expr::Value(value) if value.value == Value::Boolean(true));
         let condition = condition.filter(|condition| !is_true(condition));
-        if let TableFactor::Function { name, args, alias, .. } = factor
+        if let TableFactor::Function {
+            name, args, alias, ..
+        } = factor
             && condition.is_none()
             && !is_range(name)
         {
-            return self.table_function(left, name, args, alias.as_ref(), kind == Kind::Left, domain);
+            return self.table_function(
+                left,
+                name,
+                args,
+                alias.as_ref(),
+                kind == Kind::Left,
+                domain,
+            );
         }
         let (query, alias) = as_query(factor)?;
         let scope = subquery::scope(&left.relation.columns, &correlation::columns_of(domain));
@@ -122,7 +147,9 @@ impl Planner<'_> {
         if correlation::reads(read.iter().map(|(column, _)| &column.value.expr), domain) {
             left = left.for_each_of(domain)?;
         }
-        let read = read.into_iter().map(|(column, _)| (column.clone(), column.value));
+        let read = read
+            .into_iter()
+            .map(|(column, _)| (column.clone(), column.value));
         let subquery = self.correlate(&query, left.relation.frame.clone(), read.collect())?;
         let keys = subquery
             .outer
@@ -130,7 +157,9 @@ impl Planner<'_> {
             .zip(&subquery.carried)
             .map(|(outer, carried)| Conjunct::equal(outer, carried.value.expr.clone(), true));
         let mut right = as_table(subquery.result, alias)?;
-        right.columns.extend(subquery.carried.iter().map(correlation::unnamed));
+        right
+            .columns
+            .extend(subquery.carried.iter().map(correlation::unnamed));
         self.join_on(left, right.into(), kind, keys.collect(), condition, domain)
     }
 
@@ -145,7 +174,9 @@ impl Planner<'_> {
         domain: Option<&Relation>,
     ) -> Result<Input> {
         let mut resolver = Resolver::reading(self, [&left, &right], domain, "a join condition");
-        let written = condition.map(|condition| resolver.conjuncts(condition)).transpose()?;
+        let written = condition
+            .map(|condition| resolver.conjuncts(condition))
+            .transpose()?;
         let mut later = Vec::new();
         for (conjunct, needs_steps) in written.unwrap_or_default() {
             match needs_steps {
@@ -161,29 +192,44 @@ impl Planner<'_> {
         let mut read = [resolver.subquery_inputs.concat(), later.clone()].concat();
         read.extend(conjuncts.iter().map(|conjunct| conjunct.condition.clone()));
         let reads_domain = correlation::reads(&read, domain);
-        correlation::joined(left, right, kind, domain, reads_domain, |left, right, ties| {
-            read.extend(ties.iter().map(|tie| tie.condition.clone()));
-            conjuncts.extend(ties);
-            if later.is_empty() {
-                return join::join(left, right, kind, conjuncts);
-            }
-            let pairs = join::join(left.clone(), right.clone(), Kind::Inner, conjuncts)?;
-            let matched = later.into_iter().fold(resolver.run_early_steps(pairs.frame)?, |frame, condition| {
-                lazy::filter(frame, vec![condition])
-            });
-            join::from_matches(&left, &right, kind, matched, &read)
-        })
+        correlation::joined(
+            left,
+            right,
+            kind,
+            domain,
+            reads_domain,
+            |left, right, ties| {
+                read.extend(ties.iter().map(|tie| tie.condition.clone()));
+                conjuncts.extend(ties);
+                if later.is_empty() {
+                    return join::join(left, right, kind, conjuncts);
+                }
+                let pairs = join::join(left.clone(), right.clone(), Kind::Inner, conjuncts)?;
+                let matched = later.into_iter().fold(
+                    resolver.run_early_steps(pairs.frame)?,
+                    |frame, condition| lazy::filter(frame, vec![condition]),
+                );
+                join::from_matches(&left, &right, kind, matched, &read)
+            },
+        )
     }
 }
 
 /// The query that a lateral factor stands for, and its alias.
 fn as_query(factor: &TableFactor) -> Result<(Box<Query>, Option<&TableAlias>)> {
     match factor {
-        TableFactor::Derived { subquery, alias, sample, .. } => {
+        TableFactor::Derived {
+            subquery,
+            alias,
+            sample,
+            ..
+        } => {
             refuse(&[(sample.is_some(), "TABLESAMPLE of a LATERAL subquery")])?;
             Ok((subquery.clone(), alias.as_ref()))
         }
-        TableFactor::Function { name, args, alias, .. } => {
+        TableFactor::Function {
+            name, args, alias, ..
+        } => {
             let call = tree::table(name.clone(), Some(args.clone()), None, None);
             Ok((tree::query(tree::all_of(call)), alias.as_ref()))
         }
@@ -192,7 +238,13 @@ fn as_query(factor: &TableFactor) -> Result<(Box<Query>, Option<&TableAlias>)> {
 }
 
 /// The shared columns come first and once. Each side's own stays reachable through its table's name.
-fn join_using(left: Relation, right: Relation, kind: Kind, shared: &[Ident], mut conjuncts: Vec<Conjunct>) -> Result<Relation> {
+fn join_using(
+    left: Relation,
+    right: Relation,
+    kind: Kind,
+    shared: &[Ident],
+    mut conjuncts: Vec<Conjunct>,
+) -> Result<Relation> {
     let mut merged = Vec::new();
     let mut computed = Vec::new();
     let mut sources = Vec::new();

@@ -194,7 +194,9 @@ impl<'p, 'a> Resolver<'p, 'a> {
         domain: Option<&Relation>,
         place: &'static str,
     ) -> Self {
-        let columns = tables.into_iter().flat_map(|table| table.relation.columns.clone());
+        let columns = tables
+            .into_iter()
+            .flat_map(|table| table.relation.columns.clone());
         Self {
             carried: correlation::columns_of(domain),
             ..Self::new(planner, columns.collect(), place)

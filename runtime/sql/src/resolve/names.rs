@@ -111,7 +111,11 @@ impl Resolver<'_, '_> {
     /// Whether a column or an alias has this name.
     pub(super) fn is_named(&self, name: &Ident) -> bool {
         let aliases = self.aliases.iter().map(|(alias, _)| alias);
-        let mut all = self.columns.iter().map(|column| &column.name).chain(aliases);
+        let mut all = self
+            .columns
+            .iter()
+            .map(|column| &column.name)
+            .chain(aliases);
         all.any(|own| same_name(own, &name.value))
     }
 
@@ -154,7 +158,8 @@ impl Resolver<'_, '_> {
                 1,
             )));
         }
-        let as_written = |(column, used): (&Attribute, usize)| (self.column(column, &parts[used - 1]), used);
+        let as_written =
+            |(column, used): (&Attribute, usize)| (self.column(column, &parts[used - 1]), used);
         let column = find(&self.columns, parts).map(|found| found.map(as_written));
         let is_grouped = matches!(&column, Ok(Some((resolved, _))) if resolved.loose.is_none());
         let prefers_alias =

@@ -12,16 +12,27 @@ use crate::lower::Relation;
 use crate::parse::tree;
 
 impl Planner<'_> {
-    pub(super) fn pipe(&mut self, input: Input, operator: &PipeOperator, domain: Option<&Relation>) -> Result<Input> {
+    pub(super) fn pipe(
+        &mut self,
+        input: Input,
+        operator: &PipeOperator,
+        domain: Option<&Relation>,
+    ) -> Result<Input> {
         match operator {
             PipeOperator::Where { expr } => {
                 let tables = vec![input];
-                Resolver::reading(self, &tables, domain, "WHERE").filtered(tables, Some(expr), domain)
+                Resolver::reading(self, &tables, domain, "WHERE").filtered(
+                    tables,
+                    Some(expr),
+                    domain,
+                )
             }
             PipeOperator::Extend { exprs } => self.extended(input, exprs, domain),
-            PipeOperator::Set { assignments } => assignments
-                .iter()
-                .try_fold(input, |input, assignment| self.assigned(input, assignment, domain)),
+            PipeOperator::Set { assignments } => {
+                assignments.iter().try_fold(input, |input, assignment| {
+                    self.assigned(input, assignment, domain)
+                })
+            }
             PipeOperator::As { alias } => {
                 input.map(|rows| Ok(from::qualified(from::renamed(rows, &[])?, &alias.value)))
             }
@@ -34,7 +45,12 @@ impl Planner<'_> {
         }
     }
 
-    fn extended(&mut self, input: Input, items: &[SelectItem], domain: Option<&Relation>) -> Result<Input> {
+    fn extended(
+        &mut self,
+        input: Input,
+        items: &[SelectItem],
+        domain: Option<&Relation>,
+    ) -> Result<Input> {
         let passed = input.relation.columns.clone();
         let select = tree::select(items.to_vec());
         let mut relation = self.select_from(vec![input], &select, None, domain, &passed)?;
@@ -45,7 +61,12 @@ impl Planner<'_> {
         })
     }
 
-    fn assigned(&mut self, input: Input, assignment: &Assignment, domain: Option<&Relation>) -> Result<Input> {
+    fn assigned(
+        &mut self,
+        input: Input,
+        assignment: &Assignment,
+        domain: Option<&Relation>,
+    ) -> Result<Input> {
         let name = match &assignment.target {
             AssignmentTarget::ColumnName(name) => name.0.first().and_then(|part| part.as_ident()),
             AssignmentTarget::Tuple(_) => None,
@@ -96,15 +117,21 @@ impl Planner<'_> {
             let written = &aggregate.expr.expr;
             let resolved = resolver.expression(written)?;
             if !resolved.has_aggregate || resolved.has_window {
-                let message = format!("AGGREGATE needs an aggregate, but `{written}` is not one. Keys go after GROUP BY.");
+                let message = format!(
+                    "AGGREGATE needs an aggregate, but `{written}` is not one. Keys go after GROUP BY."
+                );
                 return Err(Error::new(message).at(expression::place(written)));
             }
             resolved.check_grouped()?;
             let item = (name(aggregate, &resolved.name), resolved);
-            resolver.aliases.extend(aggregate.expr.alias.is_some().then(|| item.clone()));
+            resolver
+                .aliases
+                .extend(aggregate.expr.alias.is_some().then(|| item.clone()));
             items.push(item);
         }
-        let values = items.iter().map(|(name, item)| (name.as_str(), &item.value));
+        let values = items
+            .iter()
+            .map(|(name, item)| (name.as_str(), &item.value));
         let mut output = resolver.summary(frame, values, domain)?;
         resolver.keep_tables(&mut output.relation.columns, &items);
         Ok(output)

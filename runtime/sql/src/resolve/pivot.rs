@@ -3,7 +3,10 @@
 use std::ops::ControlFlow;
 
 use polars::prelude::Operator;
-use sqlparser::ast::{Expr, ExprWithAlias, NullInclusion, NullTreatment, PivotValueSource, TableFactor, Value, visit_expressions, visit_expressions_mut};
+use sqlparser::ast::{
+    Expr, ExprWithAlias, NullInclusion, NullTreatment, PivotValueSource, TableFactor, Value,
+    visit_expressions, visit_expressions_mut,
+};
 
 use super::correlation::Input;
 use super::{Clause, Planner, Resolved, Resolver, call, expression, names, naming, values};
@@ -43,20 +46,35 @@ impl Resolver<'_, '_> {
     }
 
     /// The name of the columns for a listed value, and the test for its rows.
-    fn pivot_value(&mut self, pivots: &[Resolved], entry: &ExprWithAlias) -> Result<(String, Resolved)> {
+    fn pivot_value(
+        &mut self,
+        pivots: &[Resolved],
+        entry: &ExprWithAlias,
+    ) -> Result<(String, Resolved)> {
         let wanted = match pivots {
             [_] => self.expressions([&entry.expr])?,
             _ => self.expressions(members(&entry.expr))?,
         };
         if wanted.len() != pivots.len() {
-            bail!("`{}` must have {} value(s), one for each column after FOR.", entry.expr, pivots.len());
+            bail!(
+                "`{}` must have {} value(s), one for each column after FOR.",
+                entry.expr,
+                pivots.len()
+            );
         }
         let mut tests = Vec::new();
         let mut texts = Vec::new();
         for (pivot, value) in pivots.iter().zip(&wanted) {
-            let text = value.value.cast(&Type::String)?.required_constant("A value in PIVOT's list");
+            let text = value
+                .value
+                .cast(&Type::String)?
+                .required_constant("A value in PIVOT's list");
             let text = text.map_err(|error| error.at(expression::place(&entry.expr)))?;
-            texts.push(if text.is_null() { "null".into() } else { text.text().to_owned() });
+            texts.push(if text.is_null() {
+                "null".into()
+            } else {
+                text.text().to_owned()
+            });
             let value = value.value.cast(&pivot.value.ty)?;
             tests.push(compare(&pivot.value, Operator::EqValidity, &value)?.expr);
         }
@@ -79,7 +97,10 @@ impl Resolver<'_, '_> {
             }
         }
         // Spark has two plans. If every cell is a number or a boolean, one with no rows is NULL, even for a count.
-        if cells.iter().all(|cell| cell.value.ty.is_numeric() || cell.value.ty == Type::Boolean) {
+        if cells
+            .iter()
+            .all(|cell| cell.value.ty.is_numeric() || cell.value.ty == Type::Boolean)
+        {
             let all = vec![Expr::value(Value::Boolean(true))];
             let rows = self.expression(&crate::parse::dialect::call("count".into(), all))?;
             for cell in &mut cells {
@@ -92,7 +113,8 @@ impl Resolver<'_, '_> {
             let mut expr = aggregate.expr.clone();
             let _ = visit_expressions_mut(&mut expr, |part| {
                 if let Expr::Function(function) = part
-                    && ["first", "first_value", "last", "last_value"].contains(&call::name_of(function).as_str())
+                    && ["first", "first_value", "last", "last_value"]
+                        .contains(&call::name_of(function).as_str())
                 {
                     function.null_treatment = Some(NullTreatment::IgnoreNulls);
                 }
@@ -106,7 +128,11 @@ impl Resolver<'_, '_> {
 
 impl Planner<'_> {
     /// Groups by every column that the clause does not name, and aggregates once for each listed value.
-    pub(super) fn pivot(&mut self, factor: &TableFactor, domain: Option<&Relation>) -> Result<Input> {
+    pub(super) fn pivot(
+        &mut self,
+        factor: &TableFactor,
+        domain: Option<&Relation>,
+    ) -> Result<Input> {
         let TableFactor::Pivot {
             table,
             aggregate_functions: aggregates,
@@ -124,17 +150,24 @@ impl Planner<'_> {
         let pivots = resolver.expressions(value_column.iter().flat_map(members))?;
         let named = aggregates.iter().map(|aggregate| &aggregate.expr);
         let keys = resolver.unnamed(value_column.iter().chain(named));
-        let as_written = |resolver: &Resolver, key: &Attribute| resolver.column(key, &key.name.as_str().into());
+        let as_written =
+            |resolver: &Resolver, key: &Attribute| resolver.column(key, &key.name.as_str().into());
         for key in &keys {
             resolver.add_key(as_written(&resolver, key));
         }
         resolver.clause = Clause::Select;
-        let mut items: Vec<_> = keys.iter().map(|key| (key.name.clone(), as_written(&resolver, key))).collect();
+        let mut items: Vec<_> = keys
+            .iter()
+            .map(|key| (key.name.clone(), as_written(&resolver, key)))
+            .collect();
         for entry in listed {
             let (label, test) = resolver.pivot_value(&pivots, entry)?;
             resolver.aggregate_filter = Some(test);
             for (cell, aggregate) in resolver.cells(aggregates)?.into_iter().zip(aggregates) {
-                let suffix = aggregate.alias.as_ref().map_or(&cell.name, |alias| &alias.value);
+                let suffix = aggregate
+                    .alias
+                    .as_ref()
+                    .map_or(&cell.name, |alias| &alias.value);
                 let name = match aggregates.len() {
                     1 => label.clone(),
                     _ => format!("{label}_{suffix}"),
@@ -142,13 +175,19 @@ impl Planner<'_> {
                 items.push((name, cell));
             }
         }
-        let values = items.iter().map(|(name, item)| (name.as_str(), &item.value));
+        let values = items
+            .iter()
+            .map(|(name, item)| (name.as_str(), &item.value));
         let mut output = resolver.summary(input.relation.frame, values, domain)?;
         resolver.keep_tables(&mut output.relation.columns, &items);
         Ok(output)
     }
 
-    pub(super) fn unpivot(&mut self, factor: &TableFactor, domain: Option<&Relation>) -> Result<Input> {
+    pub(super) fn unpivot(
+        &mut self,
+        factor: &TableFactor,
+        domain: Option<&Relation>,
+    ) -> Result<Input> {
         let TableFactor::Unpivot {
             table,
             value,
@@ -197,7 +236,12 @@ impl Planner<'_> {
         }
         let list = crate::function::call("array", rows)?;
         let element = Attribute::new("element", list.ty.item());
-        let mut frame = lower::explode(resolver.run_early_steps(input.relation.frame)?, &list, &element, false);
+        let mut frame = lower::explode(
+            resolver.run_early_steps(input.relation.frame)?,
+            &list,
+            &element,
+            false,
+        );
         let fields = names
             .iter()
             .map(|name| collection::field(&element.value, name))

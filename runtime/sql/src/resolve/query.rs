@@ -1,7 +1,9 @@
 //! A whole query: `WITH`, set operations, `VALUES`, `ORDER BY` and `LIMIT`.
 
 use polars::prelude::{self as pl, DataFrame, IdxSize, IntoLazy};
-use sqlparser::ast::{Expr, LimitClause, Query, Select, SetExpr, SetOperator, SetQuantifier, Values};
+use sqlparser::ast::{
+    Expr, LimitClause, Query, Select, SetExpr, SetOperator, SetQuantifier, Values,
+};
 
 use super::correlation::{Input, columns_of};
 use super::{Planner, Resolver, from, refuse};
@@ -16,13 +18,21 @@ impl Planner<'_> {
     }
 
     /// The result's frame also holds the columns of `domain`, the outer values of a correlated subquery.
-    pub(super) fn query_carrying(&mut self, query: &Query, domain: Option<&Relation>) -> Result<Relation> {
+    pub(super) fn query_carrying(
+        &mut self,
+        query: &Query,
+        domain: Option<&Relation>,
+    ) -> Result<Relation> {
         from::renamed(self.with_tables(query, domain)?, &[])
     }
 
     /// As [`Self::query_carrying`], with the columns that only a table's name reaches, for a pipe operator to read.
     #[recursive::recursive]
-    pub(super) fn with_tables(&mut self, query: &Query, domain: Option<&Relation>) -> Result<Relation> {
+    pub(super) fn with_tables(
+        &mut self,
+        query: &Query,
+        domain: Option<&Relation>,
+    ) -> Result<Relation> {
         refuse(&[
             (query.fetch.is_some(), "FETCH (use LIMIT)"),
             (!query.locks.is_empty() || query.for_clause.is_some(), "FOR"),
@@ -35,11 +45,18 @@ impl Planner<'_> {
         let result = match (&*query.body, &query.pipe_operators[..]) {
             (SetExpr::Query(input), [operator]) => {
                 let input = self.derived(input, domain)?;
-                self.pipe(input, operator, domain)?.for_each_of(domain)?.relation
+                self.pipe(input, operator, domain)?
+                    .for_each_of(domain)?
+                    .relation
             }
             (SetExpr::Select(select), _) => self.select(select, order, domain)?,
             // Brackets do not keep `ORDER BY` from the columns that were not selected.
-            (SetExpr::Query(inner), _) if order.is_some() && let Some(select) = lone_select(inner) => self.select(select, order, domain)?,
+            (SetExpr::Query(inner), _)
+                if order.is_some()
+                    && let Some(select) = lone_select(inner) =>
+            {
+                self.select(select, order, domain)?
+            }
             (body, _) => {
                 let result = self.open_body(body, domain)?;
                 self.sorted(result, order, domain)?
@@ -59,7 +76,9 @@ impl Planner<'_> {
         let result = match body {
             SetExpr::Query(query) => self.with_tables(query, domain),
             SetExpr::Select(select) => self.select(select, None, domain),
-            SetExpr::Values(values) => Ok(Input::from(self.values(values)?).for_each_of(domain)?.relation),
+            SetExpr::Values(values) => Ok(Input::from(self.values(values)?)
+                .for_each_of(domain)?
+                .relation),
             SetExpr::SetOperation {
                 left,
                 op,
@@ -81,7 +100,7 @@ impl Planner<'_> {
                     operation,
                     *set_quantifier == SetQuantifier::All,
                     self.body(right, domain)?,
-&columns_of(domain),
+                    &columns_of(domain),
                 )
             }
             other => Err(Error::unsupported(format!("`{other}`"))),
@@ -106,7 +125,9 @@ impl Planner<'_> {
 
     /// The text of the argument of `IDENTIFIER`.
     pub fn name_text(&mut self, argument: &Expr) -> Result<String> {
-        let value = self.constant(argument, "IDENTIFIER").map_err(|error| error.within("IDENTIFIER, which takes constant text"))?;
+        let value = self
+            .constant(argument, "IDENTIFIER")
+            .map_err(|error| error.within("IDENTIFIER, which takes constant text"))?;
         match value.constant {
             Some(text) if value.ty == Type::String && !text.is_null() => Ok(text.text().into()),
             _ => bail!("IDENTIFIER takes constant text that is not NULL."),
@@ -189,18 +210,31 @@ impl Planner<'_> {
         let limit = limit
             .as_ref()
             .map_or(Ok(IdxSize::MAX), |limit| self.count(limit, "LIMIT"))?;
-        let offset = offset.as_ref().map_or(Ok(0), |offset| self.count(&offset.value, "OFFSET"))?;
+        let offset = offset
+            .as_ref()
+            .map_or(Ok(0), |offset| self.count(&offset.value, "OFFSET"))?;
         sliced(result, offset, limit, &columns_of(domain))
     }
 }
 
 fn lone_select(query: &Query) -> Option<&Select> {
-    let has_clauses = query.with.is_some() || query.order_by.is_some() || query.limit_clause.is_some() || query.fetch.is_some();
-    query.body.as_select().filter(|_| !has_clauses && query.locks.is_empty())
+    let has_clauses = query.with.is_some()
+        || query.order_by.is_some()
+        || query.limit_clause.is_some()
+        || query.fetch.is_some();
+    query
+        .body
+        .as_select()
+        .filter(|_| !has_clauses && query.locks.is_empty())
 }
 
 /// Keeps a run of the rows, for each outer value that they carry.
-pub fn sliced(rows: Relation, offset: IdxSize, limit: IdxSize, carried: &[Attribute]) -> Result<Relation> {
+pub fn sliced(
+    rows: Relation,
+    offset: IdxSize,
+    limit: IdxSize,
+    carried: &[Attribute],
+) -> Result<Relation> {
     let offset = i64::from(offset);
     if carried.is_empty() {
         return Ok(Relation {
@@ -209,7 +243,10 @@ pub fn sliced(rows: Relation, offset: IdxSize, limit: IdxSize, carried: &[Attrib
         });
     }
     let place = lower::row_positions().over(lower::exprs(carried))?;
-    let is_kept = place.clone().gt_eq(pl::lit(offset)).and(place.lt(pl::lit(offset + i64::from(limit))));
+    let is_kept = place
+        .clone()
+        .gt_eq(pl::lit(offset))
+        .and(place.lt(pl::lit(offset + i64::from(limit))));
     Ok(Relation {
         frame: rows.frame.filter(is_kept),
         ..rows

@@ -11,7 +11,11 @@ use crate::lower::Relation;
 use crate::value::{Type, Typed};
 
 impl Planner<'_> {
-    pub(super) fn sampled(&mut self, table: Input, sample: Option<&TableSampleKind>) -> Result<Input> {
+    pub(super) fn sampled(
+        &mut self,
+        table: Input,
+        sample: Option<&TableSampleKind>,
+    ) -> Result<Input> {
         let Some(
             TableSampleKind::BeforeTableAlias(sample) | TableSampleKind::AfterTableAlias(sample),
         ) = sample

@@ -1,12 +1,11 @@
 //! One `SELECT`: its clauses, in the order in which they take effect.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use oxbook_data::catalog::same_name;
 use polars::prelude::LazyFrame;
 use sqlparser::ast::{
-    Distinct, Expr, Ident, OrderBy, OrderByExpr, OrderByKind, Select, SelectFlavor,
-    SelectItem,
+    Distinct, Expr, Ident, OrderBy, OrderByExpr, OrderByKind, Select, SelectFlavor, SelectItem,
 };
 
 use super::correlation::{Input, all_joined, columns_of, with_domain};
@@ -176,7 +175,12 @@ impl Planner<'_> {
     }
 
     /// Sorts a finished result by its own columns.
-    pub(super) fn sorted(&mut self, result: Relation, order: Option<&OrderBy>, domain: Option<&Relation>) -> Result<Relation> {
+    pub(super) fn sorted(
+        &mut self,
+        result: Relation,
+        order: Option<&OrderBy>,
+        domain: Option<&Relation>,
+    ) -> Result<Relation> {
         let Some(order) = order else {
             return Ok(result);
         };
@@ -203,7 +207,12 @@ impl Planner<'_> {
 
 impl Resolver<'_, '_> {
     /// Joins the tables of `FROM` and applies `WHERE`, whose equalities are their join conditions.
-    pub(super) fn filtered(&mut self, tables: Vec<Input>, selection: Option<&Expr>, domain: Option<&Relation>) -> Result<Input> {
+    pub(super) fn filtered(
+        &mut self,
+        tables: Vec<Input>,
+        selection: Option<&Expr>,
+        domain: Option<&Relation>,
+    ) -> Result<Input> {
         let conjuncts = selection
             .map(|selection| self.conjuncts(selection))
             .transpose()?
@@ -223,9 +232,15 @@ impl Resolver<'_, '_> {
     /// An item that is just a column can still be named through its table, by `ORDER BY` or a pipe operator.
     pub(super) fn keep_tables(&self, outputs: &mut [Attribute], items: &[Item]) {
         let key = |column: &Attribute| self.column(column, &Ident::new("")).key;
-        let sources: HashMap<_, _> = self.columns.iter().map(|column| (key(column), column)).collect();
+        let sources: HashMap<_, _> = self
+            .columns
+            .iter()
+            .map(|column| (key(column), column))
+            .collect();
         for (output, (name, item)) in outputs.iter_mut().zip(items) {
-            let source = sources.get(&item.key).filter(|source| same_name(&source.name, name));
+            let source = sources
+                .get(&item.key)
+                .filter(|source| same_name(&source.name, name));
             output.table = source.and_then(|source| source.table.clone());
         }
     }
@@ -303,6 +318,18 @@ impl Resolver<'_, '_> {
     }
 
     fn order_by(&mut self, order: &OrderBy, items: &[Item]) -> Result<Vec<(Resolved, SortKey)>> {
+        let mut keys = self.written_order(order, items)?;
+        // A repeated key decides nothing, and polars' top-k panics on one.
+        let mut seen = HashSet::new();
+        keys.retain(|(key, _)| seen.insert(key.key));
+        Ok(keys)
+    }
+
+    fn written_order(
+        &mut self,
+        order: &OrderBy,
+        items: &[Item],
+    ) -> Result<Vec<(Resolved, SortKey)>> {
         (self.clause, self.aliases) = (Clause::OrderBy, items.to_vec());
         let all = Ident::new("all");
         let keys = match &order.kind {

@@ -2,7 +2,8 @@
 
 use oxbook_data::catalog::same_name;
 use sqlparser::ast::{
-    Ident, ObjectName, SelectItem, SelectItemQualifiedWildcardKind, Spanned, WildcardAdditionalOptions,
+    Ident, ObjectName, SelectItem, SelectItemQualifiedWildcardKind, Spanned,
+    WildcardAdditionalOptions,
 };
 
 use super::{Resolved, Resolver, names, values};
@@ -13,15 +14,20 @@ use crate::parse::tree;
 use crate::value::Type;
 
 impl Resolver<'_, '_> {
-    pub(super) fn wildcard(&mut self, item: &SelectItem, options: &WildcardAdditionalOptions) -> Result<Vec<Resolved>> {
+    pub(super) fn wildcard(
+        &mut self,
+        item: &SelectItem,
+        options: &WildcardAdditionalOptions,
+    ) -> Result<Vec<Resolved>> {
         let except = options.opt_except.iter().flat_map(|except| {
             std::iter::once(&except.first_element).chain(&except.additional_elements)
         });
         let except: Vec<_> = except.cloned().collect();
         let columns = match item {
-            SelectItem::QualifiedWildcard(SelectItemQualifiedWildcardKind::ObjectName(table), _) => {
-                self.star(Some(table), &except)
-            }
+            SelectItem::QualifiedWildcard(
+                SelectItemQualifiedWildcardKind::ObjectName(table),
+                _,
+            ) => self.star(Some(table), &except),
             SelectItem::Wildcard(_) => self.star(None, &except),
             _ => Err(Error::unsupported(format!("`{item}`"))),
         };
@@ -29,18 +35,29 @@ impl Resolver<'_, '_> {
     }
 
     /// The columns of `*` or `table.*`, or the fields of `structure.*`. `except` is as [`tree::paths`] reads it.
-    pub(super) fn star(&mut self, qualifier: Option<&ObjectName>, except: &[Ident]) -> Result<Vec<Resolved>> {
+    pub(super) fn star(
+        &mut self,
+        qualifier: Option<&ObjectName>,
+        except: &[Ident],
+    ) -> Result<Vec<Resolved>> {
         let (scope, columns) = self.all_of(qualifier)?;
         let mut left_out = vec![Vec::new(); columns.len()];
         let paths = tree::paths(except);
         for path in &paths {
             let (column, used) = names::find(&scope, path)?
                 .ok_or_else(|| names::unknown_column(path, scope.iter(), Vec::new()))?;
-            for (place, _) in scope.iter().enumerate().filter(|(_, own)| own.id == column.id) {
+            for (place, _) in scope
+                .iter()
+                .enumerate()
+                .filter(|(_, own)| own.id == column.id)
+            {
                 left_out[place].push(&path[used..]);
             }
         }
-        let kept = columns.into_iter().zip(left_out).map(|(column, paths)| self.without(column, &paths));
+        let kept = columns
+            .into_iter()
+            .zip(left_out)
+            .map(|(column, paths)| self.without(column, &paths));
         let kept: Vec<_> = kept.filter_map(Result::transpose).collect::<Result<_>>()?;
         if kept.is_empty() {
             bail!("`*` stands for no column here.");
@@ -49,7 +66,10 @@ impl Resolver<'_, '_> {
     }
 
     /// What a star stands for: as columns that a name can find, and as values.
-    fn all_of(&mut self, qualifier: Option<&ObjectName>) -> Result<(Vec<Attribute>, Vec<Resolved>)> {
+    fn all_of(
+        &mut self,
+        qualifier: Option<&ObjectName>,
+    ) -> Result<(Vec<Attribute>, Vec<Resolved>)> {
         let parts = qualifier.iter().flat_map(|name| &name.0);
         let path: Vec<_> = parts.filter_map(|part| part.as_ident().cloned()).collect();
         let is_chosen = |column: &&Attribute| match path.last() {
@@ -62,7 +82,8 @@ impl Resolver<'_, '_> {
                 let outer = self.outer_table(table);
                 if outer.is_empty() {
                     let whole = self.reference(&path)?;
-                    self.fields(&whole).map_err(|error| error.at(qualifier.span()))?
+                    self.fields(&whole)
+                        .map_err(|error| error.at(qualifier.span()))?
                 } else {
                     let read = |name: String| {
                         let column = self.reference(&[table.clone(), Ident::new(&name)])?;
@@ -71,7 +92,10 @@ impl Resolver<'_, '_> {
                     outer.into_iter().map(read).collect::<Result<_>>()?
                 }
             }
-            _ => own.iter().map(|column| self.column(column, &Ident::new(&column.name))).collect(),
+            _ => own
+                .iter()
+                .map(|column| self.column(column, &Ident::new(&column.name)))
+                .collect(),
         };
         let named = |(place, value): (usize, &Resolved)| match own.get(place) {
             Some(column) => Attribute {
@@ -109,12 +133,17 @@ impl Resolver<'_, '_> {
         }
         let mut kept = Vec::new();
         for field in self.fields(&whole)? {
-            let own = paths.iter().filter(|path| same_name(&path[0].value, &field.name));
+            let own = paths
+                .iter()
+                .filter(|path| same_name(&path[0].value, &field.name));
             let within: Vec<_> = own.map(|path| &path[1..]).collect();
             kept.extend(self.without(field, &within)?);
         }
         if kept.is_empty() {
-            bail!("No field of `{}` would be left. Leave out the whole of it.", whole.name);
+            bail!(
+                "No field of `{}` would be left. Leave out the whole of it.",
+                whole.name
+            );
         }
         let names: Vec<_> = kept.iter().map(|field| field.name.clone()).collect();
         let value = collection::structure(names.clone(), &values(&kept))?;

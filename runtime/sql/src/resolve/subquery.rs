@@ -42,7 +42,10 @@ pub fn scope(own: &[Attribute], carried: &[Attribute]) -> Vec<Attribute> {
     let outer = carried.iter().map(|carried| {
         let mut namesakes = own.iter().filter(|own| same_name(&own.name, &carried.name));
         let is_hidden = carried.is_hidden || namesakes.clone().any(|own| !own.is_hidden);
-        let table = carried.table.clone().filter(|table| !namesakes.any(|own| names::is_in_table(own, table)));
+        let table = carried
+            .table
+            .clone()
+            .filter(|table| !namesakes.any(|own| names::is_in_table(own, table)));
         Attribute {
             is_hidden,
             table,
@@ -69,12 +72,7 @@ impl Planner<'_> {
                 ..Typed::null(column.value.ty.clone())
             };
             return Ok(Some((
-                Resolved::new(
-                    column.id.as_str(),
-                    names::outer_name(column),
-                    &[],
-                    stand_in,
-                ),
+                Resolved::new(column.id.as_str(), names::outer_name(column), &[], stand_in),
                 used,
             )));
         }
@@ -88,15 +86,24 @@ impl Planner<'_> {
 
     /// Reads `columns` from outside the subqueries that were entered after `level`. Gives the columns that carry them here,
     /// or `None` on trial.
-    pub(super) fn read_through(&mut self, level: usize, mut columns: Vec<Attribute>) -> Result<Option<Vec<Attribute>>> {
+    pub(super) fn read_through(
+        &mut self,
+        level: usize,
+        mut columns: Vec<Attribute>,
+    ) -> Result<Option<Vec<Attribute>>> {
         for enclosing in &mut self.enclosing[level..] {
             let places = columns.iter().map(|wanted| {
-                let place = enclosing.columns.iter().position(|column| column.id == wanted.id);
+                let place = enclosing
+                    .columns
+                    .iter()
+                    .position(|column| column.id == wanted.id);
                 place.ok_or_else(|| Error::unsupported("Reading an outer column here"))
             });
             let places = places.collect::<Result<Vec<_>>>()?;
             match &mut enclosing.pass {
-                Pass::Real(carried) => columns = places.iter().map(|place| carried[*place].clone()).collect(),
+                Pass::Real(carried) => {
+                    columns = places.iter().map(|place| carried[*place].clone()).collect()
+                }
                 Pass::Trial(read) => {
                     for column in places.iter().map(|place| &enclosing.columns[*place]) {
                         note(read, column, &Ident::new(&column.name));
@@ -109,7 +116,11 @@ impl Planner<'_> {
     }
 
     /// Resolves `query` on trial, and lists which of `columns` it reads.
-    pub(super) fn try_out(&mut self, query: &Query, columns: Vec<Attribute>) -> Result<(Relation, Read)> {
+    pub(super) fn try_out(
+        &mut self,
+        query: &Query,
+        columns: Vec<Attribute>,
+    ) -> Result<(Relation, Read)> {
         self.subqueries += 1;
         let tried = self.on_trial(columns, |planner| planner.query(query));
         self.subqueries -= 1;
@@ -130,7 +141,11 @@ impl Planner<'_> {
             pass: Pass::Trial(Vec::new()),
         });
         let result = resolve(self);
-        let Some(Enclosing { columns, pass: Pass::Trial(mut read) }) = self.enclosing.pop() else {
+        let Some(Enclosing {
+            columns,
+            pass: Pass::Trial(mut read),
+        }) = self.enclosing.pop()
+        else {
             return Ok((result?, Vec::new()));
         };
         // `table.*` needs them in the table's order.
@@ -153,7 +168,7 @@ impl Planner<'_> {
         domain.frame = lower::distinct(domain.frame, &domain.columns);
         for (carried, (column, _)) in domain.columns.iter_mut().zip(&read) {
             carried.table.clone_from(&column.table);
- carried.is_hidden = column.is_hidden;
+            carried.is_hidden = column.is_hidden;
         }
         let (columns, outer): (Vec<_>, Vec<Expr>) = read
             .into_iter()
@@ -177,7 +192,10 @@ impl Resolver<'_, '_> {
     /// The names of the columns of a table in a query around this one.
     pub(super) fn outer_table(&self, table: &Ident) -> Vec<String> {
         let of_table = |enclosing: &Enclosing| {
-            let own = enclosing.columns.iter().filter(|column| names::is_in_table(column, &table.value));
+            let own = enclosing
+                .columns
+                .iter()
+                .filter(|column| names::is_in_table(column, &table.value));
             own.map(|column| column.name.clone()).collect::<Vec<_>>()
         };
         let mut tables = self.planner.enclosing.iter().rev().map(of_table);
@@ -261,8 +279,12 @@ impl Resolver<'_, '_> {
         let query = query.clone();
         // A subquery that is also a grouping key has been computed already.
         if self.as_grouped(resolved.clone()).value.expr == resolved.value.expr {
-            let inputs = read.iter().map(|(_, value)| value).chain(sought.iter().map(|part| &part.value));
-            self.subquery_inputs.push(inputs.map(|value| value.expr.clone()).collect());
+            let inputs = read
+                .iter()
+                .map(|(_, value)| value)
+                .chain(sought.iter().map(|part| &part.value));
+            self.subquery_inputs
+                .push(inputs.map(|value| value.expr.clone()).collect());
             self.add_step(move |planner, frame| {
                 let subquery = if read.is_empty() {
                     Subquery {

@@ -29,14 +29,19 @@ impl Planner<'_> {
             },
             _ => Err(self.unknown_table(&Ident::new(name.to_string()))),
         };
- table.map(Input::from)
+        table.map(Input::from)
     }
 
     pub fn named_table(&mut self, name: &Ident) -> Result<Relation> {
         let relation = match self.catalog.table(&name.value) {
             Some(Table::Frame(frame)) => Relation::scan((**frame).clone())?,
             Some(Table::Files(source)) => Relation::scan(source.read()?)?,
-            Some(Table::Query { sql, columns, parameters, database }) => {
+            Some(Table::Query {
+                sql,
+                columns,
+                parameters,
+                database,
+            }) => {
                 let mut planner = Planner {
                     parameters,
                     database,
@@ -46,8 +51,8 @@ impl Planner<'_> {
                     views: self.views.clone(),
                     ..*self
                 };
-                let expanded =
-                    crate::parse::view(sql, &mut |text| planner.name_text(text)).and_then(|query| planner.view(name, &query, columns));
+                let expanded = crate::parse::view(sql, &mut |text| planner.name_text(text))
+                    .and_then(|query| planner.view(name, &query, columns));
                 expanded.map_err(|error| error.within(&format!("the view `{}`", name.value)))?
             }
             None => return self.stored_table(self.database, name),
@@ -86,5 +91,4 @@ impl Planner<'_> {
         self.views.push(name.value.clone());
         renamed(self.query(query)?, columns)
     }
-
 }

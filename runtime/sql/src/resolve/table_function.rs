@@ -17,7 +17,10 @@ pub fn is_range(name: &ObjectName) -> bool {
 
 /// Without its backticks.
 fn plain(name: &ObjectName) -> String {
-    let parts = name.0.iter().filter_map(|part| Some(part.as_ident()?.value.as_str()));
+    let parts = name
+        .0
+        .iter()
+        .filter_map(|part| Some(part.as_ident()?.value.as_str()));
     parts.collect::<Vec<_>>().join(".")
 }
 
@@ -32,7 +35,9 @@ impl Planner<'_> {
         outer: bool,
         domain: Option<&Relation>,
     ) -> Result<Input> {
-        let arguments = arguments.iter().map(|argument| call::plain_argument(argument).cloned());
+        let arguments = arguments
+            .iter()
+            .map(|argument| call::plain_argument(argument).cloned());
         let call = crate::parse::dialect::call(
             Ident::with_span(name.span(), plain(name)),
             arguments.collect::<Result<_>>()?,
@@ -42,7 +47,11 @@ impl Planner<'_> {
         self.generate(left, &call, table, &columns, outer, domain)
     }
 
-    pub(super) fn range(&mut self, arguments: &[FunctionArg], alias: Option<&TableAlias>) -> Result<Relation> {
+    pub(super) fn range(
+        &mut self,
+        arguments: &[FunctionArg],
+        alias: Option<&TableAlias>,
+    ) -> Result<Relation> {
         let bound = |argument| {
             Ok(self
                 .constant(call::plain_argument(argument)?, "range")?
@@ -51,10 +60,7 @@ impl Planner<'_> {
                 .unwrap_or_default()
                 .int())
         };
-        let (start, end, step) = match arguments
-            .iter()
-            .map(bound)
-            .collect::<Result<Vec<_>>>()?[..]
+        let (start, end, step) = match arguments.iter().map(bound).collect::<Result<Vec<_>>>()?[..]
         {
             [end] => (0, end, 1),
             [start, end] => (start, end, 1),
@@ -94,7 +100,14 @@ impl Planner<'_> {
             ))
             .at(call.span()));
         };
-        if correlation::reads(resolver.subquery_inputs.iter().flatten().chain([&generated.list.expr]), domain) {
+        if correlation::reads(
+            resolver
+                .subquery_inputs
+                .iter()
+                .flatten()
+                .chain([&generated.list.expr]),
+            domain,
+        ) {
             left = left.for_each_of(domain)?;
         }
         let element = Attribute::new("element", generated.list.ty.item());
@@ -120,5 +133,4 @@ impl Planner<'_> {
         left.relation.columns.extend(columns);
         Ok(left)
     }
-
 }

@@ -42,3 +42,54 @@ WITH c AS (VALUES (1, 2) AS v(a, b)) SELECT b FROM c
 SELECT id FROM t WHERE id IN (VALUES 1, 3 AS v(k))
 SELECT * FROM (VALUES (1), (2) AS v(k)) w WHERE w.k > 1
 SELECT * FROM t, VALUES 1, 2 v(k) WHERE id = k
+SELECT * FROM u PIVOT (sum(w) FOR word IN ('ten')) p WHERE p.ten > 0
+SELECT * FROM u PIVOT (sum(w) FOR word IN ('ten')) JOIN range(2) r ON r.id = i
+SELECT * FROM u PIVOT (sum(w) FOR word IN ('ten')), range(2)
+SELECT * FROM u PIVOT (sum(w) FOR (word) IN (('ten'), 'none'))
+SELECT * FROM u PIVOT (sum(w) FOR i IN ('x'))
+SELECT * FROM u PIVOT (sum(w) FOR (i, word) IN (10, 3))
+SELECT * FROM u PIVOT (sum(w) FOR i IN (10, 10))
+SELECT * FROM u PIVOT (sum(w) FOR i IN (10 a, 10 b))
+SELECT * FROM u PIVOT (sum(w) FOR i IN (array(1)))
+SELECT * FROM u PIVOT (sum(max(w)) FOR i IN (10))
+SELECT * FROM u PIVOT (sum(w) + i FOR word IN ('ten'))
+SELECT * FROM u PIVOT (sum(w), 1 FOR word IN ('ten'))
+SELECT * FROM u PIVOT (sum(w * i), max(i) FOR i IN (10, 3))
+SELECT * FROM u PIVOT (ceil(sum(w)), avg(w) + 1 AS a FOR word IN ('ten', 'x'))
+SELECT * FROM u PIVOT (sum(u.w), count(DISTINCT w), count(1) FOR word IN ('ten'))
+SELECT * FROM u PIVOT (sum(w) FILTER (WHERE w > 1) FOR i IN (10, 0))
+SELECT * FROM u PIVOT (count(*) FILTER (WHERE w > 1) FOR i IN (10, 0))
+SELECT * FROM u PIVOT (count(*) FOR word IN ('ten', NULL, ''))
+SELECT * FROM u PIVOT (count(*), max(word) FOR i IN (10, NULL))
+SELECT * FROM u PIVOT (count(w), collect_list(w) FOR i IN (3, 7))
+SELECT * FROM u PIVOT (sum(w) + (SELECT 1) FOR i IN (10))
+SELECT * FROM (SELECT g, b, ts FROM t) PIVOT (count(*), min(ts) FOR b IN (true, false))
+SELECT * FROM (SELECT g, b, ts - ts z FROM t) PIVOT (count(*), min(z) FOR b IN (true, false))
+SELECT * FROM (SELECT g, b, float(d) z, tinyint(id) y FROM t) PIVOT (count(*), min(z), max(y) FOR b IN (true, false))
+SELECT * FROM (SELECT id, xs FROM nest) PIVOT (sum(id) FOR xs IN (array(NULL, 5), array(3, 1, 2, 1)))
+SELECT * FROM (SELECT id, r FROM nest) PIVOT (sum(id) FOR r IN ((1, 'x'), (2, 'z')))
+SELECT * FROM (SELECT id, r FROM nest) PIVOT (sum(r.p) FOR id IN (1, 2))
+SELECT * FROM (SELECT id, kv FROM nest) PIVOT (sum(id) FOR kv IN (map('a', 1)))
+SELECT * FROM (SELECT id, xs, 1 k FROM nest) PIVOT (sum(id) FOR k IN (1))
+SELECT * FROM odd PIVOT (count(id) FOR f IN (double('NaN'), 0.0D, 2))
+SELECT * FROM (SELECT ts, id FROM t) PIVOT (sum(id) FOR ts IN (TIMESTAMP '2020-02-29 00:00:00'))
+SELECT * FROM u UNPIVOT EXCLUDE NULLS (n FOR c IN (i AS `a b`, W)) up WHERE up.n > 3
+SELECT * FROM u UNPIVOT (n FOR c IN (i, word))
+SELECT * FROM u UNPIVOT ((n) FOR c IN ((i), (w)))
+SELECT * FROM u UNPIVOT ((n, z) FOR c IN ((i, w), (w, i)))
+SELECT * FROM u UNPIVOT (n FOR c IN (i, i))
+SELECT * FROM u UNPIVOT (n FOR c IN (missing))
+SELECT a.word, n FROM u a UNPIVOT (n FOR c IN (i, w))
+SELECT * FROM VALUES (1 AS a, 2 AS b), (3, 4)
+SELECT * FROM VALUES struct(1, 2), struct(3, 4)
+SELECT * FROM VALUES named_struct('a', 1, 'b', 'x')
+SELECT * FROM VALUES (struct(1, 2)), (struct(3, 4)) v(a, b)
+SELECT * FROM VALUES (1, (2, 3))
+SELECT * FROM VALUES (1) + 1, 3
+SELECT * FROM VALUES (1), (2), u
+SELECT * FROM VALUES (1) a, VALUES (2) b
+SELECT * FROM VALUES NULL, 1 AS v
+VALUES -1, +2
+SELECT (VALUES -1), 1 IN (VALUES 1, 2)
+VALUES (1) v |> SELECT v.col1
+SELECT * FROM VALUES ((SELECT max(i) FROM u)), (1)
