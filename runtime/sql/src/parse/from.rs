@@ -16,13 +16,10 @@ use super::{tree, words};
 
 pub fn tables(parser: &mut Parser) -> Parsed<Vec<TableWithJoins>> {
     let mut tables = vec![tree::unjoined(factor(parser)?)];
-    let mut reshapings = 0;
     loop {
         if parser.consume_token(&Token::Comma) {
             tables.push(tree::unjoined(factor(parser)?));
         } else if starts_reshaping(parser) {
-            reshapings += 1;
-            query::check_count(parser, reshapings, "PIVOT and UNPIVOT clauses")?;
             // It takes all that precedes it in the clause.
             tables = vec![tree::unjoined(reshaped(parser, as_one(tables))?)];
         } else if let (Some(join), Some(last)) = (join(parser)?, tables.last_mut()) {

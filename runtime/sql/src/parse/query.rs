@@ -16,17 +16,7 @@ use super::{from, grouping, pipe, tree, words};
 pub type Parsed<T> = Result<T, ParserError>;
 
 /// Each one nests the tree a level deeper.
-const MAX_IN_A_ROW: usize = 200;
-
-pub fn check_count(parser: &Parser, count: usize, what: &str) -> Parsed<()> {
-    if count <= MAX_IN_A_ROW {
-        return Ok(());
-    }
-    let place = parser.get_current_token().span.start;
-    Err(ParserError::ParserError(format!(
-        "a query may have {MAX_IN_A_ROW} {what} in a row. Split it into views{place}"
-    )))
-}
+const MAX_PIPES: usize = 200;
 
 pub fn bracketed<T>(
     parser: &mut Parser,
@@ -100,7 +90,12 @@ fn piped(parser: &mut Parser, mut query: Box<Query>) -> Parsed<Box<Query>> {
             return Ok(query);
         };
         count += 1;
-        check_count(parser, count, "pipe operators")?;
+        if count > MAX_PIPES {
+            let place = parser.get_current_token().span.start;
+            return Err(ParserError::ParserError(format!(
+                "a query may have {MAX_PIPES} pipe operators in a row. Split it into views{place}"
+            )));
+        }
     }
 }
 

@@ -60,24 +60,19 @@ pub fn ends_value(next: &Token, then: &Token) -> bool {
 
 /// `first(x IGNORE NULLS)` is `first(x) IGNORE NULLS`.
 pub fn move_null_treatments(tokens: &mut [TokenWithSpan]) {
-    for place in 0..tokens.len().saturating_sub(2) {
-        let at = |offset: usize| &tokens[place + offset].token;
-        if !(is_keyword(at(0), &[IGNORE]) && is_keyword(at(1), &[NULLS]) && *at(2) == Token::RParen)
+    let mut calls = Vec::new();
+    for place in 1..tokens.len() {
+        let at = |place: usize| tokens.get(place).map_or(&Token::EOF, |found| &found.token);
+        let before = at(place - 1);
+        if *at(place) == Token::LParen {
+            let name = before.to_string().to_lowercase();
+            calls.push(["first", "last", "any_value"].contains(&name.as_str()));
+        } else if *at(place) == Token::RParen
+            && calls.pop() == Some(true)
+            && is_keyword(before, &[NULLS])
+            && is_keyword(at(place - 2), &[IGNORE])
         {
-            continue;
-        }
-        let mut depth = 1;
-        let opening = tokens[..place].iter().rposition(|token| {
-            depth +=
-                i32::from(token.token == Token::RParen) - i32::from(token.token == Token::LParen);
-            depth == 0
-        });
-        let name = opening.and_then(|opening| tokens.get(opening.wrapping_sub(1)));
-        let name = name
-            .map(|name| name.to_string().to_lowercase())
-            .unwrap_or_default();
-        if ["first", "last", "any_value"].contains(&name.as_str()) {
-            tokens[place..place + 3].rotate_right(1);
+            tokens[place - 2..=place].rotate_right(1);
         }
     }
 }

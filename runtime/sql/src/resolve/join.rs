@@ -57,7 +57,6 @@ pub fn reaches(join: &Join, earlier: &[Input]) -> bool {
     let reads_earlier = |part: &Expr| match part {
         Expr::Identifier(name) if is_earlier(std::slice::from_ref(name)) => ControlFlow::Break(()),
         Expr::CompoundIdentifier(path) if is_earlier(path) => ControlFlow::Break(()),
-        Expr::CompoundFieldAccess { .. } => ControlFlow::Break(()),
         _ => ControlFlow::Continue(()),
     };
     match kind_of(join) {

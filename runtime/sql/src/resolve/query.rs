@@ -44,7 +44,9 @@ impl Planner<'_> {
         let order = query.order_by.as_ref();
         let result = match (&*query.body, &query.pipe_operators[..]) {
             (SetExpr::Query(input), [operator]) => {
+                self.descend()?;
                 let input = self.derived(input, domain)?;
+                self.depth -= 1;
                 self.pipe(input, operator, domain)?
                     .for_each_of(domain)?
                     .relation
