@@ -4,11 +4,12 @@ use oxbook_data::catalog::same_name;
 use polars::prelude::{JoinType, LazyFrame};
 use sqlparser::ast::{Expr, GroupByExpr, GroupByWithModifier, SelectItem, Value};
 
+use super::correlation::Input;
 use super::{Clause, Resolved, Resolver, joined_names, names};
 use crate::error::{Error, Result, bail};
 use crate::lower::aggregate::GroupingSets;
 use crate::lower::{Attribute, Relation, exprs, join, set};
-use crate::value::{Type, strict};
+use crate::value::{Type, Typed, strict};
 
 const MAX_SETS: usize = 4_096;
 const MAX_KEYS_IN_SETS: usize = 62;
@@ -42,6 +43,19 @@ pub fn ordinal(expr: &Expr, items: usize) -> Result<Option<usize>> {
     }
 }
 
+impl Resolved {
+    pub(super) fn check_grouped(&self) -> Result<()> {
+        let Some(column) = &self.loose else {
+            return Ok(());
+        };
+        let message = format!(
+            "`{}` is neither grouped nor aggregated. Add it to GROUP BY, or wrap it in any_value().",
+            column.value
+        );
+        Err(Error::new(message).at(column.span))
+    }
+}
+
 impl Resolver<'_, '_> {
     /// After grouping, an expression that is a key is read from the key's column.
     pub(super) fn as_grouped(&self, resolved: Resolved) -> Resolved {
@@ -62,6 +76,10 @@ impl Resolver<'_, '_> {
 
     pub(super) fn group_by(&mut self, clause: &GroupByExpr, items: &[SelectItem]) -> Result<()> {
         let (listed, modifiers) = match clause {
+            GroupByExpr::All(_) if self.is_named(&"all".into()) => {
+                self.grouping.is_written = true;
+                return self.key(&Expr::Identifier("all".into()), items).map(drop);
+            }
             GroupByExpr::All(_) => return self.group_by_all(items),
             GroupByExpr::Expressions(listed, modifiers) => (listed, modifiers),
         };
@@ -115,6 +133,19 @@ impl Resolver<'_, '_> {
     }
 
     fn sets(&mut self, element: &Expr, items: &[SelectItem]) -> Result<Sets> {
+        if let Expr::GroupingSets(groups) = element {
+            let mut sets = Vec::new();
+            for group in groups {
+                sets.extend(match &group[..] {
+                    [only] => self.sets(only, items)?,
+                    _ => self.sets(&Expr::Tuple(group.clone()), items)?,
+                });
+                if sets.len() > MAX_SETS {
+                    bail!("A query may have {MAX_SETS} grouping sets.");
+                }
+            }
+            return Ok(sets);
+        }
         let mut each = |groups: &[Vec<Expr>]| -> Result<Sets> {
             groups
                 .iter()
@@ -122,7 +153,6 @@ impl Resolver<'_, '_> {
                 .collect()
         };
         Ok(match element {
-            Expr::GroupingSets(groups) => each(groups)?,
             Expr::Rollup(groups) => {
                 let groups = each(groups)?;
                 (0..=groups.len())
@@ -298,6 +328,18 @@ impl Resolver<'_, '_> {
         })
     }
 
+    /// Groups the rows, and keeps just these values of each group.
+    pub(super) fn summary<'v>(
+        &mut self,
+        frame: LazyFrame,
+        values: impl IntoIterator<Item = (&'v str, &'v Typed)>,
+        domain: Option<&Relation>,
+    ) -> Result<Input> {
+        let frame = self.run_early_steps(frame)?;
+        let frame = self.run_late_steps(self.group(frame, domain)?)?;
+        Ok(Input::project(frame, values, self.carried.clone()))
+    }
+
     /// Groups the rows. `domain` holds the outer values of a correlated subquery.
     pub(super) fn group(&self, frame: LazyFrame, domain: Option<&Relation>) -> Result<LazyFrame> {
         let (computed, keys): (Vec<_>, Vec<_>) = self
@@ -323,8 +365,10 @@ impl Resolver<'_, '_> {
             &exprs(&self.carried),
             JoinType::Anti,
         );
-        let of_nothing = join::cross(unmatched, self.reducer.reduce(frame.clear(), &[]));
-        let columns = exprs(&[self.carried.clone(), self.reducer.outputs()].concat());
+        let outputs = self.reducer.outputs();
+        let of_nothing =
+            join::with_summary(unmatched, self.reducer.reduce(frame.clear(), &[]), &outputs);
+        let columns = exprs(&[self.carried.clone(), outputs].concat());
         set::stack(vec![grouped.select(&columns), of_nothing.select(&columns)])
     }
 }

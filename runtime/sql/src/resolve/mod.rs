@@ -2,20 +2,29 @@
 
 mod call;
 mod conjuncts;
+mod correlation;
+mod cte;
 mod expression;
 mod from;
 mod grouping;
+mod having;
+mod join;
 mod like;
 mod literal;
 mod names;
 mod naming;
 mod nested;
+mod pipe;
 mod pivot;
 mod polars_call;
 mod query;
 mod recursion;
+mod sample;
 mod select;
+mod star;
 mod subquery;
+mod table;
+mod table_function;
 mod time_window;
 mod window;
 
@@ -23,7 +32,7 @@ use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use oxbook_data::catalog::{Catalog, Parameters};
-use polars::prelude::LazyFrame;
+use polars::prelude::{Expr, LazyFrame};
 use sqlparser::ast::{Ident, NamedWindowDefinition};
 
 use crate::error::{Error, Result};
@@ -43,9 +52,11 @@ pub struct Planner<'a> {
     /// Where a table with no database is looked for.
     database: &'a str,
     /// The common table expressions in scope, innermost last.
-    ctes: Vec<(String, Relation)>,
+    ctes: Vec<cte::Cte>,
     /// The queries around the present subquery, innermost last.
     enclosing: Vec<subquery::Enclosing>,
+    /// How many subqueries are on trial, one within another.
+    subqueries: usize,
     /// The views being expanded.
     views: Vec<String>,
     depth: usize,
@@ -60,6 +71,7 @@ impl<'a> Planner<'a> {
             database: catalog.warehouse().current_database(),
             ctes: Vec::new(),
             enclosing: Vec::new(),
+            subqueries: 0,
             views: Vec::new(),
             depth: 0,
         }
@@ -148,6 +160,8 @@ struct Resolver<'p, 'a> {
     aggregate_filter: Option<Resolved>,
     known_aggregates: HashMap<u64, Typed>,
     early_steps: Vec<Step>,
+    /// For each subquery among the steps, the values that it takes from a row.
+    subquery_inputs: Vec<Vec<Expr>>,
     /// Run after grouping.
     late_steps: Vec<Step>,
     windows: Vec<(u64, Window)>,
@@ -171,10 +185,27 @@ impl<'p, 'a> Resolver<'p, 'a> {
             aggregate_filter: None,
             known_aggregates: HashMap::new(),
             early_steps: Vec::new(),
+            subquery_inputs: Vec::new(),
             late_steps: Vec::new(),
             windows: Vec::new(),
             generators: Vec::new(),
             time_window: None,
+        }
+    }
+
+    /// For expressions that read these tables, and the outer values in `domain`.
+    fn reading<'t>(
+        planner: &'p mut Planner<'a>,
+        tables: impl IntoIterator<Item = &'t correlation::Input>,
+        domain: Option<&Relation>,
+        place: &'static str,
+    ) -> Self {
+        let columns = tables
+            .into_iter()
+            .flat_map(|table| table.relation.columns.clone());
+        Self {
+            carried: correlation::columns_of(domain),
+            ..Self::new(planner, columns.collect(), place)
         }
     }
 
