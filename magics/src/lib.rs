@@ -208,13 +208,11 @@ fn parse_at(text: &str, start: Place) -> Result<Command, UsageError> {
 
 fn unknown(what: &str, given: &str, known: &[&str]) -> UsageError {
     let given: String = given.chars().take(64).collect();
-    let lower = given.to_lowercase();
-    let nearest = known
-        .iter()
-        .min_by_key(|name| strsim::damerau_levenshtein(&lower, name))
-        .unwrap_or(&"");
+    let nearest = oxbook_suggest::nearest(&given, known.iter().copied())
+        .map(|name| format!(" The nearest is `{name}`."))
+        .unwrap_or_default();
     UsageError(format!(
-        "Unknown {what} `{given}`. The nearest is `{nearest}`. All of them: {}.",
+        "Unknown {what} `{given}`.{nearest} All of them: {}.",
         known.join(", ")
     ))
 }

@@ -58,12 +58,9 @@ fn parse(text: &str) -> Result<u32, ChartError> {
             .map(|(_, hex)| hex)
     });
     let Some(digits) = digits else {
-        let nearest = named()
-            .map(|(known, _)| known)
-            .min_by_key(|known| strsim::damerau_levenshtein(known, &name));
         refuse!(
-            "There is no colour `{text}`. Did you mean `{}`? `#rrggbb` works too.",
-            nearest.unwrap_or_default()
+            "There is no colour `{text}`.{} Give a CSS name, such as `teal`, or `#rrggbb`.",
+            oxbook_data::suggestion(&name, named().map(|(known, _)| known))
         );
     };
     match u32::from_str_radix(digits, 16) {

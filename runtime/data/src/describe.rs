@@ -2,7 +2,7 @@
 
 use polars::prelude::*;
 
-use crate::collect;
+use crate::{beyond_calendar, collect};
 
 /// A row for each column: how many values it has, their mean and sample standard deviation, and their range as text.
 pub fn describe(mut frame: LazyFrame) -> PolarsResult<DataFrame> {
@@ -13,7 +13,7 @@ pub fn describe(mut frame: LazyFrame) -> PolarsResult<DataFrame> {
         let is_ordered = !dtype.is_nested() && !dtype.is_binary() && !dtype.is_null();
         let or_null = |applies: bool, measure: Expr, dtype: DataType| {
             if applies {
-                measure.cast(dtype)
+                measure
             } else {
                 lit(Scalar::null(dtype))
             }
@@ -52,10 +52,17 @@ pub fn describe(mut frame: LazyFrame) -> PolarsResult<DataFrame> {
         .chunks(MEASURES.len())
         .zip(schema.iter_names())
         .map(|(values, name)| {
-            let values = values
+            let (figures, range) = values.split_at(MEASURES.len() - 2);
+            let range = range
                 .iter()
+                .map(as_text)
+                .collect::<PolarsResult<Vec<_>>>()?;
+            let values = figures
+                .iter()
+                .cloned()
+                .chain(range)
                 .zip(MEASURES)
-                .map(|(value, name)| value.clone().with_name(name.into()));
+                .map(|(value, name)| value.with_name(name.into()));
             DataFrame::new(
                 1,
                 [Column::new("column".into(), [name.as_str()])]
@@ -66,6 +73,19 @@ pub fn describe(mut frame: LazyFrame) -> PolarsResult<DataFrame> {
         });
     rows.reduce(|above, row| above?.vstack(&row?))
         .unwrap_or_else(|| Ok(DataFrame::empty()))
+}
+
+/// polars cannot cast a duration to text.
+fn as_text(one: &Column) -> PolarsResult<Column> {
+    let text = match one.get(0)? {
+        AnyValue::Null => None,
+        value @ AnyValue::Duration(..) => Some(value.to_string()),
+        value => match beyond_calendar(&value) {
+            None => return one.cast(&DataType::String),
+            far => far,
+        },
+    };
+    Ok(Column::new(one.name().clone(), [text]))
 }
 
 const MEASURES: [&str; 5] = ["count", "mean", "stddev", "min", "max"];

@@ -6,12 +6,12 @@ use std::path::Path;
 use polars::prelude::*;
 
 use crate::parquet::unreadable;
-use crate::remote;
+use crate::{remote, workarounds};
 
 /// Collects with the streaming engine, which is the quicker one and needs less memory.
 pub fn collect(frame: LazyFrame) -> PolarsResult<DataFrame> {
     let plan = frame.logical_plan.clone();
-    let run = || frame.collect_with_engine(Engine::Streaming);
+    let run = || workarounds::apply(frame)?.collect_with_engine(Engine::Streaming);
     let remote = plan.into_iter().find_map(|step| match step {
         DslPlan::Scan { sources, .. } => sources
             .as_paths()?

@@ -11,7 +11,7 @@ use polars::prelude::*;
 
 use crate::options::Options;
 use crate::source::unreadable;
-use crate::{csv, staging, suggestion};
+use crate::{csv, staging, suggestion_or_choices};
 
 const MAX_UNPACKED_BYTES: u64 = 1 << 30;
 /// Counting the empty ones, since one far corner makes a sheet of billions.
@@ -84,7 +84,7 @@ fn cells(name: &str, path: &Path, wanted: Option<&str>) -> PolarsResult<Vec<Cell
     let names = workbook.sheet_names();
     let sheet = match wanted {
         Some(wanted) => names.iter().find(|name| name.to_lowercase() == wanted.to_lowercase()).ok_or_else(|| {
-            polars_err!(ComputeError: "it has no sheet `{wanted}`.{}", suggestion(wanted, names.iter().map(String::as_str)))
+            polars_err!(ComputeError: "it has no sheet `{wanted}`.{}", suggestion_or_choices(wanted, names.iter().map(String::as_str)))
         })?,
         None => names.first().ok_or_else(|| failed("it has no sheet"))?,
     };

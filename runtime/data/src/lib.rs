@@ -1,6 +1,7 @@
 //! Where frames come from and go to: files, stores, and the catalog of named tables.
 
 mod atomic;
+mod calendar;
 pub mod catalog;
 mod csv;
 mod describe;
@@ -22,19 +23,20 @@ mod sample;
 mod source;
 mod split;
 mod staging;
-mod suggest;
 pub mod taxi;
 mod warehouse;
+mod workarounds;
 
 pub use atomic::write_file;
+pub use calendar::beyond_calendar;
 pub use describe::describe;
 pub use engine::{collect, count_rows};
 pub use export::{Exported, export, write_parquet};
 pub use frame::{AsFrame, distinct_names};
 pub use location::local_path;
+pub use oxbook_suggest::{suggestion, suggestion_or_choices};
 pub use runner::{Elsewhere, Runner};
 pub use sample::{keep_share, sample, sample_to, uniform};
 pub use source::{Source, read_csv, read_file, read_parquet};
 pub use split::random_split;
-pub use suggest::{nearest, suggestion};
 pub use warehouse::{DEFAULT_DATABASE, SaveMode, Warehouse};

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use polars::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::suggestion;
+use crate::suggestion_or_choices;
 
 const READING: &str = "sep header skipRows encoding quote escape comment nullValue decimal dateOrder dateFormat timestampFormat \
     inferSchema textColumns mode multiLine sheet mergeSchema";
@@ -57,7 +57,7 @@ impl Options {
             .find(|name| known().all(|known| known != *name))
         {
             Some(name) => {
-                polars_bail!(ComputeError: "unknown option `{name}`.{}", suggestion(name, known()))
+                polars_bail!(ComputeError: "unknown option `{name}`.{}", suggestion_or_choices(name, known()))
             }
             None => Ok(()),
         }

@@ -9,7 +9,9 @@ use serde::{Deserialize, Serialize};
 use crate::listing::Listing;
 use crate::location::{Location, absolute, printable};
 use crate::options::Options;
-use crate::{csv, excel, json, legacy, parquet, partitions, remote, staging, suggestion};
+use crate::{
+    csv, excel, json, legacy, parquet, partitions, remote, staging, suggestion_or_choices,
+};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Format {
@@ -132,7 +134,7 @@ impl Source {
     /// Finds the files and their columns. The rows are read when the frame is computed.
     pub fn read(&self) -> PolarsResult<LazyFrame> {
         self.options.check()?;
-        let unknown = |name: &str| polars_err!(ComputeError: "the format `{name}` is not supported.{}", suggestion(name, FORMATS.iter().map(|(name, _)| *name)));
+        let unknown = |name: &str| polars_err!(ComputeError: "the format `{name}` is not supported.{}", suggestion_or_choices(name, FORMATS.iter().map(|(name, _)| *name)));
         let asked = self
             .format
             .as_deref()

@@ -2,7 +2,7 @@ use std::path::Path;
 
 use oxbook_data::catalog::{Catalog, Table, Variable};
 use oxbook_data::{
-    SaveMode, Warehouse, collect, count_rows, describe, export, keep_share, nearest, read_parquet,
+    SaveMode, Warehouse, collect, count_rows, describe, export, keep_share, read_parquet,
     sample_to, taxi,
 };
 use polars::prelude::*;
@@ -150,13 +150,6 @@ fn the_later_of_a_view_and_a_variable_counts() {
     assert!(catalog.drop_view("T"));
     catalog.set_variable("t", None);
     assert_eq!(rows(&catalog, "t"), Some(2));
-}
-
-#[test]
-fn the_nearest_name_is_the_likely_one() {
-    let columns = ["tripDistance", "tipAmount", "tollsAmount", "extra"];
-    assert_eq!(nearest("tipAmont", columns), Some("tipAmount"));
-    assert_eq!(nearest("TIP", columns), Some("tipAmount"));
 }
 
 proptest! {

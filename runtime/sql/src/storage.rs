@@ -1,7 +1,7 @@
 //! Carries out a statement about permanent tables, databases or stores.
 
 use oxbook_data::catalog::{Catalog, same_name};
-use oxbook_data::{remote, suggestion};
+use oxbook_data::{remote, suggestion_or_choices};
 use polars::prelude::*;
 use sqlparser::ast::Ident;
 
@@ -132,7 +132,7 @@ fn insert(statement: &Insert, catalog: &Catalog) -> Result<()> {
             Error::new(format!(
                 "The table has no column `{}`.{}",
                 wanted.value,
-                suggestion(&wanted.value, names())
+                suggestion_or_choices(&wanted.value, names())
             ))
             .at(wanted.span)
         };

@@ -2,8 +2,8 @@
 
 use std::fmt::{self, Write};
 
-use chrono::{DateTime, Utc};
-use polars::prelude::{AnyValue, Column, Field, Series, TimeUnit};
+use oxbook_data::beyond_calendar;
+use polars::prelude::{AnyValue, Column, Field, Series};
 
 /// Longer than any number, so only text and nested values are ever cut.
 const MAX_CHARS: usize = 120;
@@ -99,23 +99,15 @@ fn write_value(line: &mut Line, value: &AnyValue) -> fmt::Result {
     if let Some(text) = value.get_str() {
         return write!(line, "{text:?}");
     }
+    if let Some(text) = beyond_calendar(value) {
+        return line.write_str(&text);
+    }
     match value {
         AnyValue::Null => line.write_str("NULL"),
         AnyValue::Float32(float) => write!(line, "{float:?}"),
         AnyValue::Float64(float) => write!(line, "{float:?}"),
-        AnyValue::Date(days) => match DateTime::from_timestamp(i64::from(*days) * 86_400, 0) {
-            Some(moment) => write!(line, "{}", moment.date_naive()),
-            None => write!(line, "{days} days from 1970"),
-        },
-        AnyValue::Datetime(count, unit, zone) => match moment(*count, *unit) {
-            Some(_) if zone.is_some() => write!(line, "{value}"),
-            Some(moment) => write!(line, "{}", moment.naive_utc()),
-            None => write!(line, "{count} {unit} from 1970"),
-        },
-        AnyValue::Binary(bytes) => {
-            line.write_str("0x")?;
-            bytes.iter().try_for_each(|byte| write!(line, "{byte:02x}"))
-        }
+        AnyValue::Binary(bytes) => write_bytes(line, bytes),
+        AnyValue::BinaryOwned(bytes) => write_bytes(line, bytes),
         AnyValue::List(items) | AnyValue::Array(items, _) => write_list(line, items),
         AnyValue::Struct(_, _, fields) => {
             write_struct(line, fields, &value._iter_struct_av().collect::<Vec<_>>())
@@ -123,6 +115,11 @@ fn write_value(line: &mut Line, value: &AnyValue) -> fmt::Result {
         AnyValue::StructOwned(payload) => write_struct(line, &payload.1, &payload.0),
         other => write!(line, "{other}"),
     }
+}
+
+fn write_bytes(line: &mut Line, bytes: &[u8]) -> fmt::Result {
+    line.write_str("0x")?;
+    bytes.iter().try_for_each(|byte| write!(line, "{byte:02x}"))
 }
 
 fn write_list(line: &mut Line, items: &Series) -> fmt::Result {
@@ -145,12 +142,4 @@ fn write_struct(line: &mut Line, fields: &[Field], values: &[AnyValue]) -> fmt::
 
 fn separator(index: usize) -> &'static str {
     if index == 0 { "" } else { ", " }
-}
-
-fn moment(count: i64, unit: TimeUnit) -> Option<DateTime<Utc>> {
-    match unit {
-        TimeUnit::Nanoseconds => Some(DateTime::from_timestamp_nanos(count)),
-        TimeUnit::Microseconds => DateTime::from_timestamp_micros(count),
-        TimeUnit::Milliseconds => DateTime::from_timestamp_millis(count),
-    }
 }

@@ -159,15 +159,17 @@ impl Shown {
         let file = folder
             .path()
             .join(["rows.csv", "rows.json", "rows.parquet"][format as usize]);
-        let is_unwritable = |dtype: &DataType| match format {
-            TableFormat::Csv => dtype.is_nested() || dtype.is_binary() || dtype.is_duration(),
-            TableFormat::Json => dtype.leaf_dtype().is_binary(),
-            TableFormat::Parquet => false,
+        let is_unwritable = |dtype: &DataType| {
+            matches!(format, TableFormat::Csv) && (dtype.is_nested() || dtype.is_duration())
         };
         for (name, dtype) in schema.iter().filter(|(_, dtype)| is_unwritable(dtype)) {
             rows = rows.with_column(query::as_text(Expr::Column(name.clone()), dtype));
         }
-        let guarded = oxbook_data::export(rows, &file)?.guarded_values;
+        let guarded = oxbook_data::export(rows, &file)
+            .map_err(|why| {
+                why.wrap_msg(|why| why.replace(&format!("`{}`", file.display()), "the download"))
+            })?
+            .guarded_values;
         if file.metadata()?.len() > MAX_DOWNLOAD_BYTES as u64 {
             return Err(too_large());
         }

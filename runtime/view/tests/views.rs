@@ -109,7 +109,7 @@ fn dates_decimals_and_nested_values_are_readable() {
         .map(str::trim)
         .filter(|cell| !cell.is_empty())
         .collect();
-    let far = "1500000000 days from 1970";
+    let far = "+4108830-07-06";
     assert_eq!(
         row,
         [

@@ -1,6 +1,6 @@
 //! Finds a spec's columns in a frame, and gives them fixed names and chartable types.
 
-use oxbook_data::Runner;
+use oxbook_data::{Runner, suggestion_or_choices};
 use polars::prelude::*;
 
 use crate::error::refuse;
@@ -283,14 +283,9 @@ impl Chosen {
                 refuse!("`{wanted}` could be `{first}` or `{second}`. Match the case.")
             }
             [] => {
-                let distance = |name: &&PlSmallStr| {
-                    strsim::damerau_levenshtein(&name.to_lowercase(), &lowercase)
-                };
-                let hint = schema
-                    .iter_names()
-                    .min_by_key(distance)
-                    .map(|name| format!(" Did you mean `{name}`?"));
-                refuse!("There is no column `{wanted}`.{}", hint.unwrap_or_default())
+                let hint =
+                    suggestion_or_choices(wanted, schema.iter_names().map(PlSmallStr::as_str));
+                refuse!("There is no column `{wanted}`.{hint}")
             }
         }
     }

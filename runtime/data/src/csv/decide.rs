@@ -5,7 +5,7 @@ use polars::prelude::*;
 use super::survey::Column;
 use super::value::*;
 use crate::options::Options;
-use crate::suggestion;
+use crate::suggestion_or_choices;
 
 /// One reading, with the flags that shape its type, or 0 for text.
 #[derive(Clone, Copy, PartialEq, Hash)]
@@ -50,7 +50,7 @@ pub fn choices(
         .map(str::trim)
         .collect();
     if let Some(name) = as_text.iter().find(|name| !columns.contains_key(**name)) {
-        polars_bail!(ComputeError: "`textColumns` names no column `{name}`.{}", suggestion(name, columns.keys().map(String::as_str)));
+        polars_bail!(ComputeError: "`textColumns` names no column `{name}`.{}", suggestion_or_choices(name, columns.keys().map(String::as_str)));
     }
     let infers = options.flag("inferSchema")?.unwrap_or(true);
     let (asked_mark, asked_order) = (

@@ -11,7 +11,7 @@ use polars::prelude::*;
 use self::commit::{Draft, Lock};
 use self::table::Definition;
 use crate::location::local_path;
-use crate::{Source, suggestion, write_file};
+use crate::{Source, suggestion_or_choices, write_file};
 
 const FORMAT: u32 = 1;
 const FORMAT_FILE: &str = "_format";
@@ -133,7 +133,7 @@ impl Warehouse {
 
     pub fn check_database(&self, name: &str) -> PolarsResult<()> {
         let names = self.databases()?;
-        polars_ensure!(names.contains(&name.to_lowercase()), ComputeError: "there is no database `{name}`.{}", suggestion(name, names.iter().map(String::as_str)));
+        polars_ensure!(names.contains(&name.to_lowercase()), ComputeError: "there is no database `{name}`.{}", suggestion_or_choices(name, names.iter().map(String::as_str)));
         Ok(())
     }
 
@@ -235,7 +235,7 @@ impl Warehouse {
                 .iter_names()
                 .find(|name| crate::catalog::same_name(name, key))
                 .map(PlSmallStr::to_string);
-            found.ok_or_else(|| polars_err!(ComputeError: "there is no column `{key}` to partition by.{}", suggestion(key, schema.iter_names().map(PlSmallStr::as_str))))
+            found.ok_or_else(|| polars_err!(ComputeError: "there is no column `{key}` to partition by.{}", suggestion_or_choices(key, schema.iter_names().map(PlSmallStr::as_str))))
         };
         let definition = Definition {
             partitioned_by: partitioned_by

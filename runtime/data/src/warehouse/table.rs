@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::commit::Draft;
 use crate::listing::{Listing, data_files};
 use crate::parquet::Scan;
-use crate::{Source, collect, count_rows, partitions, write_file, write_parquet};
+use crate::{Source, beyond_calendar, collect, count_rows, partitions, write_file, write_parquet};
 
 const DEFINITION_FILE: &str = "_table.json";
 /// Parquet with no rows, which gives the partition keys' types. With that extension, other readers would take it for data.
@@ -126,6 +126,9 @@ impl Definition {
 
 /// The folder for the first value of a partition key.
 pub fn key_folder(key: &Column) -> PolarsResult<String> {
+    if let Some(far) = beyond_calendar(&key.get(0)?) {
+        polars_bail!(ComputeError: "`{}` holds {far}, which is too far off to name a folder. Filter it out", key.name());
+    }
     Ok(partitions::folder(
         key.name(),
         key.head(Some(1)).cast(&DataType::String)?.str()?.get(0),
@@ -178,7 +181,7 @@ pub fn conform(mut rows: LazyFrame, table: &Schema) -> PolarsResult<LazyFrame> {
             .max_by_key(|field| field.name == name)
     };
     if let Some(extra) = own.iter_names().find(|name| find(table, name).is_none()) {
-        polars_bail!(ComputeError: "the table has no column `{extra}`.{}", crate::suggestion(extra, table.iter_names().map(PlSmallStr::as_str)));
+        polars_bail!(ComputeError: "the table has no column `{extra}`.{}", crate::suggestion_or_choices(extra, table.iter_names().map(PlSmallStr::as_str)));
     }
     let column = |(name, wanted): (&PlSmallStr, &DataType)| {
         let Field {

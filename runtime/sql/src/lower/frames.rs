@@ -236,7 +236,7 @@ pub fn reduce(
             .map(|(sum, count)| (count > 0).then(|| sum / count as f64))
             .collect(),
         Kind::Min | Kind::Max => {
-            let values = column::read(&inputs[0])?;
+            let values = column::read(&comparable(&inputs[0]))?;
             let wanted = if reduction.kind == Kind::Min {
                 Ordering::Less
             } else {
@@ -274,6 +274,14 @@ pub fn reduce(
         }
         Kind::Other => reduce_each(reduction, inputs, ranges)?,
     })
+}
+
+/// A `Datum` cannot hold every 128-bit integer, so those are compared by rank.
+fn comparable(values: &Series) -> Series {
+    match values.dtype() {
+        DataType::Int128 | DataType::UInt128 => values.rank(RankOptions::default(), None),
+        _ => values.clone(),
+    }
 }
 
 /// Folds each range in constant amortised time, never subtracting, which would lose precision and keep a NaN for ever.

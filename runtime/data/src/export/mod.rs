@@ -1,6 +1,8 @@
 //! Writes a whole result to a file, all or nothing.
 
-use std::fs::File;
+mod json;
+mod text;
+
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -45,7 +47,7 @@ pub fn export(frame: LazyFrame, path: &Path) -> PolarsResult<Exported> {
                 ..SerializeOptions::default()
             });
             sink(
-                guard_formulas(frame, &guarded)?,
+                text::for_csv(frame, &guarded)?,
                 FileWriteFormat::Csv(CsvWriterOptions {
                     serialize_options,
                     ..Default::default()
@@ -53,10 +55,8 @@ pub fn export(frame: LazyFrame, path: &Path) -> PolarsResult<Exported> {
                 draft,
             )
         }
-        "jsonl" | "ndjson" => sink(frame, FileWriteFormat::NDJson(Default::default()), draft),
-        "json" => JsonWriter::new(File::create(draft)?)
-            .with_json_format(JsonFormat::Json)
-            .finish(&mut collect(frame)?),
+        "jsonl" | "ndjson" => json::write_lines(frame, draft),
+        "json" => json::write_array(frame, draft),
         _ => sink(
             frame,
             FileWriteFormat::Ipc(IpcWriterOptions {
@@ -111,23 +111,31 @@ fn column_at(index: usize) -> Expr {
     nth(index as i64).as_expr()
 }
 
+/// Changes each type that holds no others, however deep it lies.
+fn map_leaves(dtype: &DataType, change: &dyn Fn(&DataType) -> DataType) -> DataType {
+    match dtype {
+        DataType::List(item) => DataType::List(Box::new(map_leaves(item, change))),
+        DataType::Array(item, size) => DataType::Array(Box::new(map_leaves(item, change)), *size),
+        DataType::Struct(fields) => DataType::Struct(
+            fields
+                .iter()
+                .map(|field| Field::new(field.name.clone(), map_leaves(&field.dtype, change)))
+                .collect(),
+        ),
+        leaf => change(leaf),
+    }
+}
+
 /// Spark refuses Parquet timestamps in nanoseconds.
 fn in_microseconds(mut frame: LazyFrame) -> PolarsResult<LazyFrame> {
-    fn coarser(dtype: &DataType) -> DataType {
-        match dtype {
+    let coarser = |dtype: &DataType| {
+        map_leaves(dtype, &|leaf| match leaf {
             DataType::Datetime(TimeUnit::Nanoseconds, zone) => {
                 DataType::Datetime(TimeUnit::Microseconds, zone.clone())
             }
-            DataType::List(item) => DataType::List(Box::new(coarser(item))),
-            DataType::Struct(fields) => DataType::Struct(
-                fields
-                    .iter()
-                    .map(|field| Field::new(field.name.clone(), coarser(&field.dtype)))
-                    .collect(),
-            ),
             other => other.clone(),
-        }
-    }
+        })
+    };
     let schema = frame.collect_schema()?;
     let changed = schema
         .iter_values()
@@ -138,29 +146,4 @@ fn in_microseconds(mut frame: LazyFrame) -> PolarsResult<LazyFrame> {
             .map(|(index, dtype)| column_at(index).cast(coarser(dtype)))
             .collect::<Vec<_>>(),
     ))
-}
-
-fn guard_formulas(mut frame: LazyFrame, count: &Arc<AtomicUsize>) -> PolarsResult<LazyFrame> {
-    fn guard<'a>(text: &'a str, count: &AtomicUsize) -> std::borrow::Cow<'a, str> {
-        if !text.starts_with(['=', '+', '-', '@', '\t', '\r'])
-            || text.len() == 1
-            || text.parse::<f64>().is_ok_and(f64::is_finite)
-        {
-            return text.into();
-        }
-        count.fetch_add(1, Ordering::Relaxed);
-        format!("'{text}").into()
-    }
-    let schema = frame.collect_schema()?;
-    let columns = schema.iter().enumerate().map(|(index, (name, dtype))| {
-        polars_ensure!(!dtype.is_nested(), ComputeError: "CSV cannot hold `{name}`, which is a {dtype}. Export to .parquet");
-        let (header, count) = (guard(name, count), count.clone());
-        let mut column = column_at(index);
-        if dtype.is_string() || dtype.is_categorical() || dtype.is_enum() {
-            let guard_all = move |texts: Column| Ok(texts.str()?.apply_values(|text| guard(text, &count)).into_column());
-            column = column.cast(DataType::String).map(guard_all, |_, field| Ok(field.clone()));
-        }
-        Ok(column.alias(&*header))
-    });
-    Ok(frame.select(columns.collect::<PolarsResult<Vec<_>>>()?))
 }
