@@ -43,6 +43,9 @@ TYPES = [
     Type("far_timestamp", "date far", "-1e18; 0; 1e18", "to_timestamp({})"),
     Type("timestamp_ntz", "date", "'1582-10-10'; '2024-03-10 02:30:00'", "CAST({} AS timestamp_ntz)"),
     Type("day_time", "number", "-106751991 4:0:54; 0 0:0:0.000001; 106751991 4:0:54", "INTERVAL '{}' DAY TO SECOND"),
+    Type("time_of_day", "", "'00:00:00'; '09:41:20.5'; '23:59:59.999999'", "TIME {}"),
+    Type("variant", "text opaque", "'\"a\"'; '1.5'; '[1,null]'; '{\"k\":true}'", "parse_json({})"),
+    Type("calendar_interval", "text opaque", "0, -1; 0, 0, 0, 1, 2; 1, 2, 0, 3", "make_interval({})"),
     Type("year_month", "text folder", "-178956970-7; 0-0; 2-0; 10-1; 178956970-7", "INTERVAL '{}' YEAR TO MONTH"),
     Type("array", "nested", "; NULL; 1; 1, NULL; 1, 2; 2", "CAST(array({}) AS array<int>)"),
     Type("decimals", "nested", f"-{NINES}; 1, NULL; {NINES}", "CAST(array({}) AS array<decimal(38, 0)>)"),
@@ -88,9 +91,3 @@ REFUSALS = [
     ("download_csv", lambda has: has("far") and not has("nested"), "the download: `v` holds .* too far off"),
     ("download_json", lambda has: has("far"), "the download: `v` holds .* too far off"),
 ]
-
-# The types and steps that give a wrong answer, and why.
-FAULTS = {
-    (name, "as_text"): "A date beyond the calendar is cast to empty text"
-    for name in ["far_date", "far_timestamp", "mixture", "far_zoned"]
-} | {("time", "as_text"): "A time loses its fraction when it is cast to text"}

@@ -13,7 +13,7 @@ from collections import Counter
 from itertools import product
 
 import pytest
-from step_types import FAULTS, REFUSALS, TYPES
+from step_types import REFUSALS, TYPES
 
 
 class Refusal(Exception):
@@ -472,10 +472,8 @@ def tables(kernel):
 
 @pytest.mark.parametrize("step_name", STEPS)
 @pytest.mark.parametrize("type_name", [type_.name for type_ in TYPES])
-def test_a_type_through_a_step(request, tables, type_name, step_name):
+def test_a_type_through_a_step(tables, type_name, step_name):
     table = tables[type_name]
-    if fault := FAULTS.get((type_name, step_name)):
-        request.applymarker(pytest.mark.xfail(reason=fault, raises=AssertionError, strict=True))
     for steps, applies, message in REFUSALS:
         if step_name in steps.split() and applies(table.has):
             with pytest.raises(Refusal, match=message):

@@ -11,6 +11,7 @@ mod function;
 mod lower;
 mod notice;
 mod parse;
+mod plan;
 mod polars_sql;
 mod resolve;
 mod script;

@@ -77,9 +77,10 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<LazyFra
             ));
         }
         Statement::Explain(query) => {
-            let plan = oxbook_data::remote::hide_secrets(
-                &planner.query(&query)?.into_frame().explain(true)?,
-            );
+            let frame = planner.query(&query)?.into_frame();
+            let mut parts = crate::plan::explain(&frame.logical_plan);
+            parts.push(frame.explain(true)?);
+            let plan = oxbook_data::remote::hide_secrets(&parts.join("\n"));
             return Ok(Some(
                 df!("plan" => plan.lines().collect::<Vec<_>>())?.lazy(),
             ));

@@ -68,7 +68,10 @@ type Hasher = fn(&[u8], u64) -> u64;
 /// Each value's hash is the seed of the next, from 42. A NULL changes nothing.
 fn of_row(values: &[Typed], ty: Type, hasher: Hasher) -> Result<Typed> {
     let types: Vec<_> = values.iter().map(|value| value.ty.clone()).collect();
-    if let Some(ty) = types.iter().find(|ty| !ty.is_orderable()) {
+    if let Some(ty) = types
+        .iter()
+        .find(|ty| !ty.is_orderable() || ty.to_string().contains("map<"))
+    {
         bail!("A value of the type {ty} cannot be hashed.");
     }
     rows!(values, ty, |values: Vec<Nullable<&Datum>>| {

@@ -296,33 +296,3 @@ fn null_as_stored(column: &Attribute) -> Expr {
         None => column.from(&Typed::null(column.value.ty.clone())),
     }
 }
-
-/// Joins a `FROM` list, each time taking next a relation that an equality ties to those before.
-pub fn join_all(
-    mut joined: Relation,
-    mut others: Vec<Relation>,
-    mut conjuncts: Vec<Conjunct>,
-) -> Result<Relation> {
-    let columns: Vec<_> = std::iter::once(&joined)
-        .chain(&others)
-        .flat_map(|relation| relation.columns.clone())
-        .collect();
-    while !others.is_empty() {
-        let is_tied = |other: &Relation| {
-            conjuncts
-                .iter()
-                .any(|conjunct| conjunct.keys(&joined, other).is_some())
-        };
-        let next = others.remove(others.iter().position(is_tied).unwrap_or(0));
-        let ties = conjuncts
-            .extract_if(.., |conjunct| conjunct.keys(&joined, &next).is_some())
-            .collect();
-        joined = join(joined, next, Kind::Inner, ties)?;
-    }
-    let rest: Vec<_> = conjuncts
-        .into_iter()
-        .map(|conjunct| conjunct.condition)
-        .collect();
-    let frame = lazy::filter(joined.frame, rest);
-    Ok(Relation { frame, columns })
-}

@@ -50,6 +50,11 @@ pub fn combine(
         .zip(&right.columns)
         .map(common)
         .collect::<Result<Vec<_>>>()?;
+    if operation != SetOperation::Union || !keeps_repeats {
+        columns
+            .iter()
+            .try_for_each(|column| column.value.ty.check_groupable())?;
+    }
     let all = [&columns, carried].concat();
     let conform = |side: Relation| -> Result<LazyFrame> {
         let cast = side

@@ -9,7 +9,7 @@ use super::join::{self, Conjunct, Kind};
 use super::{Attribute, Relation, distinct, exprs, fresh_id, set};
 use crate::error::Result;
 use crate::value::compare::{boolean, combine};
-use crate::value::{Datum, Type, Typed, coerce, rowwise};
+use crate::value::{Type, Typed, coerce, columnwise};
 
 #[derive(Clone)]
 pub enum Question {
@@ -51,14 +51,15 @@ impl Subquery {
                     .clone()
                     .first()
                     .alias(first.id.clone());
-                let only = rowwise(
+                let only = columnwise(
                     &[first.value.clone(), rows.value.clone()],
                     answer.value.ty.clone(),
-                    |row| match row[1].int() {
-                        ..=1 => row[0].clone(),
-                        _ => Datum::fault(
-                            "A subquery used as a value gave more than one row. Aggregate it, or add LIMIT 1.",
-                        ),
+                    |columns| {
+                        polars_ensure!(
+                           columns[1].i64()?.max() <= Some(1),
+                           ComputeError: "A subquery used as a value gave more than one row. Aggregate it, or add LIMIT 1."
+                        );
+                        Ok(columns[0].as_materialized_series().clone())
                     },
                 );
                 (

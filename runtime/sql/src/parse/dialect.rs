@@ -100,6 +100,9 @@ impl Dialect for Spark {
                         parser.parse_literal_string()?,
                     )))
                 },
+                ("trim", Token::LParen) if is_from(&parser.peek_nth_token_ref(2).token) => {
+                    trim_spaces
+                }
                 ("interval", _) => |_, name| Ok(Expr::Identifier(name)),
                 _ => return None,
             };
@@ -237,7 +240,8 @@ fn trim_side(token: &Token) -> Option<&'static str> {
 /// `TRIM(LEADING FROM text)`.
 fn trim_spaces(parser: &mut Parser, name: Ident) -> Result<Expr> {
     bracketed(parser, |parser| {
-        let function = trim_side(&parser.next_token().token).unwrap_or("trim");
+        let side = trim_side(&parser.peek_token_ref().token).inspect(|_| parser.advance_token());
+        let function = side.unwrap_or("trim");
         parser.expect_keyword_is(Keyword::FROM)?;
         Ok(call(
             Ident::with_span(name.span, function),

@@ -58,10 +58,7 @@ impl Visitor for Search {
                 Value::DollarQuotedString(_) | Value::SingleQuotedByteStringLiteral(_)
             ),
             Expr::TypedString(literal) => {
-                matches!(
-                    literal.data_type,
-                    DataType::Time(..) | DataType::Datetime(_)
-                ) && spark_refuses(expr)
+                matches!(literal.data_type, DataType::Datetime(_)) && spark_refuses(expr)
             }
             // polars can mix months with days, and has short names for units.
             Expr::Interval(interval) => interval.leading_field.is_none() && spark_refuses(expr),

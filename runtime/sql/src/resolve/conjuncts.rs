@@ -9,25 +9,31 @@ use crate::error::Result;
 use crate::lower::join::{Conjunct, Equality};
 use crate::value::compare::{self, compare, condition};
 
+/// The operands of its `AND`s.
+pub fn parts(whole: &Expr) -> Vec<&Expr> {
+    let mut pending = vec![whole];
+    let mut parts = Vec::new();
+    while let Some(expr) = pending.pop() {
+        match expr {
+            Expr::Nested(inner) => pending.push(inner),
+            Expr::BinaryOp {
+                left,
+                op: BinaryOperator::And,
+                right,
+            } => pending.extend([&**right, left]),
+            part => parts.push(part),
+        }
+    }
+    parts
+}
+
 impl Resolver<'_, '_> {
     /// Splits a condition at its `AND`s, and notes the equalities, which a join can hash.
     pub(super) fn conjuncts(&mut self, whole: &Expr) -> Result<Vec<(Conjunct, bool)>> {
-        let (mut pending, mut conjuncts) = (vec![whole], Vec::new());
-        while let Some(expr) = pending.pop() {
+        let mut conjuncts = Vec::new();
+        for expr in parts(whole) {
             let steps = self.early_steps.len();
             let (condition, equality) = match expr {
-                Expr::Nested(inner) => {
-                    pending.push(inner);
-                    continue;
-                }
-                Expr::BinaryOp {
-                    left,
-                    op: BinaryOperator::And,
-                    right,
-                } => {
-                    pending.extend([&**right, left]);
-                    continue;
-                }
                 Expr::BinaryOp {
                     left,
                     op: BinaryOperator::Eq | BinaryOperator::Spaceship,

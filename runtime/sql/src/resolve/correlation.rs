@@ -195,11 +195,7 @@ pub fn all_joined(tables: Vec<Input>, mut conjuncts: Vec<Conjunct>) -> Result<In
             relations.push(relation);
         }
     }
-    let first = match relations.is_empty() {
-        true => Relation::unit()?,
-        false => relations.remove(0),
-    };
-    let frame = join::join_all(first, relations, conjuncts)?.frame;
+    let frame = crate::plan::join_all(relations, conjuncts)?.frame;
     Ok(Input {
         relation: Relation { frame, columns },
         carried,

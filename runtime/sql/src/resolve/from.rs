@@ -8,7 +8,7 @@ use super::table_function::is_range;
 use super::{Planner, refuse};
 use crate::error::{Error, Result, bail};
 use crate::lower::Relation;
-use crate::lower::join::Kind;
+use crate::lower::join::{Conjunct, Kind};
 use crate::parse::tree;
 
 pub fn column_aliases(alias: &TableAlias) -> Vec<String> {
@@ -66,29 +66,73 @@ pub fn as_table(mut result: Relation, alias: Option<&TableAlias>) -> Result<Rela
     aliased(renamed(result, &[])?, alias)
 }
 
+/// Tables that are still to be joined, so that the planner can choose their order.
+#[derive(Default)]
+pub struct FromList {
+    pub tables: Vec<Input>,
+    /// Those of their inner joins.
+    pub conditions: Vec<Conjunct>,
+}
+
+impl From<Vec<Input>> for FromList {
+    fn from(tables: Vec<Input>) -> Self {
+        Self {
+            tables,
+            conditions: Vec::new(),
+        }
+    }
+}
+
+impl From<Input> for FromList {
+    fn from(table: Input) -> Self {
+        vec![table].into()
+    }
+}
+
+impl FromList {
+    /// Joins the tables, and leaves none.
+    pub fn take_joined(&mut self) -> Result<Input> {
+        let Self {
+            mut tables,
+            conditions,
+        } = std::mem::take(self);
+        match tables.len() == 1 && conditions.is_empty() {
+            true => Ok(tables.remove(0)),
+            false => all_joined(tables, conditions),
+        }
+    }
+
+    fn append(&mut self, mut other: Self) {
+        self.tables.append(&mut other.tables);
+        self.conditions.append(&mut other.conditions);
+    }
+}
+
 impl Planner<'_> {
     /// The tables that `FROM` lists. They are left apart where possible, so that `WHERE` can join them by its equalities.
-    pub(super) fn from(
-        &mut self,
-        select: &Select,
-        domain: Option<&Relation>,
-    ) -> Result<Vec<Input>> {
-        let mut tables = Vec::new();
+    pub(super) fn from(&mut self, select: &Select, domain: Option<&Relation>) -> Result<FromList> {
+        let mut all = FromList::default();
         for table in &select.from {
-            let mut joined = if is_lateral(&table.relation) {
-                let left = all_joined(std::mem::take(&mut tables), Vec::new())?;
-                self.lateral(left, &table.relation, Kind::Inner, None, domain)?
+            let first = if is_lateral(&table.relation) {
+                self.lateral(
+                    all.take_joined()?,
+                    &table.relation,
+                    Kind::Inner,
+                    None,
+                    domain,
+                )?
             } else {
                 self.factor(&table.relation, domain)?
             };
+            let mut chain = FromList::from(first);
             for join in &table.joins {
-                if !tables.is_empty() && reaches(join, &tables) {
-                    tables.push(joined);
-                    joined = all_joined(std::mem::take(&mut tables), Vec::new())?;
+                if !all.tables.is_empty() && reaches(join, &all.tables) {
+                    all.append(chain);
+                    chain = std::mem::take(&mut all);
                 }
-                joined = self.join(joined, join, domain)?;
+                self.add_join(&mut chain, join, domain)?;
             }
-            tables.push(joined);
+            all.append(chain);
         }
         for view in &select.lateral_views {
             let aliases: Vec<_> = view
@@ -101,16 +145,18 @@ impl Planner<'_> {
                 .0
                 .last()
                 .and_then(|part| part.as_ident());
-            tables = vec![self.generate(
-                all_joined(tables, Vec::new())?,
-                &view.lateral_view,
-                table.map(|table| table.value.as_str()),
-                &aliases,
-                view.outer,
-                domain,
-            )?];
+            all = self
+                .generate(
+                    all.take_joined()?,
+                    &view.lateral_view,
+                    table.map(|table| table.value.as_str()),
+                    &aliases,
+                    view.outer,
+                    domain,
+                )?
+                .into();
         }
-        Ok(tables)
+        Ok(all)
     }
 
     #[recursive::recursive]

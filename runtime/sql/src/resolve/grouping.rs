@@ -196,6 +196,7 @@ impl Resolver<'_, '_> {
             Some(place) => self.item_as_key(&items[..=place])?,
             None => self.with_aliases(key, items)?,
         };
+        resolved.value.ty.check_groupable()?;
         Ok(self.add_key(resolved))
     }
 

@@ -6,7 +6,7 @@
 use std::ops::ControlFlow;
 
 use oxbook_data::catalog::same_name;
-use sqlparser::ast::{self, Expr, Ident, Query, visit_expressions};
+use sqlparser::ast::{self, Expr, Ident, Query, Spanned, visit_expressions};
 
 use super::{Clause, Resolved, Resolver, names};
 use crate::error::{Error, Result};
@@ -99,8 +99,7 @@ impl Resolver<'_, '_> {
         }
         let refusal = |_| {
             Error::new(format!(
-                "`{name}` aggregates the outer query's rows, which only a subquery in HAVING can do."
-            ))
+                "`{name}` aggregates the outer query's rows, which only a subquery in HAVING can do." )).at(call.name.span())
         };
         Some(self.reference(&[Ident::new(&name)]).map_err(refusal))
     }

@@ -9,13 +9,14 @@ use sqlparser::ast::{
 };
 
 use super::correlation::{self, Input};
-use super::from::as_table;
+use super::from::{FromList, as_table};
 use super::table_function::is_range;
 use super::{Planner, Resolver, names, refuse, subquery};
 use crate::error::{Error, Result, bail};
 use crate::lower::join::{self, Conjunct, Kind};
 use crate::lower::{Attribute, Relation};
 use crate::parse::tree;
+use crate::plan;
 use crate::value::{compare, lazy};
 
 pub fn is_lateral(factor: &TableFactor) -> bool {
@@ -71,6 +72,42 @@ pub fn reaches(join: &Join, earlier: &[Input]) -> bool {
 }
 
 impl Planner<'_> {
+    /// An inner join with a plain condition only adds to `left`. Any other is made at once.
+    pub(super) fn add_join(
+        &mut self,
+        left: &mut FromList,
+        join: &Join,
+        domain: Option<&Relation>,
+    ) -> Result<()> {
+        let may_wait = domain.is_none() && !is_lateral(&join.relation) && plan::rewrites();
+        let (true, (Kind::Inner, JoinConstraint::On(condition))) = (may_wait, kind_of(join)?)
+        else {
+            *left = self.join(left.take_joined()?, join, domain)?.into();
+            return Ok(());
+        };
+        let right = self.factor(&join.relation, None)?;
+        let tables = left.tables.iter().chain([&right]);
+        let mut resolver = Resolver::reading(self, tables, None, "a join condition");
+        let conjuncts = resolver.conjuncts(condition)?;
+        if resolver.early_steps.is_empty() {
+            left.tables.push(right);
+            left.conditions
+                .extend(conjuncts.into_iter().map(|(conjunct, _)| conjunct));
+        } else {
+            *left = self
+                .join_on(
+                    left.take_joined()?,
+                    right,
+                    Kind::Inner,
+                    Vec::new(),
+                    Some(condition),
+                    None,
+                )?
+                .into();
+        }
+        Ok(())
+    }
+
     pub(super) fn join(
         &mut self,
         left: Input,

@@ -5,6 +5,7 @@ mod conjuncts;
 mod correlation;
 mod cte;
 mod expression;
+mod filter;
 mod from;
 mod grouping;
 mod having;

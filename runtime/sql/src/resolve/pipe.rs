@@ -22,7 +22,7 @@ impl Planner<'_> {
             PipeOperator::Where { expr } => {
                 let tables = vec![input];
                 Resolver::reading(self, &tables, domain, "WHERE").filtered(
-                    tables,
+                    tables.into(),
                     Some(expr),
                     domain,
                 )
@@ -53,7 +53,7 @@ impl Planner<'_> {
     ) -> Result<Input> {
         let passed = input.relation.columns.clone();
         let select = tree::select(items.to_vec());
-        let mut relation = self.select_from(vec![input], &select, None, domain, &passed)?;
+        let mut relation = self.select_from(input.into(), &select, None, domain, &passed)?;
         relation.columns.splice(..0, passed);
         Ok(Input {
             relation,
@@ -92,7 +92,10 @@ impl Planner<'_> {
     ) -> Result<Input> {
         let tables = vec![input];
         let mut resolver = Resolver::reading(self, &tables, domain, "GROUP BY");
-        let frame = resolver.filtered(tables, None, domain)?.relation.frame;
+        let frame = resolver
+            .filtered(tables.into(), None, domain)?
+            .relation
+            .frame;
         let name = |item: &ExprWithAliasAndOrderBy, default: &str| match &item.expr.alias {
             Some(alias) => alias.value.clone(),
             None => naming::item_name(&item.expr.expr, default),

@@ -36,6 +36,19 @@ impl Resolver<'_, '_> {
             self.clause
         };
         let parts = self.within(clause, |this| this.expressions(&arguments))?;
+        // polars would compute with the bytes of a variant, or the count of an interval's months.
+        if let Some(part) = parts
+            .iter()
+            .find(|part| part.value.ty != part.value.ty.outward())
+        {
+            if is_sparks {
+                return Err(refusal);
+            }
+            bail!(
+                "polars SQL's `{name}` cannot take {}. Cast it.",
+                part.value.ty
+            );
+        }
         let shape = call.shape();
         let value = call
             .apply(&values(&parts), &mut self.reducer)

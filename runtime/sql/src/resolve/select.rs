@@ -9,6 +9,7 @@ use sqlparser::ast::{
 };
 
 use super::correlation::{Input, all_joined, columns_of, with_domain};
+use super::from::FromList;
 use super::grouping::ordinal;
 use super::window::sort_key;
 use super::{Clause, Planner, Resolved, Resolver, expression, naming, refuse};
@@ -23,7 +24,13 @@ pub type Item = (String, Resolved);
 
 impl Planner<'_> {
     pub fn select_from_frame(&mut self, frame: LazyFrame, select: &Select) -> Result<Relation> {
-        self.select_from(vec![Relation::scan(frame)?.into()], select, None, None, &[])
+        self.select_from(
+            Input::from(Relation::scan(frame)?).into(),
+            select,
+            None,
+            None,
+            &[],
+        )
     }
 
     /// The result's frame also holds the columns of `domain`, the outer values of a correlated subquery.
@@ -48,26 +55,26 @@ impl Planner<'_> {
                 "This clause",
             ),
         ])?;
-        let tables = self.from(select, domain)?;
+        let from = self.from(select, domain)?;
         if select.flavor == SelectFlavor::FromFirstNoSelect {
-            let all = all_joined(with_domain(tables, domain), Vec::new())?;
+            let all = all_joined(with_domain(from.tables, domain), from.conditions)?;
             return self.sorted(all.relation, order, domain);
         }
-        self.select_from(tables, select, order, domain, &[])
+        self.select_from(from, select, order, domain, &[])
     }
 
     /// The result's frame also holds `passed`, some columns of the tables.
     pub(super) fn select_from(
         &mut self,
-        tables: Vec<Input>,
+        from: FromList,
         select: &Select,
         order: Option<&OrderBy>,
         domain: Option<&Relation>,
         passed: &[Attribute],
     ) -> Result<Relation> {
-        let mut resolver = Resolver::reading(self, &tables, domain, "WHERE");
+        let mut resolver = Resolver::reading(self, &from.tables, domain, "WHERE");
         resolver.named_windows.clone_from(&select.named_window);
-        let input = resolver.filtered(tables, select.selection.as_ref(), domain)?;
+        let input = resolver.filtered(from, select.selection.as_ref(), domain)?;
         resolver.group_by(&select.group_by, &select.projection)?;
         let items = resolver.select_list(&select.projection)?;
         let having = select
@@ -150,6 +157,9 @@ impl Planner<'_> {
                 columns,
             });
         }
+        columns
+            .iter()
+            .try_for_each(|column| column.value.ty.check_groupable())?;
         // What is left after DISTINCT is all there is to sort by.
         let as_output = |(resolved, key): &(Resolved, SortKey)| {
             let place = items
@@ -206,29 +216,6 @@ impl Planner<'_> {
 }
 
 impl Resolver<'_, '_> {
-    /// Joins the tables of `FROM` and applies `WHERE`, whose equalities are their join conditions.
-    pub(super) fn filtered(
-        &mut self,
-        tables: Vec<Input>,
-        selection: Option<&Expr>,
-        domain: Option<&Relation>,
-    ) -> Result<Input> {
-        let conjuncts = selection
-            .map(|selection| self.conjuncts(selection))
-            .transpose()?
-            .unwrap_or_default();
-        let (later, now): (Vec<_>, Vec<_>) = conjuncts
-            .into_iter()
-            .partition(|(_, needs_steps)| *needs_steps);
-        let now = now.into_iter().map(|(conjunct, _)| conjunct).collect();
-        let mut joined = all_joined(with_domain(tables, domain), now)?;
-        joined.relation.frame = later.into_iter().fold(
-            self.run_early_steps(joined.relation.frame)?,
-            |frame, (conjunct, _)| lazy::filter(frame, vec![conjunct.condition]),
-        );
-        Ok(joined)
-    }
-
     /// An item that is just a column can still be named through its table, by `ORDER BY` or a pipe operator.
     pub(super) fn keep_tables(&self, outputs: &mut [Attribute], items: &[Item]) {
         let key = |column: &Attribute| self.column(column, &Ident::new("")).key;
@@ -354,6 +341,11 @@ impl Resolver<'_, '_> {
             if matches!(resolved.value.ty, Type::Map(..)) {
                 return Err(Error::new("Maps have no order.").at(expression::place(&key.expr)));
             }
+            resolved
+                .value
+                .ty
+                .check_orderable()
+                .map_err(|error| error.at(expression::place(&key.expr)))?;
             resolved_keys.push((resolved.clone(), sort_key(&resolved, key.options)));
         }
         Ok(resolved_keys)

@@ -1,7 +1,7 @@
 //! What a table's name stands for: a CTE, a frame, a view, a permanent table or files.
 
 use oxbook_data::catalog::{Table, same_name};
-use oxbook_data::{Source, suggestion};
+use oxbook_data::{Source, suggestion_or_choices};
 use sqlparser::ast::{Ident, ObjectName, Query};
 
 use super::Planner;
@@ -86,7 +86,7 @@ impl Planner<'_> {
         known.extend(self.catalog.names());
         let hint = match known.is_empty() {
             true => " There are none yet: bind a frame in Rust, or read parquet.`path`.".into(),
-            false => suggestion(&name.value, known),
+            false => suggestion_or_choices(&name.value, known),
         };
         Error::new(format!("Unknown table `{}`.{hint}", name.value)).at(name.span)
     }

@@ -159,11 +159,11 @@ impl Type {
         matches!(self, Self::Array(_) | Self::Map(..) | Self::Struct(_))
     }
 
-    /// Whether its values can be sorted and compared.
+    /// Whether its values can be sorted. Maps sort by their entries.
     pub fn is_orderable(&self) -> bool {
         match self {
-            Self::Map(..) | Self::Variant | Self::CalendarInterval => false,
-            Self::Array(item) => item.is_orderable(),
+            Self::Variant | Self::CalendarInterval => false,
+            Self::Array(_) | Self::Map(..) => self.item().is_orderable(),
             Self::Struct(fields) => fields.iter().all(|(_, ty)| ty.is_orderable()),
             _ => true,
         }
@@ -174,6 +174,18 @@ impl Type {
             bail!("Values of the type {self} have no order.");
         }
         Ok(())
+    }
+
+    /// Equal variants may differ in their bytes.
+    pub fn check_groupable(&self) -> Result<()> {
+        match self {
+            Self::Variant => {
+                bail!("Variants cannot be told apart. Cast them to a type such as STRING first.")
+            }
+            Self::Array(_) | Self::Map(..) => self.item().check_groupable(),
+            Self::Struct(fields) => fields.iter().try_for_each(|(_, ty)| ty.check_groupable()),
+            _ => Ok(()),
+        }
     }
 
     /// Whether an integer, or an interval's count, is within this type's range.

@@ -11,6 +11,12 @@ FROM u |> DROP i, word, w |> SELECT 1
 -- refused: `*` stands for no column here.
 
 -- Refused by both. Spark names no condition, or another one.
+SELECT parse_json('{"a":')
+-- refused: '{"a":' is not valid JSON: a value is missing.
+SELECT from_json('{"n": "x"}', 'n INT', map('mode', 'FAILFAST'))
+-- refused: The JSON '{"n": "x"}' does not fit struct<n:int>. Without the mode FAILFAST, that gives NULL.
+SELECT from_csv('x', 'a INT', map('mode', 'FAILFAST'))
+-- refused: The line 'x' does not fit the schema. Without the mode FAILFAST, that gives NULL.
 SELECT id, (SELECT w FROM u) FROM t
 -- refused: A subquery used as a value gave more than one row. Aggregate it, or add LIMIT 1.
 WITH RECURSIVE n (k) AS (SELECT 1 UNION ALL SELECT k + 1 FROM n) SELECT count(*) FROM n
@@ -20,13 +26,21 @@ WITH RECURSIVE n (k) AS (SELECT 1 UNION ALL SELECT k + 1.5D FROM n WHERE k < 3) 
 SELECT g FROM t GROUP BY g ORDER BY id
 -- refused: `id` is neither grouped nor aggregated. Add it to GROUP BY, or wrap it in any_value().
 
+-- Answered by polars SQL, since Spark lacks the syntax.
+SELECT id, row_number() OVER () FROM t
+-- answers: {"columns":[["id","int"],["literal","bigint"]],"rows":[["1","1"],["2","2"],["3","3"],["4","4"],["5","5"],["6","6"],["7","7"]]}
+SELECT i FROM u FETCH FIRST 2 ROWS ONLY
+-- answers: {"columns":[["i","int"]],"rows":[["10"],["10"]]}
+SELECT i, FROM u
+-- answers: {"columns":[["i","int"]],"rows":[["10"],["10"],["3"],[null],["99"],["0"]]}
+SELECT i FROM u LIMIT 1, 2
+-- answers: {"columns":[["i","int"]],"rows":[["10"],["3"]]}
+
 -- Answered, though Spark refuses.
 SELECT id, (SELECT max(w) + t.id FROM u) x FROM t
 -- answers: {"columns":[["id","int"],["x","double"]],"rows":[["1","5.0"],["2","6.0"],["3","7.0"],["4","8.0"],["5","9.0"],["6","10.0"],["7","11.0"]]}
 SELECT id FROM t WHERE NULL
 -- answers: {"columns":[["id","int"]],"rows":[]}
-SELECT id, row_number() OVER () FROM t
--- answers: {}
 SELECT id FROM t ORDER BY row_number() OVER (ORDER BY dt DESC)
 -- answers: {"columns":[["id","int"]],"rows":[["7"],["5"],["2"],["1"],["3"],["6"],["4"]]}
 SELECT i + 1 k, k * 2 twice, max(id) FROM t GROUP BY ALL

@@ -28,3 +28,4 @@ SELECT 'a' RLIKE '('
 SELECT upper()
 SELECT upper(array(1))
 SELECT parse_url('https://me@example.org:80/a/b?x=1&y=2#top', 'HOST'), parse_url('https://example.org/a/b?x=1&y=2', 'QUERY', 'y'), parse_url('https://example.org/a/b?x=1#top', 'FILE'), parse_url('https://example.org', 'REF')
+SELECT trim(FROM s), trim(LEADING FROM s) FROM t

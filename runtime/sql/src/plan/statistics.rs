@@ -1,0 +1,98 @@
+//! What is known of a table without reading it: from a Parquet footer, or from a sample of a frame.
+
+use polars::prelude::*;
+use polars_parquet::parquet::statistics::Statistics;
+use polars_plan::dsl::FileScanIR;
+use polars_plan::plans::IR;
+
+/// For a file whose size polars does not know.
+const UNKNOWN_ROWS: f64 = 1e6;
+const SAMPLED_ROWS: usize = 1_000;
+
+/// A column as its table stores it, before any filter.
+#[derive(Clone, Copy)]
+pub struct Stored {
+    pub rows: f64,
+    /// The least and the greatest value of an integer or a date.
+    pub range: Option<(f64, f64)>,
+}
+
+impl Stored {
+    /// At most so many distinct values.
+    pub fn distinct(self) -> Option<f64> {
+        let (least, greatest) = self.range?;
+        Some((greatest - least + 1.0).min(self.rows).max(1.0))
+    }
+}
+
+/// The rows of a step that has no input.
+pub fn rows(table: &DslPlan) -> f64 {
+    match table {
+        DslPlan::DataFrameScan { df, .. } => df.height() as f64,
+        DslPlan::Scan { cached_ir, .. } => match cached_ir.lock().as_deref() {
+            Ok(Some(IR::Scan { file_info, .. })) if file_info.row_estimation.1 != usize::MAX => {
+                file_info.row_estimation.1 as f64
+            }
+            _ => UNKNOWN_ROWS,
+        },
+        _ => UNKNOWN_ROWS,
+    }
+}
+
+/// `None` if the table has no such column.
+pub fn column(table: &DslPlan, name: &str) -> Option<Stored> {
+    let has_range = |dtype: &DataType| dtype.is_integer() || dtype.is_date();
+    let range = match table {
+        DslPlan::DataFrameScan { df, .. } => Some(df.column(name).ok()?)
+            .filter(|column| has_range(column.dtype()))
+            .and_then(sampled_range),
+        DslPlan::Scan {
+            cached_ir, sources, ..
+        } => {
+            let scan = cached_ir.lock().ok()?;
+            let Some(IR::Scan {
+                file_info,
+                scan_type,
+                ..
+            }) = &*scan
+            else {
+                return None;
+            };
+            // Only the first file's footer is at hand, and the others may hold other values.
+            let is_known = has_range(file_info.schema.get(name)?) && sources.len() == 1;
+            is_known.then(|| footer_range(scan_type, name)).flatten()
+        }
+        _ => return None,
+    };
+    Some(Stored {
+        rows: rows(table),
+        range,
+    })
+}
+
+fn sampled_range(column: &Column) -> Option<(f64, f64)> {
+    let sample = column
+        .gather_every(column.len() / SAMPLED_ROWS + 1, 0)
+        .ok()?;
+    let numbers = sample.to_physical_repr().cast(&DataType::Float64).ok()?;
+    numbers.f64().ok()?.min_max()
+}
+
+fn footer_range(scan: &FileScanIR, name: &str) -> Option<(f64, f64)> {
+    let FileScanIR::Parquet {
+        first_metadata: Some(footer),
+        ..
+    } = scan
+    else {
+        return None;
+    };
+    let ranges = footer.row_groups.iter().filter_map(|group| {
+        let chunk = group.columns_under_root_iter(name)?.next()?;
+        match chunk.statistics(&footer.footer_buf)?.ok()? {
+            Statistics::Int32(known) => Some((known.min_value?.into(), known.max_value?.into())),
+            Statistics::Int64(known) => Some((known.min_value? as f64, known.max_value? as f64)),
+            _ => None,
+        }
+    });
+    ranges.reduce(|a: (f64, f64), b| (a.0.min(b.0), a.1.max(b.1)))
+}
