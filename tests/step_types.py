@@ -44,8 +44,8 @@ TYPES = [
     Type("timestamp_ntz", "date", "'1582-10-10'; '2024-03-10 02:30:00'", "CAST({} AS timestamp_ntz)"),
     Type("day_time", "number", "-106751991 4:0:54; 0 0:0:0.000001; 106751991 4:0:54", "INTERVAL '{}' DAY TO SECOND"),
     Type("time_of_day", "", "'00:00:00'; '09:41:20.5'; '23:59:59.999999'", "TIME {}"),
-    Type("variant", "text opaque", "'\"a\"'; '1.5'; '[1,null]'; '{\"k\":true}'", "parse_json({})"),
-    Type("calendar_interval", "text opaque", "0, -1; 0, 0, 0, 1, 2; 1, 2, 0, 3", "make_interval({})"),
+    Type("variant", "text folder opaque ungrouped", "'\"a\"'; '1.5'; '[1,null]'; '{\"k\":true}'", "parse_json({})"),
+    Type("calendar_interval", "text folder opaque", "0, -1; 0, 0, 0, 1, 2; 1, 2, 0, 3", "make_interval({})"),
     Type("year_month", "text folder", "-178956970-7; 0-0; 2-0; 10-1; 178956970-7", "INTERVAL '{}' YEAR TO MONTH"),
     Type("array", "nested", "; NULL; 1; 1, NULL; 1, 2; 2", "CAST(array({}) AS array<int>)"),
     Type("decimals", "nested", f"-{NINES}; 1, NULL; {NINES}", "CAST(array({}) AS array<decimal(38, 0)>)"),
@@ -77,7 +77,10 @@ TYPES = [
 # The steps, the types that they refuse, and what they say. The first row that applies counts.
 REFUSALS = [
     ("sort top", lambda has: has("unordered"), "no order"),
-    ("join join_with_nulls subquery", lambda has: has("unordered"), "Cannot compare"),
+    ("constants no_rows top group rollup distinct window_key", lambda has: has("ungrouped"), "cannot be told apart"),
+    ("union intersect_and_except", lambda has: has("ungrouped"), "cannot be told apart"),
+    ("sort top extremes window_key window_value", lambda has: has("opaque"), "no order"),
+    ("join join_with_nulls subquery", lambda has: has("unordered") or has("opaque"), "Cannot compare"),
     ("unpivot_and_explode", lambda has: has("wide"), "conversion from `[iu]128` to `i64` failed"),
     ("partition", lambda has: not has("folder"), "`v` is .*, and a partition key is"),
     ("partition", lambda has: has("far"), "`v` holds .*, which is too far off to name a folder"),

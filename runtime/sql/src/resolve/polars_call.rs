@@ -2,10 +2,16 @@
 
 use sqlparser::ast::{Function, ValueWithSpan};
 
+use super::call::plain_arguments;
 use super::{Clause, Resolved, Resolver, joined_names, values};
 use crate::error::{Error, Kind, Result, bail};
 use crate::polars_sql::Call;
 use crate::{function, notice};
+
+/// polars would compute with the bytes of a variant, or the count of an interval's months.
+fn is_opaque(part: &Resolved) -> bool {
+    part.value.ty != part.value.ty.outward()
+}
 
 impl Resolver<'_, '_> {
     pub(super) fn polars_call(&mut self, written: &Function, refusal: Error) -> Result<Resolved> {
@@ -28,7 +34,12 @@ impl Resolver<'_, '_> {
         }
         let is_pivoted = is_aggregate && self.aggregate_filter.is_some();
         let Some(arguments) = call.arguments().filter(|_| !is_pivoted) else {
-            return Err(refusal.of_kind(Kind::NotSpark));
+            let first = plain_arguments(written).ok().and_then(|all| all.first().copied());
+            let first = first.and_then(|first| self.expression(first).ok());
+            return Err(match first {
+                Some(first) if is_opaque(&first) => refusal,
+                _ => refusal.of_kind(Kind::NotSpark),
+            });
         };
         let clause = if is_aggregate {
             Clause::Early("another aggregate")
@@ -36,11 +47,7 @@ impl Resolver<'_, '_> {
             self.clause
         };
         let parts = self.within(clause, |this| this.expressions(&arguments))?;
-        // polars would compute with the bytes of a variant, or the count of an interval's months.
-        if let Some(part) = parts
-            .iter()
-            .find(|part| part.value.ty != part.value.ty.outward())
-        {
+        if let Some(part) = parts.iter().find(|part| is_opaque(part)) {
             if is_sparks {
                 return Err(refusal);
             }

@@ -8,6 +8,7 @@ use sqlparser::ast::{
 };
 
 use super::call::{is_distinct, named_call};
+use super::expression::place;
 use super::{Clause, Resolved, Resolver, joined_names, refuse, values};
 use crate::error::{Error, Result, bail};
 use crate::function::{Body, Function};
@@ -30,8 +31,10 @@ pub(super) fn sort_key(resolved: &Resolved, options: OrderByOptions) -> SortKey 
 impl Resolver<'_, '_> {
     pub(super) fn sort_keys(&mut self, keys: &[OrderByExpr]) -> Result<Vec<(Resolved, SortKey)>> {
         let resolve = |key: &OrderByExpr| {
-            self.expression(&key.expr)
-                .map(|resolved| (resolved.clone(), sort_key(&resolved, key.options)))
+            let resolved = self.expression(&key.expr)?;
+            let orderable = resolved.value.ty.check_orderable();
+            orderable.map_err(|error| error.at(place(&key.expr)))?;
+            Ok((resolved.clone(), sort_key(&resolved, key.options)))
         };
         keys.iter().map(resolve).collect()
     }
@@ -102,6 +105,9 @@ impl Resolver<'_, '_> {
         spec: &WindowSpec,
     ) -> Result<Resolved> {
         let partition = self.expressions(&spec.partition_by)?;
+        for key in &partition {
+            key.value.ty.check_groupable()?;
+        }
         let (order_parts, order): (Vec<_>, Vec<_>) =
             self.sort_keys(&spec.order_by)?.into_iter().unzip();
         let (frame, mut frame_name) = self.frame(spec, &order)?;
