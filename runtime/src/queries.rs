@@ -35,7 +35,10 @@ fn run_here(text: &str, dialect: Dialect) -> PolarsResult<DataFrame> {
     let result =
         with_catalog(|catalog| oxbook_sql::execute_in(dialect, text, catalog, &mut dialect::tell));
     let result = result.map_err(|error| error.into_polars(text))?;
-    result.map_or_else(|| Ok(DataFrame::empty()), oxbook_data::collect)
+    result.map_or_else(
+        || Ok(DataFrame::empty()),
+        |rows| oxbook_data::collect(rows.prepare()?),
+    )
 }
 
 /// The rows of a permanent table, which may be `database.table`, a view or a frame variable.

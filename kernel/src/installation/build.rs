@@ -8,7 +8,9 @@ use anyhow::{Context, Result, ensure};
 
 use super::artifacts::Artifacts;
 use super::bundle::Bundle;
-use super::{Installation, Profile, cache_folder, cached, own_binary, sources, toolchain};
+use super::{
+    Installation, Profile, cache_folder, cached, own_binary, processor, sources, toolchain,
+};
 
 /// Finds the runtime, or else makes the quick build of it.
 pub fn ensure_runtime() -> Result<Installation> {
@@ -64,6 +66,12 @@ pub fn build(profile: Profile) -> Result<()> {
         .env("CARGO_INCREMENTAL", "0")
         .env_remove("CARGO_BUILD_TARGET")
         .env_remove("RUSTC_WORKSPACE_WRAPPER");
+    if let Some(level) = processor::level().filter(|_| profile == Profile::Optimised) {
+        command.args([
+            "--config",
+            &format!("build.rustflags=['-Ctarget-cpu={level}']"),
+        ]);
+    }
     Bundle::from_artifacts(&run(command)?)?.write(&folder)
 }
 

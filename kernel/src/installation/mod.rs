@@ -6,6 +6,7 @@ pub mod build;
 pub mod bundle;
 pub mod crates;
 pub mod optimised;
+mod processor;
 mod profile;
 pub mod sources;
 pub mod toolchain;
@@ -111,9 +112,11 @@ fn own_binary() -> Result<PathBuf> {
         .context("cannot find the oxbook binary")
 }
 
-/// Where the cache keeps a build of this binary's sources.
+/// Where the cache keeps a build of this binary's sources. Machines with different processors may share a cache.
 fn cached(profile: Profile) -> Result<PathBuf> {
-    Ok(cache_folder()?.join(format!("{profile}-{}", sources::DIGEST)))
+    let level = processor::level().filter(|_| profile == Profile::Optimised);
+    let level = level.map_or(String::new(), |level| format!("-{level}"));
+    Ok(cache_folder()?.join(format!("{profile}-{}{level}", sources::DIGEST)))
 }
 
 /// An empty variable counts as unset.

@@ -27,6 +27,9 @@ pub fn collect(frame: LazyFrame) -> PolarsResult<DataFrame> {
 }
 
 pub fn count_rows(frame: LazyFrame) -> PolarsResult<usize> {
+    if let Some(rows) = crate::known_rows(&frame.logical_plan) {
+        return Ok(rows);
+    }
     let count = collect(frame.select([len()]))?;
     count.columns()[0].get(0)?.try_extract()
 }

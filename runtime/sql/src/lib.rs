@@ -1,7 +1,7 @@
 //! Spark SQL (ANSI mode off, UTC) on polars.
 //!
 //! `parse` reads text into a tree. `resolve` gives its names and types their meaning, and has `lower` and `function`
-//! build each step from polars expressions. `value` holds Spark's types and their rules.
+//! build a `plan` from polars expressions. `value` holds Spark's types and their rules.
 //! `polars_sql` is the other dialect, which also supplies what Spark lacks. `script` chooses between the two.
 
 mod assist;
@@ -27,10 +27,12 @@ pub use notice::Notice;
 use oxbook_data::catalog::Catalog;
 use polars::prelude::LazyFrame;
 pub use script::Dialect;
+pub use statement::Rows;
 
 /// Runs each statement, and gives the plan of the last if it has a result. A syntax error anywhere runs none.
 pub fn execute(text: &str, catalog: &mut Catalog) -> Result<Option<LazyFrame>, Error> {
-    execute_in(Dialect::Spark, text, catalog, &mut drop)
+    let rows = execute_in(Dialect::Spark, text, catalog, &mut drop)?;
+    Ok(rows.map(Rows::prepare).transpose()?)
 }
 
 /// As [`execute`], in either dialect. `tell` is given each line that the user should read.
@@ -39,7 +41,7 @@ pub fn execute_in(
     text: &str,
     catalog: &mut Catalog,
     tell: &mut dyn FnMut(Notice),
-) -> Result<Option<LazyFrame>, Error> {
+) -> Result<Option<Rows>, Error> {
     script::run(text, dialect, catalog, tell)
 }
 
@@ -47,5 +49,5 @@ pub fn execute_in(
 pub fn select(frame: LazyFrame, select_list: &str, catalog: &Catalog) -> Result<LazyFrame, Error> {
     let mut planner = resolve::Planner::new(catalog, catalog.parameters());
     let select = parse::select_list(select_list, &mut |text| planner.name_text(text))?;
-    Ok(planner.select_from_frame(frame, &select)?.into_frame())
+    Ok(planner.select_from_frame(frame, &select)?.into_frame()?)
 }

@@ -3,13 +3,13 @@
 use std::collections::BTreeSet;
 
 use oxbook_data::catalog::Catalog;
-use polars::prelude::LazyFrame;
 use sqlparser::dialect::GenericDialect;
 use sqlparser::tokenizer::{Location, Token, TokenWithSpan, Tokenizer};
 
 use crate::error::{Error, Kind, Result};
 use crate::notice::{self, Notice};
-use crate::{parse, polars_sql, statement};
+use crate::statement::{self, Rows};
+use crate::{parse, polars_sql};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Dialect {
@@ -18,7 +18,7 @@ pub enum Dialect {
     Polars,
 }
 
-type Answer = Result<Option<LazyFrame>>;
+type Answer = Result<Option<Rows>>;
 
 /// One statement's text. Its tree and its errors have places within that text.
 struct Part<'t> {

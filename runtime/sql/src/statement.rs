@@ -10,13 +10,32 @@ use crate::parse::storage::TableName;
 use crate::parse::{Statement, ViewSource};
 use crate::resolve::Planner;
 
-pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<LazyFrame>> {
+/// A statement's result, of which nothing is computed yet.
+pub struct Rows(Box<dyn FnOnce() -> PolarsResult<LazyFrame>>);
+
+impl Rows {
+    /// Computes the small sides of its joins, and gives the rest as a plan.
+    pub fn prepare(self) -> PolarsResult<LazyFrame> {
+        self.0()
+    }
+}
+
+impl From<LazyFrame> for Rows {
+    fn from(frame: LazyFrame) -> Self {
+        Self(Box::new(|| Ok(frame)))
+    }
+}
+
+pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<Rows>> {
     let mut planner = planner_for(catalog);
     match statement {
         Statement::Draft(draft) => {
             return run(draft.finish(&mut |text| planner.name_text(text))?, catalog);
         }
-        Statement::Query(query) => return Ok(Some(planner.query(&query)?.into_frame())),
+        Statement::Query(query) => {
+            let result = planner.query(&query)?;
+            return Ok(Some(Rows(Box::new(|| result.prepare()))));
+        }
         Statement::Describe(query) => {
             let columns = planner.query(&query)?.columns;
             let (names, types): (Vec<_>, Vec<_>) = columns
@@ -25,13 +44,15 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<LazyFra
                 .unzip();
             let comments = vec![None::<&str>; names.len()];
             return Ok(Some(
-                df!("col_name" => names, "data_type" => types, "comment" => comments)?.lazy(),
+                df!("col_name" => names, "data_type" => types, "comment" => comments)?
+                    .lazy()
+                    .into(),
             ));
         }
         Statement::ShowDatabases { pattern } => {
             let names = catalog.warehouse().databases()?;
             return Ok(Some(
-                df!("namespace" => matching(names.iter().map(String::as_str).collect(), pattern.as_deref()))?.lazy(),
+                df!("namespace" => matching(names.iter().map(String::as_str).collect(), pattern.as_deref()))?.lazy().into(),
             ));
         }
         Statement::ShowTables { database, pattern } => {
@@ -54,13 +75,14 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<LazyFra
                 .collect();
             return Ok(Some(
                 df!("namespace" => namespaces, "tableName" => names, "isTemporary" => temporary)?
-                    .lazy(),
+                    .lazy()
+                    .into(),
             ));
         }
         Statement::ShowFunctions { pattern } => {
             let names = function::all_names(catalog);
             return Ok(Some(
-                df!("function" => matching(names.iter().map(String::as_str).collect(), pattern.as_deref()))?.lazy(),
+                df!("function" => matching(names.iter().map(String::as_str).collect(), pattern.as_deref()))?.lazy().into(),
             ));
         }
         Statement::DescribeFunction(name) => {
@@ -73,23 +95,24 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<LazyFra
             let description = description
                 .map_or_else(|| function::require(&name.value).map(|_| String::new()), Ok)?;
             return Ok(Some(
-                df!("function_desc" => description.lines().collect::<Vec<_>>())?.lazy(),
+                df!("function_desc" => description.lines().collect::<Vec<_>>())?
+                    .lazy()
+                    .into(),
             ));
         }
         Statement::Explain(query) => {
-            let frame = planner.query(&query)?.into_frame();
-            let mut parts = crate::plan::explain(&frame.logical_plan);
-            parts.push(frame.explain(true)?);
-            let plan = oxbook_data::remote::hide_secrets(&parts.join("\n"));
+            let plan = oxbook_data::remote::hide_secrets(&planner.query(&query)?.explain()?);
             return Ok(Some(
-                df!("plan" => plan.lines().collect::<Vec<_>>())?.lazy(),
+                df!("plan" => plan.lines().collect::<Vec<_>>())?
+                    .lazy()
+                    .into(),
             ));
         }
         Statement::CacheTable(name) => {
             let table = planner.named_table(&name)?;
             // A permanent table is a local file, which the system caches.
             if catalog.table(&name.value).is_some() {
-                catalog.cache(&name.value, oxbook_data::collect(table.into_frame())?);
+                catalog.cache(&name.value, oxbook_data::collect(table.prepare()?)?);
             }
         }
         Statement::Uncache { name, if_exists } => {
@@ -99,7 +122,7 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<LazyFra
             catalog.uncache(&name.value);
         }
         Statement::CacheQuery { name, query } => {
-            let rows = oxbook_data::collect(planner.query(&query)?.into_frame())?;
+            let rows = oxbook_data::collect(planner.query(&query)?.prepare()?)?;
             catalog.create_view(&name.value, Table::Frame(Box::new(rows.lazy())));
         }
         Statement::ClearCache => catalog.clear_cache(),

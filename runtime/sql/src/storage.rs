@@ -41,7 +41,7 @@ pub fn run(statement: Storage, catalog: &mut Catalog) -> Result<()> {
                 Content::Query(query) => save(
                     Planner::new(catalog, catalog.parameters())
                         .query(&query)?
-                        .into_frame(),
+                        .prepare()?,
                 ),
                 Content::Columns(columns) => {
                     let columns = columns.iter().map(|(name, ty)| {
@@ -159,7 +159,7 @@ fn insert(statement: &Insert, catalog: &Catalog) -> Result<()> {
     }
     let mut rows = Planner::new(catalog, catalog.parameters())
         .query(query)?
-        .into_frame();
+        .prepare()?;
     let given = rows.collect_schema()?;
     if given.len() != targets.len() {
         bail!(

@@ -59,9 +59,10 @@ fn at_home(cell: &SqlCell, dialect: Dialect) -> Result<Option<Outcome>, Failure>
         detail: error.excerpt(&cell.text, cell.first_line),
         ..Failure::new("SqlError", failure::without_plan(&error.to_string()))
     })?;
-    let Some(mut plan) = result else {
+    let Some(rows) = result else {
         return Ok(None);
     };
+    let mut plan = rows.prepare().map_err(failure::of_data)?;
     if let Some(rows) = cell.max_rows {
         plan = plan.limit(rows.try_into().unwrap_or(IdxSize::MAX));
     }

@@ -26,7 +26,7 @@ use self::survey::{Column, Ragged, Rules, Survey};
 use crate::location::absolute;
 use crate::options::Options;
 use crate::source::unreadable;
-use crate::{progress, staging};
+use crate::{progress, row_counts, staging};
 
 const START_BYTES: u64 = 64 << 10;
 const MAX_MAPPED_BYTES: u64 = 384 << 20;
@@ -262,17 +262,19 @@ impl Opened {
             && self.names.len() == layout.names.len()
             && options.get("nullValue").is_none()
             && choices.iter().zip(&survey.columns).all(is_plain);
-        let reader = if is_clean {
-            let reader = reader_of(&self.path)?.with_skip_lines(layout.lines_before);
-            reader
-                .with_separator(layout.dialect.separator)
-                .with_quote_char(Some(layout.dialect.quote))
+        let path = if is_clean {
+            self.path.clone()
         } else {
             let key = (staging::identity(&self.path)?, "tidy", options, choices);
-            reader_of(&staging::copy(key, |out| {
-                self.write_tidy(choices, options, out)
-            })?)?
+            staging::copy(key, |out| self.write_tidy(choices, options, out))?
         };
+        let mut reader = reader_of(&path)?;
+        if is_clean {
+            reader = reader
+                .with_skip_lines(layout.lines_before)
+                .with_separator(layout.dialect.separator)
+                .with_quote_char(Some(layout.dialect.quote));
+        }
         let (mut schema, mut timestamps) = (Schema::default(), Vec::new());
         for ((name, choice), column) in self.names.iter().zip(choices).zip(&survey.columns) {
             let mut dtype = choice.dtype();
@@ -302,6 +304,7 @@ impl Opened {
             .with_glob(false)
             .with_raise_if_empty(false);
         let rows = reader.with_schema(Some(Arc::new(schema))).finish()?;
+        row_counts::note(&rows, &path, survey.rows)?;
         Ok(if timestamps.is_empty() {
             rows
         } else {

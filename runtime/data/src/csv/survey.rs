@@ -64,6 +64,8 @@ pub struct Survey {
     pub columns: Vec<Column>,
     /// Whether any row must be mended or left out before polars reads the file.
     pub is_odd: bool,
+    /// Those that the frame has.
+    pub rows: usize,
     pub ragged_rows: u64,
     pub first_ragged: Option<u64>,
     start: u64,
@@ -147,6 +149,7 @@ impl Rules<'_> {
                     .iter_mut()
                     .zip(&next.columns)
                     .for_each(|(column, later)| column.append(later));
+                whole.rows += next.rows;
                 (whole.end, whole.is_odd) = (next.end, whole.is_odd || next.is_odd);
                 (whole.ragged_rows, whole.first_ragged) = (
                     whole.ragged_rows + next.ragged_rows,
@@ -161,6 +164,7 @@ impl Rules<'_> {
         Survey {
             columns: vec![Column::UNSEEN; self.layout.names.len()],
             is_odd: false,
+            rows: 0,
             ragged_rows: 0,
             first_ragged: None,
             start,
@@ -196,6 +200,7 @@ impl Rules<'_> {
                     continue;
                 }
             }
+            survey.rows += usize::from(!is_blank);
             for (place, column) in survey
                 .columns
                 .iter_mut()

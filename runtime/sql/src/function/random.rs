@@ -1,5 +1,6 @@
 //! Random values. With a seed, the numbers are those that Spark draws for its first partition.
 
+use std::cell::Cell;
 use std::hash::{BuildHasher, RandomState};
 
 use polars::prelude::{Column, Field};
@@ -110,7 +111,15 @@ pub const FUNCTIONS: &[Function] = &[
     },
 ];
 
+thread_local!(static SEEDS_DRAWN: Cell<usize> = const { Cell::new(0) });
+
+/// A query that draws a seed as it is planned gives other rows each time.
+pub fn seeds_drawn() -> usize {
+    SEEDS_DRAWN.get()
+}
+
 pub fn fresh_seed() -> u64 {
+    SEEDS_DRAWN.set(SEEDS_DRAWN.get() + 1);
     RandomState::new().hash_one(0)
 }
 

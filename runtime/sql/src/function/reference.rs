@@ -91,7 +91,7 @@ mod tests {
             .map(|column| column.value.cast(&Type::String));
         let texts = texts.collect::<Result<Vec<_>>>()?;
         let frame = Relation::project(result.frame, texts.iter().map(|text| ("text", text))).frame;
-        let frame = oxbook_data::collect(frame)?;
+        let frame = oxbook_data::collect(frame.prepare()?)?;
         let mut rows = vec![Vec::new(); frame.height()];
         for values in frame.columns() {
             for (row, value) in rows

@@ -2,8 +2,9 @@
 
 use polars::prelude::*;
 
-use super::{Attribute, exprs, fresh_id, set};
+use super::{Attribute, exprs, fresh_id};
 use crate::error::Result;
+use crate::plan::Plan;
 use crate::value::{Type, Typed};
 
 /// What a reduction does, for a window to slide it rather than repeat it for each row.
@@ -84,14 +85,26 @@ impl Reducer {
     }
 
     /// One row for each value of `keys`, or one row in all when there are none.
-    pub fn reduce(&self, frame: LazyFrame, keys: &[Attribute]) -> LazyFrame {
-        let frame = frame.with_columns(&self.inputs);
-        let mut reductions: Vec<_> = self.reductions.iter().map(Reduction::named).collect();
-        if !keys.is_empty() {
-            return frame.group_by(exprs(keys)).agg(reductions);
-        }
-        reductions.extend(reductions.is_empty().then(|| len().alias(fresh_id("rows"))));
-        frame.select(reductions)
+    pub fn reduce(&self, frame: Plan, keys: &[Attribute]) -> Plan {
+        self.reduce_columns(frame.with_columns(&self.inputs), keys)
+    }
+
+    fn reduce_columns(&self, frame: Plan, keys: &[Attribute]) -> Plan {
+        let reductions = self.reductions.iter().map(Reduction::named);
+        frame.aggregate(exprs(keys), reductions.collect())
+    }
+
+    /// The one row that no rows reduce to.
+    pub fn reduce_nothing(&self) -> Plan {
+        let inputs = self
+            .reductions
+            .iter()
+            .flat_map(|reduction| &reduction.inputs);
+        let fields = inputs.filter_map(|input| match &input.expr {
+            Expr::Column(id) => Some(Field::new(id.clone(), input.ty.dtype())),
+            _ => None,
+        });
+        self.reduce_columns(DataFrame::empty_with_schema(&fields.collect()).into(), &[])
     }
 
     pub fn outputs(&self) -> Vec<Attribute> {
@@ -123,11 +136,11 @@ impl GroupingSets {
     /// `always` are keys of every set.
     pub fn reduce(
         &self,
-        frame: &LazyFrame,
+        frame: &Plan,
         keys: &[Attribute],
         always: &[Attribute],
         reducer: &Reducer,
-    ) -> Result<LazyFrame> {
+    ) -> Result<Plan> {
         let columns = exprs(
             &[
                 keys,
@@ -166,6 +179,8 @@ impl GroupingSets {
                 .with_columns(nulls)
                 .select(&columns))
         };
-        set::stack(self.sets.iter().map(one_set).collect::<Result<_>>()?)
+        Ok(Plan::union(
+            self.sets.iter().map(one_set).collect::<Result<_>>()?,
+        ))
     }
 }

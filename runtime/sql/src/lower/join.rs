@@ -2,8 +2,8 @@
 
 use polars::prelude::*;
 
-use super::{Attribute, Relation, exprs, fresh_id, set};
-use crate::error::Result;
+use super::{Attribute, Relation, exprs};
+use crate::plan::{Conjunct, Join, Plan, take_keys};
 use crate::value::{Typed, lazy};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -14,20 +14,6 @@ pub enum Kind {
     Full,
     Semi,
     Anti,
-}
-
-/// One of the conditions that `AND` joins.
-#[derive(Clone)]
-pub struct Conjunct {
-    pub condition: Expr,
-    pub equality: Option<Equality>,
-}
-
-#[derive(Clone)]
-pub struct Equality {
-    /// Of one type.
-    pub sides: [Expr; 2],
-    pub nulls_match: bool,
 }
 
 impl Relation {
@@ -41,169 +27,70 @@ impl Relation {
     }
 }
 
-impl Conjunct {
-    /// The two sides must have one type.
-    pub fn equal(left: Expr, right: Expr, nulls_match: bool) -> Self {
-        let condition = binary_expr(
-            left.clone(),
-            if nulls_match {
-                Operator::EqValidity
-            } else {
-                Operator::Eq
-            },
-            right.clone(),
-        );
-        Self {
-            condition,
-            equality: Some(Equality {
-                sides: [left, right],
-                nulls_match,
-            }),
-        }
-    }
-
-    /// Its left and right key, if it equates a value of each side.
-    pub fn keys(&self, left: &Relation, right: &Relation) -> Option<(Expr, Expr)> {
-        let [a, b] = &self.equality.as_ref()?.sides;
-        let (a, b) = [(a, b), (b, a)]
-            .into_iter()
-            .find(|(a, b)| left.computes(a) && right.computes(b))?;
-        Some((a.clone(), b.clone()))
-    }
-}
-
-fn equi(
-    left: LazyFrame,
-    right: LazyFrame,
-    keys: (Vec<Expr>, Vec<Expr>),
-    how: JoinType,
-    nulls_equal: bool,
-) -> LazyFrame {
-    // Keys become columns, because polars refuses two key expressions with one root name.
-    let as_columns = |frame: LazyFrame, keys: Vec<Expr>| {
-        let ids: Vec<_> = keys.iter().map(|_| fresh_id("key")).collect();
-        let keys: Vec<_> = keys
-            .into_iter()
-            .zip(&ids)
-            .map(|(key, id)| key.alias(id.clone()))
-            .collect();
-        (
-            frame.with_columns(keys),
-            ids.into_iter().map(Expr::Column).collect::<Vec<_>>(),
-        )
-    };
-    let ((left, left_on), (right, right_on)) =
-        (as_columns(left, keys.0), as_columns(right, keys.1));
-    left.join(
-        right,
-        left_on,
-        right_on,
-        JoinArgs {
-            nulls_equal,
-            coalesce: JoinCoalesce::KeepColumns,
-            ..JoinArgs::new(how)
-        },
-    )
-}
-
 /// A semi or anti join on columns that both sides hold under the same ids. NULL matches NULL.
-pub fn on_same(left: LazyFrame, right: LazyFrame, keys: &[Expr], how: JoinType) -> LazyFrame {
-    left.join(
-        right,
-        keys,
-        keys,
-        JoinArgs {
-            nulls_equal: true,
-            ..JoinArgs::new(how)
-        },
-    )
-}
-
-pub fn cross(left: LazyFrame, right: LazyFrame) -> LazyFrame {
-    left.cross_join(right, None)
-}
-
-/// Adds `columns`, of a frame that aggregates to one row, to each row of `left`.
-pub fn with_summary(left: LazyFrame, summary: LazyFrame, columns: &[Attribute]) -> LazyFrame {
-    if columns.is_empty() {
-        return left;
-    }
-    let arguments = JoinArgs {
-        maintain_order: MaintainOrderJoin::Left,
-        ..JoinArgs::new(JoinType::Cross)
+pub fn on_same(left: Plan, right: Plan, keys: &[Expr], how: JoinType) -> Plan {
+    let join = Join {
+        how,
+        keys: keys.iter().map(|key| [key.clone(), key.clone()]).collect(),
+        nulls_match: true,
+        keeps_order: false,
     };
-    // Without this `select`, polars drops aggregates that nothing reads, and joins the rows that they were taken of.
-    left.join(summary.select(exprs(columns)), [], [], arguments)
+    left.join(right, join)
 }
 
 pub fn join(
     mut left: Relation,
     mut right: Relation,
     kind: Kind,
-    conjuncts: Vec<Conjunct>,
-) -> Result<Relation> {
-    let is_key = |conjunct: &Conjunct| conjunct.keys(&left, &right).is_some();
-    let matches_nulls = |conjunct: &Conjunct| {
-        conjunct
-            .equality
-            .as_ref()
-            .is_some_and(|equality| equality.nulls_match)
-    };
-    // polars treats NULLs alike in all the keys of a join.
-    let nulls_equal = conjuncts
-        .iter()
-        .filter(|conjunct| is_key(conjunct))
-        .all(matches_nulls);
-    let (mut keys, mut residual) = ((Vec::new(), Vec::new()), Vec::new());
-    for conjunct in conjuncts {
-        match conjunct
-            .keys(&left, &right)
-            .filter(|_| matches_nulls(&conjunct) == nulls_equal)
-        {
-            Some(pair) => keys.extend([pair]),
-            None if lazy::is_needed(&conjunct.condition) => residual.push(conjunct.condition),
-            None if !matches!(kind, Kind::Right | Kind::Full)
-                && right.computes(&conjunct.condition) =>
-            {
-                right.frame = right.frame.filter(conjunct.condition);
-            }
-            None if matches!(kind, Kind::Inner | Kind::Right | Kind::Semi)
-                && left.computes(&conjunct.condition) =>
-            {
-                left.frame = left.frame.filter(conjunct.condition);
-            }
-            None => residual.push(conjunct.condition),
+    mut conjuncts: Vec<Conjunct>,
+) -> Relation {
+    let columns = joined_columns(&left, &right, kind);
+    let how = match kind {
+        Kind::Inner => {
+            let frame = Plan::inner_join(vec![left.frame, right.frame], conjuncts);
+            return Relation { frame, columns };
         }
-    }
-    if residual.is_empty() && !keys.0.is_empty() {
-        let columns = joined_columns(&left, &right, kind);
-        let how = [
-            JoinType::Inner,
-            JoinType::Left,
-            JoinType::Right,
-            JoinType::Full,
-            JoinType::Semi,
-            JoinType::Anti,
-        ];
-        return Ok(Relation {
-            frame: equi(
-                left.frame,
-                right.frame,
-                keys,
-                how[kind as usize].clone(),
-                nulls_equal,
-            ),
-            columns,
-        });
-    }
-    let read = [&residual[..], &keys.0, &keys.1].concat();
-    let (a, b) = (left.frame.clone(), right.frame.clone());
-    let pairs = if keys.0.is_empty() {
-        cross(a, b)
-    } else {
-        equi(a, b, keys, JoinType::Inner, nulls_equal)
+        Kind::Left => JoinType::Left,
+        Kind::Right => JoinType::Right,
+        Kind::Full => JoinType::Full,
+        Kind::Semi => JoinType::Semi,
+        Kind::Anti => JoinType::Anti,
     };
-    from_matches(&left, &right, kind, lazy::filter(pairs, residual), &read)
+    let (keys, nulls_match) = take_keys(&mut conjuncts, |conjunct| {
+        conjunct.keys(|key| left.computes(key), |key| right.computes(key))
+    });
+    // A side whose rows are kept only when they match can be filtered first.
+    let mut filter_first = |side: &mut Relation| {
+        let own = conjuncts.extract_if(.., |conjunct| {
+            side.computes(&conjunct.condition) && !lazy::is_needed(&conjunct.condition)
+        });
+        let own = own.collect();
+        side.frame = side.frame.clone().filter_all(own);
+    };
+    if !matches!(kind, Kind::Right | Kind::Full) {
+        filter_first(&mut right);
+    }
+    if matches!(kind, Kind::Right | Kind::Semi) {
+        filter_first(&mut left);
+    }
+    if conjuncts.is_empty() && !keys.is_empty() {
+        let join = Join {
+            how,
+            keys,
+            nulls_match,
+            keeps_order: false,
+        };
+        let frame = left.frame.join(right.frame, join);
+        return Relation { frame, columns };
+    }
+    let equal = |[a, b]: [Expr; 2]| Conjunct::equal(a, b, nulls_match);
+    conjuncts.extend(keys.into_iter().map(equal));
+    let read: Vec<_> = conjuncts
+        .iter()
+        .map(|each| each.condition.clone())
+        .collect();
+    let pairs = Plan::inner_join(vec![left.frame.clone(), right.frame.clone()], conjuncts);
+    from_matches(&left, &right, kind, pairs, &read)
 }
 
 fn joined_columns(left: &Relation, right: &Relation, kind: Kind) -> Vec<Attribute> {
@@ -219,9 +106,9 @@ pub fn from_matches(
     left: &Relation,
     right: &Relation,
     kind: Kind,
-    matched: LazyFrame,
+    matched: Plan,
     read: &[Expr],
-) -> Result<Relation> {
+) -> Relation {
     let columns = joined_columns(left, right, kind);
     let condition_roots: PlHashSet<_> = read
         .iter()
@@ -254,22 +141,22 @@ pub fn from_matches(
     };
     let parts = match kind {
         Kind::Inner => {
-            return Ok(Relation {
+            return Relation {
                 frame: matched,
                 columns,
-            });
+            };
         }
         Kind::Semi => {
-            return Ok(Relation {
+            return Relation {
                 frame: by_match(left, JoinType::Semi),
                 columns,
-            });
+            };
         }
         Kind::Anti => {
-            return Ok(Relation {
+            return Relation {
                 frame: by_match(left, JoinType::Anti),
                 columns,
-            });
+            };
         }
         Kind::Left => vec![matched.clone(), unmatched(left, right)],
         Kind::Right => vec![matched.clone(), unmatched(right, left)],
@@ -279,15 +166,11 @@ pub fn from_matches(
             unmatched(right, left),
         ],
     };
-    Ok(Relation {
-        frame: set::stack(
-            parts
-                .into_iter()
-                .map(|part| part.select(exprs(&columns)))
-                .collect(),
-        )?,
+    let parts = parts.into_iter().map(|part| part.select(exprs(&columns)));
+    Relation {
+        frame: Plan::union(parts.collect()),
         columns,
-    })
+    }
 }
 
 fn null_as_stored(column: &Attribute) -> Expr {

@@ -1,4 +1,4 @@
-//! The relational steps, built from polars' own. They know nothing of SQL's syntax or names.
+//! SQL's relational operations, built from the steps of a plan. They know nothing of SQL's syntax or names.
 
 pub mod aggregate;
 pub mod frames;
@@ -13,6 +13,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use polars::prelude::*;
 
 use crate::error::Result;
+use crate::plan::{Names, Plan, names};
 use crate::value::{Type, Typed, distinct_names};
 
 /// A column as SQL sees it.
@@ -38,6 +39,17 @@ impl Attribute {
             id,
             is_hidden: false,
         }
+    }
+
+    /// A column of a table, whose polars type may not be that of its SQL type.
+    pub fn stored_as(name: &str, dtype: &DataType) -> Self {
+        let mut column = Self::new(name, Type::of(dtype));
+        // The cast stays in the expression, where it cannot keep a filter from reaching the scan.
+        if column.value.ty.dtype() != *dtype {
+            column.value.stored = Some(Box::new((column.value.expr.clone(), dtype.clone())));
+            column.value.expr = column.value.expr.cast(column.value.ty.dtype());
+        }
+        column
     }
 
     /// Computes this column from `value`.
@@ -66,7 +78,7 @@ pub fn exprs(columns: &[Attribute]) -> Vec<Expr> {
 /// The frame may hold more columns than are listed.
 #[derive(Clone)]
 pub struct Relation {
-    pub frame: LazyFrame,
+    pub frame: Plan,
     pub columns: Vec<Attribute>,
 }
 
@@ -74,7 +86,7 @@ impl Relation {
     /// One row and no column: what a `SELECT` without `FROM` reads.
     pub fn unit() -> Result<Self> {
         Ok(Self {
-            frame: df!(fresh_id("unit") => [true])?.lazy(),
+            frame: df!(fresh_id("unit") => [true])?.into(),
             columns: Vec::new(),
         })
     }
@@ -83,24 +95,19 @@ impl Relation {
         let schema = frame.clone().collect_schema()?;
         let (mut columns, mut renames) = (Vec::new(), Vec::new());
         for (name, dtype) in schema.iter() {
-            let mut column = Attribute::new(name, Type::of(dtype));
+            let column = Attribute::stored_as(name, dtype);
             renames.push(Expr::Column(name.clone()).alias(column.id.clone()));
-            // The cast stays in the expression, where it cannot keep a filter from reaching the scan.
-            if column.value.ty.dtype() != *dtype {
-                column.value.stored = Some(Box::new((column.value.expr.clone(), dtype.clone())));
-                column.value.expr = column.value.expr.cast(column.value.ty.dtype());
-            }
             columns.push(column);
         }
         Ok(Self {
-            frame: frame.select(renames),
+            frame: Plan::table(frame.select(renames), names(&exprs(&columns)), None),
             columns,
         })
     }
 
     /// Keeps just these values, as new columns.
     pub fn project<'a>(
-        frame: LazyFrame,
+        frame: Plan,
         values: impl IntoIterator<Item = (&'a str, &'a Typed)>,
     ) -> Self {
         let (columns, computed): (Vec<_>, Vec<_>) = values
@@ -111,9 +118,8 @@ impl Relation {
                 (column, computed)
             })
             .unzip();
-        // Adding before selecting keeps the row count when every value is a constant.
         Self {
-            frame: frame.with_columns(computed).select(exprs(&columns)),
+            frame: frame.select(computed),
             columns,
         }
     }
@@ -131,8 +137,28 @@ impl Relation {
         )
     }
 
-    /// The result under its SQL names.
-    pub fn into_frame(self) -> LazyFrame {
+    /// The result, of which nothing is computed yet. No rule is applied.
+    pub fn into_frame(self) -> PolarsResult<LazyFrame> {
+        Ok(self.with_names(self.frame.to_frame()?))
+    }
+
+    /// The result, of which all but the last stage is computed.
+    pub fn prepare(self) -> PolarsResult<LazyFrame> {
+        Ok(self.with_names(self.listed().prepare()?))
+    }
+
+    /// The order of the joins, and then polars' own plan.
+    pub fn explain(self) -> PolarsResult<String> {
+        let (mut lines, frame) = self.listed().explain()?;
+        lines.push(self.with_names(frame).explain(true)?);
+        Ok(lines.join("\n"))
+    }
+
+    fn listed(&self) -> Plan {
+        self.frame.clone().select(exprs(&self.columns))
+    }
+
+    fn with_names(&self, frame: LazyFrame) -> LazyFrame {
         let names = distinct_names(self.columns.iter().map(|column| column.name.as_str()));
         let columns = self.columns.iter().zip(names).map(|(column, name)| {
             let value = column.value.outward();
@@ -141,7 +167,7 @@ impl Relation {
                 .expr
                 .alias(name)
         });
-        self.frame.select(columns.collect::<Vec<_>>())
+        frame.select(columns.collect::<Vec<_>>())
     }
 }
 
@@ -152,17 +178,24 @@ pub struct SortKey {
     pub nulls_last: bool,
 }
 
-pub fn sort(frame: LazyFrame, keys: &[SortKey]) -> LazyFrame {
+pub fn sort(frame: Plan, keys: &[SortKey]) -> Plan {
     match sort_arguments(keys) {
-        Some((keys, options)) => frame.sort_by_exprs(keys, options),
+        Some((keys, options)) => frame.sort(keys, options),
         None => frame,
     }
 }
 
 /// Brings each partition's rows together, in order. Many small sorts take less than half as long as one on all the keys.
-pub fn sort_within(frame: LazyFrame, partition: &[Expr], keys: &[SortKey]) -> Result<LazyFrame> {
+pub fn sort_within(
+    frame: LazyFrame,
+    partition: &[Expr],
+    keys: &[SortKey],
+) -> PolarsResult<LazyFrame> {
     if partition.is_empty() {
-        return Ok(sort(frame, keys));
+        return Ok(match sort_arguments(keys) {
+            Some((keys, options)) => frame.sort_by_exprs(keys, options),
+            None => frame,
+        });
     }
     let source = fresh_id("source");
     let rows = Expr::Column(source.clone());
@@ -194,24 +227,35 @@ fn sort_arguments(keys: &[SortKey]) -> Option<(Vec<Expr>, SortMultipleOptions)> 
     })
 }
 
-pub fn distinct(frame: LazyFrame, columns: &[Attribute]) -> LazyFrame {
-    frame
-        .select(exprs(columns))
-        .unique(None, UniqueKeepStrategy::Any)
+pub fn distinct(frame: Plan, columns: &[Attribute]) -> Plan {
+    frame.aggregate(exprs(columns), Vec::new())
 }
 
 /// Makes a row of each element of `list`. With `outer`, an empty or NULL list gives one row of NULL.
-pub fn explode(frame: LazyFrame, list: &Typed, into: &Attribute, outer: bool) -> LazyFrame {
+pub fn explode(frame: Plan, list: &Typed, into: &Attribute, outer: bool) -> Plan {
     let options = ExplodeOptions {
         empty_as_null: outer,
         keep_nulls: outer,
     };
+    let others = frame.column_names().clone();
+    let id = into.id.clone();
+    let exploded = Names::from_iter([id.clone()]);
+    let explode =
+        move |rows: LazyFrame| Ok(rows.explode(by_name([id.clone()], true, false), options));
     frame
         .with_column(into.from(list))
-        .explode(by_name([into.id.clone()], true, false), options)
+        .apply(exploded, Names::default(), others, explode)
 }
 
 /// 0, 1, 2 and so on, for the frame's rows.
 pub fn row_positions() -> Expr {
     int_range(lit(0), len(), 1, DataType::Int64)
+}
+
+/// The rows are left as they are written, since a stage that is held in memory has no files.
+pub fn with_file_names(frame: Plan, id: PlSmallStr) -> Result<Plan> {
+    let named = oxbook_data::with_file_names(frame.to_frame()?, &id)?;
+    let mut columns = frame.column_names().clone();
+    columns.insert(id);
+    Ok(Plan::table(named, columns, None))
 }

@@ -4,6 +4,7 @@ use polars::prelude::*;
 
 use super::{Attribute, Relation, distinct, exprs, fresh_id, join, row_positions};
 use crate::error::{Result, bail};
+use crate::plan::Plan;
 use crate::value::coerce;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -11,16 +12,6 @@ pub enum SetOperation {
     Union,
     Intersect,
     Except,
-}
-
-pub fn stack(frames: Vec<LazyFrame>) -> Result<LazyFrame> {
-    Ok(concat(
-        frames,
-        UnionArgs {
-            rechunk: false,
-            ..UnionArgs::default()
-        },
-    )?)
 }
 
 /// Both sides also hold `carried`, the outer values of a correlated subquery, and so does the result.
@@ -38,10 +29,15 @@ pub fn combine(
             right.columns.len()
         );
     }
+    // The left side's ids serve again where they can, so that a chain of unions stays one step.
     let common = |(a, b): (&Attribute, &Attribute)| {
-        Ok(Attribute {
-            table: a.table.clone(),
-            ..Attribute::new(&a.name, coerce::common([&a.value.ty, &b.value.ty])?)
+        let ty = coerce::common([&a.value.ty, &b.value.ty])?;
+        Ok(match a.value.ty == ty && a.value.stored.is_none() {
+            true => a.clone(),
+            false => Attribute {
+                table: a.table.clone(),
+                ..Attribute::new(&a.name, ty)
+            },
         })
     };
     let columns = left
@@ -56,11 +52,10 @@ pub fn combine(
             .try_for_each(|column| column.value.ty.check_groupable())?;
     }
     let all = [&columns, carried].concat();
-    let conform = |side: Relation| -> Result<LazyFrame> {
-        let cast = side
-            .columns
-            .iter()
-            .zip(&columns)
+    let conform = |side: Relation| -> Result<Plan> {
+        let pairs = side.columns.iter().zip(&columns);
+        let cast = pairs
+            .filter(|(own, column)| own.id != column.id)
             .map(|(own, column)| Ok(column.from(&own.value.cast(&column.value.ty)?)));
         let cast = cast.collect::<Result<Vec<_>>>()?;
         Ok(side.frame.with_columns(cast).select(exprs(&all)))
@@ -72,8 +67,10 @@ pub fn combine(
         JoinType::Anti
     };
     let frame = match (operation, keeps_repeats) {
-        (SetOperation::Union, true) => stack(vec![left, right])?,
-        (SetOperation::Union, false) => distinct(stack(vec![left, right])?, &all),
+        (SetOperation::Union, true) => Plan::union(vec![left, right]),
+        (SetOperation::Union, false) => {
+            distinct(Plan::union(vec![left.with_repeats(), right]), &all)
+        }
         (_, false) => join::on_same(distinct(left, &all), right, &exprs(&all), how),
         (_, true) => {
             // Numbering equal rows lets each copy on the right answer just one on the left.
@@ -81,8 +78,8 @@ pub fn combine(
             let number = row_positions().over(exprs(&all))?.alias(copy.clone());
             let keys = [exprs(&all), vec![Expr::Column(copy)]].concat();
             join::on_same(
-                left.with_column(number.clone()),
-                right.with_column(number),
+                left.with_columns_over_rows(vec![number.clone()]),
+                right.with_columns_over_rows(vec![number]),
                 &keys,
                 how,
             )

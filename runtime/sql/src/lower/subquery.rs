@@ -5,9 +5,10 @@
 
 use polars::prelude::*;
 
-use super::join::{self, Conjunct, Kind};
-use super::{Attribute, Relation, distinct, exprs, fresh_id, set};
+use super::join::{self, Kind};
+use super::{Attribute, Relation, distinct, exprs, fresh_id};
 use crate::error::Result;
+use crate::plan::{Conjunct, Join, Plan};
 use crate::value::compare::{boolean, combine};
 use crate::value::{Type, Typed, coerce, columnwise};
 
@@ -30,17 +31,12 @@ pub struct Subquery {
 }
 
 impl Subquery {
-    pub fn attach(
-        self,
-        frame: LazyFrame,
-        question: &Question,
-        answer: &Attribute,
-    ) -> Result<LazyFrame> {
+    pub fn attach(self, frame: Plan, question: &Question, answer: &Attribute) -> Result<Plan> {
         let rows = Attribute::new("rows", Type::Long);
         let count = len().cast(DataType::Int64).alias(rows.id.clone());
-        let (frame, value) = match question {
+        let (summaries, value) = match question {
             Question::Exists => (
-                self.summarise(frame, vec![count], std::slice::from_ref(&rows)),
+                vec![count],
                 Typed::new(rows.value.expr.clone().fill_null(0).gt(0), Type::Boolean),
             ),
             Question::Scalar => {
@@ -62,43 +58,24 @@ impl Subquery {
                         Ok(columns[0].as_materialized_series().clone())
                     },
                 );
-                (
-                    self.summarise(frame, vec![count, value], &[rows, first]),
-                    only?,
-                )
+                (vec![count, value], only?)
             }
             Question::Contains {
                 sought,
                 null_matches,
-            } => self.contains(frame, sought, *null_matches)?,
+            } => {
+                let (frame, value) = self.contains(frame, sought, *null_matches)?;
+                return Ok(frame.with_column(answer.from(&value)));
+            }
         };
-        Ok(frame.with_column(answer.from(&value)))
-    }
-
-    fn summarise(
-        &self,
-        frame: LazyFrame,
-        summaries: Vec<Expr>,
-        columns: &[Attribute],
-    ) -> LazyFrame {
-        let result = self.result.frame.clone();
+        let summary = self.result.frame.aggregate(exprs(&self.carried), summaries);
         if self.carried.is_empty() {
-            return join::with_summary(frame, result.select(summaries), columns);
+            return Ok(frame.broadcast(summary.select([answer.from(&value)])));
         }
-        look_up(
-            frame,
-            &self.outer,
-            result.group_by(exprs(&self.carried)).agg(summaries),
-            &self.carried,
-        )
+        Ok(look_up(frame, &self.outer, summary, &self.carried).with_column(answer.from(&value)))
     }
 
-    fn contains(
-        &self,
-        frame: LazyFrame,
-        sought: &[Typed],
-        null_matches: bool,
-    ) -> Result<(LazyFrame, Typed)> {
+    fn contains(&self, frame: Plan, sought: &[Typed], null_matches: bool) -> Result<(Plan, Typed)> {
         let (mut outer, mut keys, mut computed) =
             (self.outer.clone(), self.carried.clone(), Vec::new());
         for (value, column) in sought.iter().zip(&self.result.columns) {
@@ -120,7 +97,7 @@ impl Subquery {
                 Operator::Or,
             )
         };
-        let mark = |frame: LazyFrame, matches: LazyFrame, keys: &[Attribute]| {
+        let mark = |frame: Plan, matches: Plan, keys: &[Attribute]| {
             let found = fresh_id("found");
             (
                 look_up(
@@ -151,7 +128,7 @@ impl Subquery {
             distinct(asked.frame, &asked.columns),
             has_null(&asked.columns[self.carried.len()..]),
         );
-        let side = |frame: LazyFrame, columns: &[Attribute]| Relation {
+        let side = |frame: Plan, columns: &[Attribute]| Relation {
             frame,
             columns: columns.to_vec(),
         };
@@ -161,50 +138,36 @@ impl Subquery {
             .enumerate()
             .map(|(place, (asked, key))| match place < self.carried.len() {
                 true => Conjunct::equal(asked, key, true),
-                false => Conjunct {
-                    condition: asked.eq(key).fill_null(true),
-                    equality: None,
-                },
+                false => asked.eq(key).fill_null(true).into(),
             });
         let pairs = [
             (values.clone().filter(with_null), candidates.clone()),
             (values, candidates.filter(has_null(own))),
         ];
         let open = pairs.map(|(left, right)| {
-            Ok(join::join(
-                side(left, &asked.columns),
+            let left = side(left, &asked.columns);
+            let open = join::join(
+                left,
                 side(right, &keys),
                 Kind::Semi,
                 tests.clone().collect(),
-            )?
-            .frame
-            .select(exprs(&asked.columns)))
+            );
+            open.frame.select(exprs(&asked.columns))
         });
-        let open = set::stack(open.into_iter().collect::<Result<_>>()?)?;
+        let open = Plan::union(open.into());
         let (marked, is_open) = mark(marked, distinct(open, &asked.columns), &asked.columns);
         Ok((marked, boolean(is_equal.or(is_open))))
     }
 }
 
 /// Adds the columns of `table`, which has one row for each value of `keys`.
-fn look_up(frame: LazyFrame, values: &[Expr], table: LazyFrame, keys: &[Attribute]) -> LazyFrame {
-    let ids: Vec<_> = values.iter().map(|_| fresh_id("key")).collect();
-    let frame = frame.with_columns(
-        values
-            .iter()
-            .zip(&ids)
-            .map(|(value, id)| value.clone().alias(id.clone()))
-            .collect::<Vec<_>>(),
-    );
-    let arguments = JoinArgs {
-        nulls_equal: true,
-        maintain_order: MaintainOrderJoin::Left,
-        ..JoinArgs::new(JoinType::Left)
+fn look_up(frame: Plan, values: &[Expr], table: Plan, keys: &[Attribute]) -> Plan {
+    let pairs = values.iter().cloned().zip(exprs(keys));
+    let join = Join {
+        how: JoinType::Left,
+        keys: pairs.map(Into::into).collect(),
+        nulls_match: true,
+        keeps_order: true,
     };
-    frame.join(
-        table,
-        ids.into_iter().map(Expr::Column).collect::<Vec<_>>(),
-        exprs(keys),
-        arguments,
-    )
+    frame.join(table, join)
 }

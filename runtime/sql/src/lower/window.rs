@@ -8,6 +8,7 @@ use super::aggregate::{Kind, Reducer, Reduction};
 use super::frames::{self, Frame, Layout};
 use super::{Attribute, SortKey, row_positions, sort_within};
 use crate::error::Result;
+use crate::plan::{Names, Plan, names};
 use crate::value::Typed;
 use crate::value::compare::combine;
 
@@ -47,7 +48,7 @@ pub struct Window {
 }
 
 impl Window {
-    pub fn apply(mut self, frame: LazyFrame) -> Result<LazyFrame> {
+    pub fn apply(mut self, frame: Plan) -> Result<Plan> {
         let partition: Vec<_> = self
             .partition
             .iter()
@@ -100,11 +101,23 @@ impl Window {
             })
             .collect();
         let partition: Vec<_> = partition.into_iter().map(|key| key.expr).collect();
-        let sorted = sort_within(frame.with_columns(&self.inputs.inputs), &partition, &order)?;
-        Ok(sorted.with_columns(marks).with_columns(outputs))
+        let keys = order.iter().map(|key| &key.value.expr);
+        let reads = names(partition.iter().chain(keys).chain(&outputs));
+        let frame = frame.with_columns(&self.inputs.inputs);
+        Ok(
+            frame.apply(reads, self.added(), names(&partition), move |rows| {
+                let sorted = sort_within(rows, &partition, &order)?;
+                Ok(sorted.with_columns(&marks).with_columns(&outputs))
+            }),
+        )
     }
 
-    fn without_sorting(self, frame: LazyFrame, partition: &[Typed]) -> Result<LazyFrame> {
+    fn added(&self) -> Names {
+        let outputs = self.calls.iter().map(|(output, ..)| output.id.clone());
+        outputs.collect()
+    }
+
+    fn without_sorting(self, frame: Plan, partition: &[Typed]) -> Result<Plan> {
         let keys: Vec<_> = partition.iter().map(|key| key.expr.clone()).collect();
         let reductions = self.calls.iter().filter_map(|(_, call, _)| {
             if let Call::Reduce(reduction) = call {
@@ -120,9 +133,13 @@ impl Window {
                 reduction.named().over(&keys)
             }
         });
-        Ok(frame
-            .with_columns(&self.inputs.inputs)
-            .with_columns(outputs.collect::<PolarsResult<Vec<_>>>()?))
+        let outputs = outputs.collect::<PolarsResult<Vec<_>>>()?;
+        let frame = frame.with_columns(&self.inputs.inputs);
+        Ok(
+            frame.apply(names(&outputs), self.added(), names(&keys), move |rows| {
+                Ok(rows.with_columns(&outputs))
+            }),
+        )
     }
 }
 

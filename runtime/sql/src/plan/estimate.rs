@@ -2,163 +2,125 @@
 
 use polars::prelude::*;
 
-use super::operands;
-use super::statistics::{self, Stored};
+use super::condition::{Conjunct, operands};
+use super::join_order::{self, MAX_TABLES, Size};
+use super::node::{Join, Plan, Step, output_name};
+use super::statistics::Stored;
 
 /// The share of rows that equal a constant, where the column's values are not known.
 const EQUAL: f64 = 0.1;
 /// The share that passes any other test.
 const OTHER: f64 = 0.3;
 /// How many rows a group has, where its keys' values are not known.
-const GROUP_SIZE: f64 = 10.0;
+const GROUP_SIZE: f64 = 4.0;
 
-pub fn inputs(plan: &DslPlan) -> Vec<&DslPlan> {
-    use DslPlan::*;
-    match plan {
-        IR { dsl: input, .. }
-        | Cache { input, .. }
-        | Distinct { input, .. }
-        | Filter { input, .. }
-        | GroupBy { input, .. }
-        | HStack { input, .. }
-        | MapFunction { input, .. }
-        | Select { input, .. }
-        | Slice { input, .. }
-        | Sort { input, .. } => vec![input],
-        Join {
-            input_left,
-            input_right,
-            ..
-        } => vec![input_left, input_right],
-        Union { inputs, .. } => inputs.iter().collect(),
-        _ => Vec::new(),
+impl Plan {
+    pub(super) fn rows(&self) -> f64 {
+        *self.estimate.get_or_init(|| rows(self).max(1.0))
+    }
+
+    /// The same step, where more is known of it than its inputs tell.
+    pub(super) fn with_estimate(&self, rows: f64) -> Self {
+        let plan = self.with_inputs(self.inputs.clone());
+        plan.estimate.get_or_init(|| rows);
+        plan
     }
 }
 
 #[recursive::recursive]
-pub fn rows(plan: &DslPlan) -> f64 {
-    let sizes: Vec<_> = inputs(plan).into_iter().map(rows).collect();
-    step_rows(plan, &sizes)
+fn rows(plan: &Plan) -> f64 {
+    let inputs = &plan.inputs;
+    match &plan.step {
+        Step::Table(table) => table.rows,
+        Step::Shared(_, whole) => whole.rows(),
+        Step::Filter(conjuncts) | Step::Broadcast(conjuncts) => {
+            inputs[0].rows() * share(&inputs[0], conjuncts)
+        }
+        Step::InnerJoin(conjuncts) => inner_join(inputs, conjuncts),
+        Step::Join(join) => outer_join(inputs, join),
+        Step::Aggregate { keys, .. } => {
+            let all = inputs[0].rows();
+            let distinct = |key| Some(stored(&inputs[0], key)?.most_distinct());
+            let combinations: Option<f64> = keys.iter().map(distinct).product();
+            combinations.unwrap_or(all).min(all / GROUP_SIZE)
+        }
+        Step::Slice(_, length) => inputs[0].rows().min(f64::from(*length)),
+        Step::Compute(_) | Step::Sort(..) | Step::Union | Step::Other(_) => {
+            inputs.iter().map(Plan::rows).sum()
+        }
+    }
 }
 
-/// The rows of one step, given those of its [`inputs`].
-pub fn step_rows(plan: &DslPlan, sizes: &[f64]) -> f64 {
-    let is_summary = |exprs: &[Expr]| {
-        exprs
-            .iter()
-            .flatten()
-            .any(|part| matches!(part, Expr::Agg(_) | Expr::Len))
+fn inner_join(tables: &[Plan], conjuncts: &[Conjunct]) -> f64 {
+    if tables.len() > MAX_TABLES {
+        return tables.iter().map(Plan::rows).fold(1.0, f64::max);
+    }
+    let ties = join_order::ties(tables, conjuncts);
+    let size = |(place, table): (usize, &Plan)| Size {
+        tables: 1 << place,
+        rows: table.rows(),
     };
-    let estimate = match (plan, sizes) {
-        (_, []) => statistics::rows(plan),
-        (DslPlan::Filter { input, predicate }, [all]) => all * selectivity(input, predicate),
-        (DslPlan::Select { expr, .. }, _) if is_summary(expr) => 1.0,
-        (DslPlan::Slice { len, .. }, [all]) => all.min(f64::from(*len)),
-        (DslPlan::Distinct { .. }, [all]) => all / 2.0,
-        (DslPlan::GroupBy { input, keys, .. }, [all]) => {
-            let combinations: Option<f64> = keys
-                .iter()
-                .map(|key| stored(input, key)?.distinct())
-                .product();
-            combinations.map_or(all / GROUP_SIZE, |combinations| combinations.min(*all))
+    let mut parts: Vec<_> = tables.iter().enumerate().map(size).collect();
+    while parts.len() > 1 {
+        let (first, second, size) = join_order::cheapest(&parts, &ties);
+        parts.remove(second);
+        parts[first] = size;
+    }
+    parts[0].rows
+        * if ties.len() < conjuncts.len() {
+            OTHER
+        } else {
+            1.0
         }
-        (
-            DslPlan::Join {
-                input_left,
-                input_right,
-                left_on,
-                right_on,
-                options,
-                ..
-            },
-            &[left, right],
-        ) => {
-            let pairs = left_on.iter().zip(right_on);
-            let keys: Vec<_> = pairs
-                .map(|(a, b)| Key::new((input_left, a), (input_right, b)))
-                .collect();
-            let matches = joined(left, right, &keys);
-            match options.args.how {
-                JoinType::Left => matches.max(left),
-                JoinType::Right => matches.max(right),
-                JoinType::Full => matches.max(left).max(right),
-                JoinType::Semi => matches.min(left),
-                JoinType::Anti => left / 2.0,
-                _ => matches,
-            }
-        }
-        _ => sizes.iter().sum(),
+}
+
+fn outer_join(inputs: &[Plan], join: &Join) -> f64 {
+    let [left, right] = [&inputs[0], &inputs[1]].map(Plan::rows);
+    let matches = || {
+        let side = |table: usize, key: &Expr| join_order::Side::new(table, &inputs[table], key);
+        let tie = |[a, b]: &[Expr; 2]| join_order::Tie::new([side(0, a), side(1, b)], false);
+        let ties: Vec<_> = join.keys.iter().map(tie).collect();
+        let size = |tables, rows| Size { tables, rows };
+        join_order::joined(size(1, left), size(2, right), &ties).unwrap_or(left * right)
     };
-    estimate.max(1.0)
+    match join.how {
+        // These look up one row for each.
+        _ if join.keeps_order => left,
+        JoinType::Left => matches().max(left),
+        JoinType::Full => matches().max(left).max(right),
+        JoinType::Semi => matches().min(left),
+        JoinType::Anti => left / 2.0,
+        _ => matches(),
+    }
 }
 
 /// The stored column that `expr` is, but for its name and type.
 #[recursive::recursive]
-fn stored(plan: &DslPlan, expr: &Expr) -> Option<Stored> {
+pub fn stored(plan: &Plan, expr: &Expr) -> Option<Stored> {
     let name = match expr {
         Expr::Alias(inner, _) | Expr::Cast { expr: inner, .. } => return stored(plan, inner),
         Expr::Column(name) => name,
         _ => return None,
     };
-    let is_named =
-        |expr: &&Expr| matches!(expr, Expr::Alias(_, own) | Expr::Column(own) if own == name);
-    match plan {
-        DslPlan::Select {
-            input, expr: exprs, ..
-        } if !exprs.iter().any(|expr| matches!(expr, Expr::Selector(_))) => {
-            stored(input, exprs.iter().find(is_named)?)
+    match &plan.step {
+        Step::Table(table) => Some(table.column(name)),
+        Step::Shared(_, whole) => stored(whole, expr),
+        Step::Compute(computed) => {
+            let value = computed.iter().find(|each| output_name(each) == Some(name));
+            stored(&plan.inputs[0], value.unwrap_or(expr))
         }
-        DslPlan::GroupBy { input, keys, .. } => stored(input, keys.iter().find(is_named)?),
-        DslPlan::HStack { input, exprs, .. } => {
-            stored(input, exprs.iter().find(is_named).unwrap_or(expr))
-        }
-        DslPlan::Scan { .. } | DslPlan::DataFrameScan { .. } => statistics::column(plan, name),
-        _ => inputs(plan)
-            .into_iter()
-            .find_map(|input| stored(input, expr)),
-    }
-}
-
-/// A pair of columns that a join equates.
-#[derive(Clone, Copy)]
-pub struct Key {
-    /// The distinct values of the side that has more, or infinity if that is not known.
-    distinct: f64,
-    /// The rows of the smaller table, in which the key is most likely unique.
-    smaller_table: f64,
-}
-
-impl Key {
-    pub fn new(left: (&DslPlan, &Expr), right: (&DslPlan, &Expr)) -> Self {
-        let [a, b] = [left, right].map(|(plan, expr)| stored(plan, expr));
-        let table = |side: Option<Stored>| side.map_or(f64::INFINITY, |side| side.rows);
-        let distinct = a
-            .and_then(Stored::distinct)
-            .zip(b.and_then(Stored::distinct));
-        Self {
-            distinct: distinct.map_or(f64::INFINITY, |(a, b)| a.max(b)),
-            smaller_table: table(a).min(table(b)),
+        _ => {
+            let mut inputs = plan.inputs.iter();
+            stored(inputs.find(|input| input.columns.contains(name))?, expr)
         }
     }
 }
 
-/// The rows of an inner join.
-pub fn joined(left: f64, right: f64, keys: &[Key]) -> f64 {
-    let distinct = |key: &Key| {
-        let guesses = [key.distinct, key.smaller_table, left.min(right)];
-        guesses
-            .into_iter()
-            .find(|guess| guess.is_finite())
-            .unwrap_or(1.0)
-            .max(1.0)
-    };
-    // Several keys together have no more combinations than a table has rows.
-    let most = keys
-        .iter()
-        .map(|key| distinct(key).max(key.smaller_table))
-        .fold(1.0, f64::max);
-    let combinations = keys.iter().map(distinct).product::<f64>().min(most);
-    (left * right / combinations).max(1.0)
+fn share(plan: &Plan, conjuncts: &[Conjunct]) -> f64 {
+    let known: f64 = conjuncts.iter().filter_map(|each| each.share).product();
+    let others = conjuncts.iter().filter(|each| each.share.is_none());
+    let others = others.flat_map(|each| operands(&each.condition, Operator::And));
+    known * share_of_all(plan, others.collect())
 }
 
 fn constant(expr: &Expr) -> Option<f64> {
@@ -169,11 +131,15 @@ fn constant(expr: &Expr) -> Option<f64> {
 }
 
 /// The share of the rows of `plan` that pass a condition.
-fn selectivity(plan: &DslPlan, condition: &Expr) -> f64 {
+fn selectivity(plan: &Plan, condition: &Expr) -> f64 {
+    share_of_all(plan, operands(condition, Operator::And))
+}
+
+fn share_of_all(plan: &Plan, tests: Vec<&Expr>) -> f64 {
     // The bounds on one column make one range, which is far narrower than their shares multiplied.
     let mut ranges: Vec<(&Expr, f64, f64)> = Vec::new();
     let mut share = 1.0;
-    for part in operands(condition, Operator::And) {
+    for part in tests {
         let Some((column, from, to)) = bound(plan, part) else {
             share *= test_selectivity(plan, part);
             continue;
@@ -191,7 +157,7 @@ fn selectivity(plan: &DslPlan, condition: &Expr) -> f64 {
 }
 
 /// For a column that is compared with a constant: the part of its range that passes, on a scale from 0 to 1.
-fn bound<'e>(plan: &DslPlan, test: &'e Expr) -> Option<(&'e Expr, f64, f64)> {
+fn bound<'e>(plan: &Plan, test: &'e Expr) -> Option<(&'e Expr, f64, f64)> {
     let Expr::BinaryExpr { left, op, right } = test else {
         return None;
     };
@@ -213,8 +179,13 @@ fn bound<'e>(plan: &DslPlan, test: &'e Expr) -> Option<(&'e Expr, f64, f64)> {
 }
 
 #[recursive::recursive]
-fn test_selectivity(plan: &DslPlan, test: &Expr) -> f64 {
+fn test_selectivity(plan: &Plan, test: &Expr) -> f64 {
     match test {
+        Expr::BinaryExpr {
+            left,
+            op: Operator::Eq,
+            right,
+        } if let (Expr::Literal(a), Expr::Literal(b)) = (&**left, &**right) => f64::from(a == b),
         Expr::BinaryExpr {
             op: Operator::Or, ..
         } => {

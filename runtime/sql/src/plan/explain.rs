@@ -1,68 +1,91 @@
-//! The order of a plan's joins, with the rows that each is expected to give.
+//! The order of a plan's joins, with the rows that each step is expected to give.
 
 use polars::prelude::*;
 
-use super::estimate::{inputs, step_rows};
+use super::node::{Plan, Step};
 
 /// No lines for a plan that has no join.
-pub fn explain(plan: &DslPlan) -> Vec<String> {
-    if !plan
-        .into_iter()
-        .any(|step| matches!(step, DslPlan::Join { .. }))
-    {
+pub fn lines(plan: &Plan) -> Vec<String> {
+    let mut writer = Writer::default();
+    writer.describe(plan, 1, None);
+    if !writer.has_join {
         return Vec::new();
     }
-    let mut lines = vec!["Joins, with estimated rows:".to_owned()];
-    describe(plan, 1, &mut lines);
-    lines
+    [vec!["Joins, with estimated rows:".into()], writer.lines].concat()
 }
 
-fn column_name(key: &Expr) -> String {
-    let name = key.clone().meta().output_name().unwrap_or_default();
-    name.rsplit_once('#')
-        .map_or(&*name, |(name, _)| name)
-        .into()
+/// Columns by their names in SQL.
+fn listed<'e>(keys: impl IntoIterator<Item = &'e Expr>, separator: &str) -> String {
+    let name = |key: &Expr| {
+        let id = key.clone().meta().output_name().unwrap_or_default();
+        id.rsplit_once('#')
+            .map_or(&*id, |(name, _)| name)
+            .to_owned()
+    };
+    let names: Vec<_> = keys.into_iter().map(name).collect();
+    names.join(separator)
 }
 
-fn title(step: &DslPlan) -> Option<String> {
-    Some(match step {
-        DslPlan::Join { options, .. } => format!("{} JOIN", options.args.how),
-        DslPlan::Filter { .. } => "FILTER".into(),
-        DslPlan::GroupBy { keys, .. } => format!(
-            "GROUP BY {}",
-            keys.iter().map(column_name).collect::<Vec<_>>().join(", ")
-        ),
-        DslPlan::Distinct { .. } => "DISTINCT".into(),
-        DslPlan::Union { .. } => "UNION".into(),
+fn table_title(frame: &DslPlan) -> Option<String> {
+    frame.into_iter().find_map(|step| match step {
         DslPlan::Scan { sources, .. } => {
-            let first = sources.as_paths().and_then(<[_]>::first);
-            let name = first.and_then(|path| path.as_str().rsplit('/').next());
-            format!("SCAN {}", name.unwrap_or_default())
+            let name = sources.as_paths()?.first()?.as_str().rsplit('/').next()?;
+            Some(format!("SCAN {name}"))
         }
-        DslPlan::DataFrameScan { schema, .. } => {
-            let names = schema
-                .iter_names()
-                .take(3)
-                .map(|name| column_name(&Expr::Column(name.clone())));
-            format!("FRAME of {}", names.collect::<Vec<_>>().join(", "))
+        DslPlan::DataFrameScan { schema, .. } if !schema.is_empty() => {
+            let columns = schema.iter_names_cloned().take(3).map(Expr::Column);
+            let columns: Vec<_> = columns.collect();
+            Some(format!("FRAME of {}", listed(&columns, ", ")))
         }
+        _ => None,
+    })
+}
+
+fn title(step: &Step) -> Option<String> {
+    Some(match step {
+        Step::Table(table) => table_title(&table.frame.logical_plan).unwrap_or("ROWS".into()),
+        Step::Shared(place, _) => format!("SHARED {}", place + 1),
+        Step::Filter(_) => "FILTER".into(),
+        Step::Join(join) if join.keys.is_empty() => "CROSS JOIN".into(),
+        Step::Join(join) => {
+            let keys: Vec<_> = join.keys.iter().map(|pair| listed(pair, " = ")).collect();
+            format!("{} JOIN ON {}", join.how, keys.join(" AND "))
+        }
+        Step::Broadcast(_) => "JOIN TO ONE ROW".into(),
+        Step::Aggregate { keys, .. } if keys.is_empty() => "AGGREGATE".into(),
+        Step::Aggregate { keys, .. } => format!("GROUP BY {}", listed(keys, ", ")),
+        Step::Union => "UNION".into(),
         _ => return None,
     })
 }
 
-/// Gives the step's rows.
-#[recursive::recursive]
-fn describe(step: &DslPlan, depth: usize, lines: &mut Vec<String>) -> f64 {
-    let title = title(step);
-    let place = lines.len();
-    let deeper = depth + usize::from(title.is_some());
-    let sizes: Vec<_> = inputs(step)
-        .into_iter()
-        .map(|input| describe(input, deeper, lines))
-        .collect();
-    let rows = step_rows(step, &sizes);
-    if let Some(title) = title {
-        lines.insert(place, format!("{}{title}: {rows:.0}", "  ".repeat(depth)));
+#[derive(Default)]
+struct Writer {
+    lines: Vec<String>,
+    has_join: bool,
+    /// The shared steps that have been described.
+    shared: PlHashSet<usize>,
+}
+
+impl Writer {
+    /// `rows` is the estimate of a step above that has no line, which is the better one.
+    #[recursive::recursive]
+    fn describe(&mut self, plan: &Plan, depth: usize, rows: Option<f64>) {
+        self.has_join |= matches!(plan.step, Step::Join(_) | Step::Broadcast(_));
+        let rows = rows.unwrap_or_else(|| plan.rows());
+        let Some(title) = title(&plan.step) else {
+            let kept = matches!(plan.step, Step::Compute(_)).then_some(rows);
+            return (plan.inputs.iter()).for_each(|input| self.describe(input, depth, kept));
+        };
+        let indent = "  ".repeat(depth);
+        self.lines.push(format!("{indent}{title}: {rows:.0}"));
+        if let Step::Shared(place, whole) = &plan.step
+            && self.shared.insert(*place)
+        {
+            self.describe(whole, depth + 1, None);
+        }
+        for input in &plan.inputs {
+            self.describe(input, depth + 1, None);
+        }
     }
-    rows
 }

@@ -1,27 +1,34 @@
-//! Chooses how a `FROM` list is joined. Each rule has a file, and none changes an answer.
+//! A query as a small relational plan, and the rules that rewrite it. Each rule has a file, and none changes an answer.
+//!
+//! The plan is run in stages: the smaller side of a join is computed first, so that its true size orders the joins, and
+//! its keys filter the larger side's scan. polars runs each stage.
 
+mod broadcast;
+mod columns;
+mod condition;
+mod counts;
 mod disjunctions;
 mod estimate;
 mod explain;
 mod filters;
+mod frame;
+mod inner_join;
 mod join_order;
+mod key_set;
+mod lookup;
+mod node;
+mod outer_join;
+mod sharing;
+mod stages;
 mod statistics;
 #[cfg(test)]
 mod tests;
 
-use polars::prelude::{Expr, Operator, PlHashMap, PlSmallStr};
+use polars::prelude::{LazyFrame, PolarsResult};
 
-pub use self::explain::explain;
-use crate::error::Result;
-use crate::lower::Relation;
-use crate::lower::join::Conjunct;
-use crate::value::lazy;
-
-/// Past so many tables, they are joined as they are written.
-const MAX_TABLES: usize = Tables::BITS as usize;
-
-/// A set of tables, with a bit for each one's place in the list.
-type Tables = u64;
+pub use self::condition::{Conjunct, Equality, take_keys};
+pub use self::node::{Join, Names, Plan, names};
+use self::stages::Stages;
 
 #[cfg(test)]
 thread_local!(static REWRITES: std::cell::Cell<bool> = const { std::cell::Cell::new(true) });
@@ -34,65 +41,29 @@ pub fn rewrites() -> bool {
     true
 }
 
-/// Which table each column belongs to.
-struct Owners(PlHashMap<PlSmallStr, usize>);
-
-impl Owners {
-    fn new(tables: &[Relation]) -> Self {
-        let numbered = tables.iter().enumerate();
-        let owned = numbered.flat_map(|(place, table)| {
-            table
-                .columns
-                .iter()
-                .map(move |column| (column.id.clone(), place))
-        });
-        Self(owned.collect())
-    }
-
-    /// The tables that `expr` reads. `None` if it must wait for the whole join.
-    fn of(&self, expr: &Expr) -> Option<Tables> {
-        let mut tables = 0;
-        for part in expr {
-            if let Expr::Column(name) = part {
-                tables |= 1 << self.0.get(name)?;
-            }
-        }
-        (tables != 0 && !lazy::is_needed(expr)).then_some(tables)
-    }
+/// A plan with no shared step left in it, and the shared steps that it reads by their places.
+struct Trees {
+    root: Plan,
+    /// One reads only those before it.
+    shared: Vec<Plan>,
 }
 
-/// The operands of a chain of `AND` or of `OR`.
-fn operands(expr: &Expr, operator: Operator) -> Vec<&Expr> {
-    let mut pending = vec![expr];
-    let mut found = Vec::new();
-    while let Some(next) = pending.pop() {
-        match next {
-            Expr::BinaryExpr { left, op, right } if *op == operator => {
-                pending.extend([&**right, left])
-            }
-            _ => found.push(next),
-        }
+impl Plan {
+    fn rewritten(&self) -> Trees {
+        columns::prune(filters::push_down(sharing::split(self)))
     }
-    found
-}
 
-/// The inner join of the tables, with their columns in the order given.
-pub fn join_all(mut tables: Vec<Relation>, mut conjuncts: Vec<Conjunct>) -> Result<Relation> {
-    let columns = tables
-        .iter()
-        .flat_map(|table| table.columns.clone())
-        .collect();
-    let joined = if (2..=MAX_TABLES).contains(&tables.len()) && rewrites() {
-        let owners = Owners::new(&tables);
-        disjunctions::draw_out(&mut conjuncts, &owners);
-        filters::push_down(&mut tables, &mut conjuncts, &owners);
-        join_order::by_estimates(tables, &mut conjuncts, &owners)?
-    } else {
-        join_order::as_written(tables, &mut conjuncts)?
-    };
-    let rest = conjuncts.into_iter().map(|conjunct| conjunct.condition);
-    Ok(Relation {
-        frame: lazy::filter(joined.frame, rest.collect()),
-        columns,
-    })
+    /// Runs every stage but the last, and gives that one.
+    pub fn prepare(&self) -> PolarsResult<LazyFrame> {
+        if !rewrites() {
+            return self.to_frame();
+        }
+        Stages::running(self.rewritten())?.to_frame()
+    }
+
+    /// The order of the joins with their estimated rows, and the plan in that order. It reads no rows.
+    pub fn explain(&self) -> PolarsResult<(Vec<String>, LazyFrame)> {
+        let plan = Stages::estimated(self.rewritten())?;
+        Ok((explain::lines(&plan), plan.to_frame()?))
+    }
 }

@@ -1,9 +1,13 @@
 //! What is known of a table without reading it: from a Parquet footer, or from a sample of a frame.
 
+use std::cell::RefCell;
+
 use polars::prelude::*;
 use polars_parquet::parquet::statistics::Statistics;
 use polars_plan::dsl::FileScanIR;
 use polars_plan::plans::IR;
+
+use super::node::{Plan, Step, output_name};
 
 /// For a file whose size polars does not know.
 const UNKNOWN_ROWS: f64 = 1e6;
@@ -18,16 +22,59 @@ pub struct Stored {
 }
 
 impl Stored {
-    /// At most so many distinct values.
+    pub fn most_distinct(self) -> f64 {
+        self.distinct().unwrap_or(self.rows).max(1.0)
+    }
+
+    /// At most so many distinct values, if its range is known.
     pub fn distinct(self) -> Option<f64> {
         let (least, greatest) = self.range?;
         Some((greatest - least + 1.0).min(self.rows).max(1.0))
     }
 }
 
-/// The rows of a step that has no input.
-pub fn rows(table: &DslPlan) -> f64 {
-    match table {
+/// A frame that a plan reads.
+pub struct Table {
+    pub frame: LazyFrame,
+    pub rows: f64,
+    columns: RefCell<PlHashMap<PlSmallStr, Stored>>,
+}
+
+impl Table {
+    pub fn new(frame: LazyFrame, rows: Option<usize>) -> Self {
+        let scanned = || frame.logical_plan.into_iter().map(scanned_rows).sum();
+        Self {
+            rows: rows.map_or_else(scanned, |rows| rows as f64),
+            frame,
+            columns: RefCell::default(),
+        }
+    }
+
+    pub fn column(&self, name: &PlSmallStr) -> Stored {
+        let mut columns = self.columns.borrow_mut();
+        *columns.entry(name.clone()).or_insert_with(|| Stored {
+            rows: self.rows,
+            range: range(&self.frame.logical_plan, name),
+        })
+    }
+}
+
+impl Plan {
+    /// Its rows, if they are in memory. They may have more columns than the plan.
+    pub(super) fn held_rows(&self) -> Option<&DataFrame> {
+        match &self.step {
+            Step::Table(table) => match &table.frame.logical_plan {
+                DslPlan::DataFrameScan { df, .. } => Some(df),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+}
+
+fn scanned_rows(step: &DslPlan) -> f64 {
+    match step {
+        DslPlan::Scan { .. } if let Some(rows) = oxbook_data::known_rows(step) => rows as f64,
         DslPlan::DataFrameScan { df, .. } => df.height() as f64,
         DslPlan::Scan { cached_ir, .. } => match cached_ir.lock().as_deref() {
             Ok(Some(IR::Scan { file_info, .. })) if file_info.row_estimation.1 != usize::MAX => {
@@ -35,14 +82,27 @@ pub fn rows(table: &DslPlan) -> f64 {
             }
             _ => UNKNOWN_ROWS,
         },
-        _ => UNKNOWN_ROWS,
+        _ => 0.0,
     }
 }
 
-/// `None` if the table has no such column.
-pub fn column(table: &DslPlan, name: &str) -> Option<Stored> {
+#[recursive::recursive]
+fn range(table: &DslPlan, name: &PlSmallStr) -> Option<(f64, f64)> {
     let has_range = |dtype: &DataType| dtype.is_integer() || dtype.is_date();
-    let range = match table {
+    match table {
+        DslPlan::IR { dsl: input, .. } | DslPlan::Filter { input, .. } => range(input, name),
+        DslPlan::Select {
+            input, expr: exprs, ..
+        }
+        | DslPlan::HStack { input, exprs, .. } => {
+            match exprs.iter().find(|expr| output_name(expr) == Some(name)) {
+                Some(Expr::Alias(value, _)) => match &**value {
+                    Expr::Column(source) => range(input, source),
+                    _ => None,
+                },
+                _ => range(input, name),
+            }
+        }
         DslPlan::DataFrameScan { df, .. } => Some(df.column(name).ok()?)
             .filter(|column| has_range(column.dtype()))
             .and_then(sampled_range),
@@ -62,12 +122,8 @@ pub fn column(table: &DslPlan, name: &str) -> Option<Stored> {
             let is_known = has_range(file_info.schema.get(name)?) && sources.len() == 1;
             is_known.then(|| footer_range(scan_type, name)).flatten()
         }
-        _ => return None,
-    };
-    Some(Stored {
-        rows: rows(table),
-        range,
-    })
+        _ => None,
+    }
 }
 
 fn sampled_range(column: &Column) -> Option<(f64, f64)> {

@@ -218,7 +218,7 @@ impl Planner<'_> {
                     Table::Query { .. } => {
                         let mut spark =
                             crate::resolve::Planner::new(self.catalog, self.catalog.parameters());
-                        Ok(spark.named_table(&Ident::new(name))?.into_frame())
+                        Ok(spark.named_table(&Ident::new(name))?.into_frame()?)
                     }
                 }
             }

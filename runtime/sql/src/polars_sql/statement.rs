@@ -14,6 +14,7 @@ use super::parse::all_of;
 use super::{context, failure, parse, query, syntax};
 use crate::error::{Error, Result, bail};
 use crate::parse::{Statement as Spark, ViewSource};
+use crate::statement::Rows;
 use crate::{notice, script};
 
 /// The table under which Spark's statement finds the rows.
@@ -105,14 +106,16 @@ impl Statement {
         !matches!(self, Self::Remaining { .. } | Self::Shared(_))
     }
 
-    pub fn run(self, catalog: &mut Catalog) -> Result<Option<LazyFrame>> {
+    pub fn run(self, catalog: &mut Catalog) -> Result<Option<Rows>> {
         match self {
-            Self::Query(query) => plan(*query, catalog).map(Some),
+            Self::Query(query) => Ok(Some(plan(*query, catalog)?.into())),
             Self::Explain(query) => {
                 let plan = plan(*query, catalog)?.describe_optimized_plan()?;
                 let plan = oxbook_data::remote::hide_secrets(&plan);
                 Ok(Some(
-                    df!("Logical Plan" => plan.lines().collect::<Vec<_>>())?.lazy(),
+                    df!("Logical Plan" => plan.lines().collect::<Vec<_>>())?
+                        .lazy()
+                        .into(),
                 ))
             }
             Self::ShowTables => {
@@ -120,18 +123,18 @@ impl Statement {
                 names.extend(catalog.names().into_iter().map(Into::into));
                 names.sort_unstable();
                 names.dedup();
-                Ok(Some(df!("name" => names)?.lazy()))
+                Ok(Some(df!("name" => names)?.lazy().into()))
             }
             Self::Remaining { table, query } => {
                 let rows = plan(*query, catalog)?;
                 notice::unchanged(&table);
-                Ok(Some(rows))
+                Ok(Some(rows.into()))
             }
             Self::Truncate(table) => match parts(&table)[..] {
                 [name] if catalog.table(&parse::name(name)).is_some() => {
                     let rows = plan(all_of(&table)?, catalog)?;
                     notice::unchanged(&parse::name(name));
-                    Ok(Some(rows.clear()))
+                    Ok(Some(rows.clear().into()))
                 }
                 _ => {
                     let truncate = format!("TRUNCATE TABLE {}", in_backticks(&table));
@@ -180,7 +183,7 @@ fn spark(text: &str) -> Result<Spark> {
     statement.ok_or_else(|| Error::new("Syntax error: expected a statement."))
 }
 
-fn over_rows(outer: Spark, rows: LazyFrame, catalog: &mut Catalog) -> Result<Option<LazyFrame>> {
+fn over_rows(outer: Spark, rows: LazyFrame, catalog: &mut Catalog) -> Result<Option<Rows>> {
     let rows = vec![(PLANNED, Some(Variable::Frame(Box::new(rows))))];
     catalog.with_locals(rows, |catalog| crate::statement::run(outer, catalog))
 }
@@ -265,7 +268,7 @@ fn empty_table(create: &CreateTable) -> Result<LazyFrame> {
         .map_err(failure::worded)
 }
 
-fn create_empty(create: &CreateTable, catalog: &mut Catalog) -> Result<Option<LazyFrame>> {
+fn create_empty(create: &CreateTable, catalog: &mut Catalog) -> Result<Option<Rows>> {
     let rows = match &create.like {
         Some(CreateTableLikeKind::Plain(like) | CreateTableLikeKind::Parenthesized(like)) => {
             plan(all_of(&like.name)?, catalog)

@@ -13,7 +13,7 @@ use crate::function::json_path::{self, Step};
 use crate::function::lambda::Lambda;
 use crate::function::{self, Body, Function, LambdaBuilder};
 use crate::lower::aggregate::Reducer;
-use crate::lower::{Attribute, row_positions};
+use crate::lower::{self, Attribute, row_positions};
 use crate::parse::dialect::{INTERVAL, PATH};
 use crate::value::compare::{combine, condition};
 use crate::value::{Datum, Type, Typed};
@@ -151,7 +151,7 @@ impl Resolver<'_, '_> {
                 // Computed once as a column, so that each use of an alias for it sees the same value.
                 let column = Attribute::new(&name, value.ty.clone());
                 let computed = column.from(&value);
-                self.add_step(|_, frame| Ok(frame.with_column(computed)));
+                self.add_step(|_, frame| Ok(frame.with_columns_over_rows(vec![computed])));
                 let resolved = named_call(function, &name, &parts, column.value);
                 Ok(Resolved::new(
                     call.name.span(),
@@ -239,7 +239,7 @@ impl Resolver<'_, '_> {
         self.arguments(function, function.name(), call)?;
         let column = Attribute::new("file", Type::String);
         let id = column.id.clone();
-        let step = move |_: &mut Planner, frame| Ok(oxbook_data::with_file_names(frame, &id)?);
+        let step = move |_: &mut Planner, frame| lower::with_file_names(frame, id);
         self.early_steps.push(Box::new(step));
         Ok(Resolved {
             loose: Some(Ident::with_span(call.name.span(), "input_file_name()")),

@@ -6,7 +6,7 @@ use sqlparser::ast::{BinaryOperator, Expr};
 use super::Resolver;
 use super::expression::place;
 use crate::error::Result;
-use crate::lower::join::{Conjunct, Equality};
+use crate::plan::{Conjunct, Equality};
 use crate::value::compare::{self, compare, condition};
 
 /// The operands of its `AND`s.
@@ -74,13 +74,7 @@ impl Resolver<'_, '_> {
                 ),
             };
             let needs_steps = self.early_steps.len() > steps;
-            conjuncts.push((
-                Conjunct {
-                    condition,
-                    equality,
-                },
-                needs_steps,
-            ));
+            conjuncts.push((Conjunct::new(condition, equality), needs_steps));
         }
         Ok(conjuncts)
     }

@@ -3,13 +3,14 @@
 //! The *domain* is a table of the distinct outer values. A part of the subquery that reads one has a set of rows for each
 //! row of the domain, and holds the domain's columns to tell them apart. Any other part is computed just once.
 
-use polars::prelude::{Expr, LazyFrame, coalesce};
+use polars::prelude::{Expr, coalesce};
 use sqlparser::ast::Query;
 
 use super::Planner;
 use crate::error::Result;
-use crate::lower::join::{self, Conjunct, Kind};
+use crate::lower::join::{self, Kind};
 use crate::lower::{Attribute, Relation, exprs};
+use crate::plan::{Conjunct, Plan};
 use crate::value::Typed;
 
 /// The rows of a table or a join.
@@ -59,7 +60,7 @@ impl From<Relation> for Input {
 impl Input {
     /// As [`Relation::project`], but it keeps what `frame` carries.
     pub fn project<'v>(
-        frame: LazyFrame,
+        frame: Plan,
         values: impl IntoIterator<Item = (&'v str, &'v Typed)>,
         carried: Vec<Attribute>,
     ) -> Self {
@@ -92,7 +93,7 @@ impl Input {
             return Ok(self);
         };
         let columns = self.relation.columns.clone();
-        let frame = join::join(self.relation, domain.clone(), Kind::Inner, Vec::new())?.frame;
+        let frame = join::join(self.relation, domain.clone(), Kind::Inner, Vec::new()).frame;
         Ok(Self {
             relation: Relation { frame, columns },
             carried: domain.columns.clone(),
@@ -195,7 +196,11 @@ pub fn all_joined(tables: Vec<Input>, mut conjuncts: Vec<Conjunct>) -> Result<In
             relations.push(relation);
         }
     }
-    let frame = crate::plan::join_all(relations, conjuncts)?.frame;
+    if relations.is_empty() {
+        relations.push(Relation::unit()?);
+    }
+    let frames = relations.into_iter().map(|relation| relation.frame);
+    let frame = Plan::inner_join(frames.collect(), conjuncts);
     Ok(Input {
         relation: Relation { frame, columns },
         carried,

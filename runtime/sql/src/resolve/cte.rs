@@ -11,6 +11,8 @@ use crate::lower::join::{self, Kind};
 
 pub struct Cte {
     pub name: String,
+    /// Tells it from others of that name.
+    pub number: usize,
     rows: Input,
     /// How many queries enclosed it where it was written.
     level: usize,
@@ -34,7 +36,9 @@ impl Planner<'_> {
     }
 
     pub(super) fn add_cte(&mut self, name: &Ident, rows: Input) {
+        self.cte_count += 1;
         self.ctes.push(Cte {
+            number: self.cte_count,
             name: name.value.clone(),
             rows,
             level: self.enclosing.len(),
@@ -71,7 +75,7 @@ impl Planner<'_> {
         let columns = rows.relation.columns.clone();
         let (rows, copies) = rows.with_copies();
         let ties = correlation::ties(&copies, &outer);
-        let frame = join::join(rows, domain.clone(), Kind::Inner, ties)?.frame;
+        let frame = join::join(rows, domain.clone(), Kind::Inner, ties).frame;
         Ok(Some(Input {
             relation: Relation { frame, columns },
             carried: domain.columns.clone(),

@@ -14,7 +14,7 @@ use crate::lower::subquery::Question;
 use crate::parse::dialect::LOCAL_TIMESTAMP;
 use crate::value::arithmetic::{self, Arithmetic};
 use crate::value::compare::{self, boolean, compare, condition};
-use crate::value::{Type, Typed};
+use crate::value::{Type, Typed, repeats};
 
 pub(super) fn negated(resolved: Resolved, is_negated: bool) -> Result<Resolved> {
     if !is_negated {
@@ -471,6 +471,7 @@ impl Resolver<'_, '_> {
                 .as_ref()
                 .map_or(Typed::null(Type::Null), |otherwise| otherwise.value.clone()),
         )?;
+        let value = repeats::named_once(value, operand.iter().map(|operand| &operand.value));
         parts.extend(otherwise);
         Ok(Resolved::new("case", name + " END", &parts, value))
     }

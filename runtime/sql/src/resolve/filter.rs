@@ -7,9 +7,8 @@ use super::correlation::{Input, all_joined, unnamed, with_domain};
 use super::from::FromList;
 use super::{Resolver, subquery};
 use crate::error::Result;
-use crate::lower::join::Conjunct;
 use crate::lower::{self, Relation};
-use crate::plan;
+use crate::plan::{self, Conjunct};
 use crate::value::{coerce, lazy};
 
 /// Trying a correlated subquery as a join plans it once more, at each level.
@@ -45,7 +44,7 @@ impl Resolver<'_, '_> {
         // Each subquery is asked only about the rows that those before it have left.
         for (steps, condition) in later {
             self.early_steps = steps;
-            frame = lazy::filter(self.run_early_steps(frame)?, vec![condition]);
+            frame = self.run_early_steps(frame)?.filter(condition);
         }
         joined.relation.frame = frame;
         Ok(joined)

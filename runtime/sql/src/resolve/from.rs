@@ -8,8 +8,9 @@ use super::table_function::is_range;
 use super::{Planner, refuse};
 use crate::error::{Error, Result, bail};
 use crate::lower::Relation;
-use crate::lower::join::{Conjunct, Kind};
+use crate::lower::join::Kind;
 use crate::parse::tree;
+use crate::plan::Conjunct;
 
 pub fn column_aliases(alias: &TableAlias) -> Vec<String> {
     alias
@@ -213,7 +214,13 @@ impl Planner<'_> {
                 sample,
                 ..
             } => {
-                let result = self.derived(subquery, domain)?;
+                let result = if domain.is_some() || alias.as_ref().is_some_and(tree::is_piped) {
+                    self.derived(subquery, domain)?
+                } else {
+                    let key = self.key_of(subquery);
+                    self.once(key, |planner| Ok((planner.query(subquery)?, true)))?
+                        .into()
+                };
                 return self
                     .sampled(result, sample.as_ref())?
                     .map(|rows| as_table(rows, alias.as_ref()));

@@ -1,14 +1,15 @@
 //! `GROUP BY`, in all its forms.
 
 use oxbook_data::catalog::same_name;
-use polars::prelude::{JoinType, LazyFrame};
+use polars::prelude::JoinType;
 use sqlparser::ast::{Expr, GroupByExpr, GroupByWithModifier, SelectItem, Value};
 
 use super::correlation::Input;
 use super::{Clause, Resolved, Resolver, joined_names, names};
 use crate::error::{Error, Result, bail};
 use crate::lower::aggregate::GroupingSets;
-use crate::lower::{Attribute, Relation, exprs, join, set};
+use crate::lower::{Attribute, Relation, exprs, join};
+use crate::plan::Plan;
 use crate::value::{Type, Typed, strict};
 
 const MAX_SETS: usize = 4_096;
@@ -332,7 +333,7 @@ impl Resolver<'_, '_> {
     /// Groups the rows, and keeps just these values of each group.
     pub(super) fn summary<'v>(
         &mut self,
-        frame: LazyFrame,
+        frame: Plan,
         values: impl IntoIterator<Item = (&'v str, &'v Typed)>,
         domain: Option<&Relation>,
     ) -> Result<Input> {
@@ -342,7 +343,7 @@ impl Resolver<'_, '_> {
     }
 
     /// Groups the rows. `domain` holds the outer values of a correlated subquery.
-    pub(super) fn group(&self, frame: LazyFrame, domain: Option<&Relation>) -> Result<LazyFrame> {
+    pub(super) fn group(&self, frame: Plan, domain: Option<&Relation>) -> Result<Plan> {
         let (computed, keys): (Vec<_>, Vec<_>) = self
             .grouping
             .keys
@@ -355,7 +356,7 @@ impl Resolver<'_, '_> {
         }
         let grouped = self
             .reducer
-            .reduce(frame.clone(), &[&keys[..], &self.carried].concat());
+            .reduce(frame, &[&keys[..], &self.carried].concat());
         let Some(domain) = domain.filter(|_| keys.is_empty()) else {
             return Ok(grouped);
         };
@@ -367,9 +368,11 @@ impl Resolver<'_, '_> {
             JoinType::Anti,
         );
         let outputs = self.reducer.outputs();
-        let of_nothing =
-            join::with_summary(unmatched, self.reducer.reduce(frame.clear(), &[]), &outputs);
+        let of_nothing = unmatched.broadcast(self.reducer.reduce_nothing());
         let columns = exprs(&[self.carried.clone(), outputs].concat());
-        set::stack(vec![grouped.select(&columns), of_nothing.select(&columns)])
+        Ok(Plan::union(vec![
+            grouped.select(&columns),
+            of_nothing.select(&columns),
+        ]))
     }
 }

@@ -13,11 +13,11 @@ use super::from::{FromList, as_table};
 use super::table_function::is_range;
 use super::{Planner, Resolver, names, refuse, subquery};
 use crate::error::{Error, Result, bail};
-use crate::lower::join::{self, Conjunct, Kind};
+use crate::lower::join::{self, Kind};
 use crate::lower::{Attribute, Relation};
 use crate::parse::tree;
-use crate::plan;
-use crate::value::{compare, lazy};
+use crate::plan::{self, Conjunct, Plan};
+use crate::value::compare;
 
 pub fn is_lateral(factor: &TableFactor) -> bool {
     matches!(
@@ -238,14 +238,12 @@ impl Planner<'_> {
                 read.extend(ties.iter().map(|tie| tie.condition.clone()));
                 conjuncts.extend(ties);
                 if later.is_empty() {
-                    return join::join(left, right, kind, conjuncts);
+                    return Ok(join::join(left, right, kind, conjuncts));
                 }
-                let pairs = join::join(left.clone(), right.clone(), Kind::Inner, conjuncts)?;
-                let matched = later.into_iter().fold(
-                    resolver.run_early_steps(pairs.frame)?,
-                    |frame, condition| lazy::filter(frame, vec![condition]),
-                );
-                join::from_matches(&left, &right, kind, matched, &read)
+                let pairs = join::join(left.clone(), right.clone(), Kind::Inner, conjuncts);
+                let pairs = resolver.run_early_steps(pairs.frame)?;
+                let matched = later.into_iter().fold(pairs, Plan::filter);
+                Ok(join::from_matches(&left, &right, kind, matched, &read))
             },
         )
     }
@@ -307,7 +305,7 @@ fn join_using(
         });
         sources.extend([a.id, b.id]);
     }
-    let joined = join::join(left, right, kind, conjuncts)?;
+    let joined = join::join(left, right, kind, conjuncts);
     let others = joined
         .columns
         .into_iter()

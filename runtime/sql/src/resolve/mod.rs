@@ -1,7 +1,7 @@
 //! Gives a query's names and types their meaning, and has each step built.
 
 mod call;
-mod conjuncts;
+pub mod conjuncts;
 mod correlation;
 mod cte;
 mod expression;
@@ -20,6 +20,7 @@ mod pivot;
 mod polars_call;
 mod query;
 mod recursion;
+mod reuse;
 mod sample;
 mod select;
 mod star;
@@ -33,7 +34,7 @@ use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use oxbook_data::catalog::{Catalog, Parameters};
-use polars::prelude::{Expr, LazyFrame};
+use polars::prelude::Expr;
 use sqlparser::ast::{Ident, NamedWindowDefinition};
 
 use crate::error::{Error, Result};
@@ -41,10 +42,14 @@ use crate::function::generator::Generated;
 use crate::lower::aggregate::Reducer;
 use crate::lower::window::Window;
 use crate::lower::{Attribute, Relation};
-use crate::value::Typed;
+use crate::plan::Plan;
+use crate::value::{Typed, repeats};
 
 /// How deeply expressions, queries and views may nest in all. `a + b + c` is two deep.
 const MAX_DEPTH: usize = 2_000;
+
+/// A default column name may repeat an operand's, and so double at each level.
+const MAX_NAME_BYTES: usize = 20_000;
 
 /// Resolves the queries of one statement.
 pub struct Planner<'a> {
@@ -60,6 +65,9 @@ pub struct Planner<'a> {
     subqueries: usize,
     /// The views being expanded.
     views: Vec<String>,
+    planned: reuse::Planned,
+    /// How many CTEs have been defined.
+    cte_count: usize,
     depth: usize,
 }
 
@@ -74,6 +82,8 @@ impl<'a> Planner<'a> {
             enclosing: Vec::new(),
             subqueries: 0,
             views: Vec::new(),
+            planned: reuse::Planned::default(),
+            cte_count: 0,
             depth: 0,
         }
     }
@@ -105,12 +115,13 @@ struct Resolved {
 
 impl Resolved {
     /// `operation` must tell apart all that is not in `parts`.
-    fn new(operation: impl Hash, name: String, parts: &[Resolved], value: Typed) -> Self {
+    fn new(operation: impl Hash, mut name: String, parts: &[Resolved], value: Typed) -> Self {
         let mut hasher = DefaultHasher::new();
         operation.hash(&mut hasher);
         parts.iter().for_each(|part| part.key.hash(&mut hasher));
+        name.truncate(name.floor_char_boundary(MAX_NAME_BYTES));
         Self {
-            value,
+            value: repeats::named_once(value, parts.iter().map(|part| &part.value)),
             name,
             key: hasher.finish(),
             loose: parts.iter().find_map(|part| part.loose.clone()),
@@ -133,7 +144,7 @@ fn joined_names(parts: &[Resolved]) -> String {
 }
 
 /// Adds a column that an expression needs, but cannot compute from its own row.
-type Step = Box<dyn FnOnce(&mut Planner, LazyFrame) -> Result<LazyFrame>>;
+type Step = Box<dyn FnOnce(&mut Planner, Plan) -> Result<Plan>>;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Clause {
@@ -217,10 +228,7 @@ impl<'p, 'a> Resolver<'p, 'a> {
         resolved
     }
 
-    fn add_step(
-        &mut self,
-        step: impl FnOnce(&mut Planner, LazyFrame) -> Result<LazyFrame> + 'static,
-    ) {
+    fn add_step(&mut self, step: impl FnOnce(&mut Planner, Plan) -> Result<Plan> + 'static) {
         let steps = if matches!(self.clause, Clause::Early(_)) {
             &mut self.early_steps
         } else {
@@ -229,13 +237,13 @@ impl<'p, 'a> Resolver<'p, 'a> {
         steps.push(Box::new(step));
     }
 
-    fn run_early_steps(&mut self, frame: LazyFrame) -> Result<LazyFrame> {
+    fn run_early_steps(&mut self, frame: Plan) -> Result<Plan> {
         self.early_steps
             .drain(..)
             .try_fold(frame, |frame, step| step(self.planner, frame))
     }
 
-    fn run_late_steps(&mut self, frame: LazyFrame) -> Result<LazyFrame> {
+    fn run_late_steps(&mut self, frame: Plan) -> Result<Plan> {
         self.late_steps
             .drain(..)
             .try_fold(frame, |frame, step| step(self.planner, frame))

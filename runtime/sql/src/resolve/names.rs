@@ -10,6 +10,9 @@ use crate::error::{Error, Result};
 use crate::function::collection;
 use crate::lower::Attribute;
 
+/// What Spark calls an alias that is read later in its own select list.
+pub const LATERAL_ALIAS: &str = "lateralAliasReference";
+
 fn dotted(parts: &[Ident]) -> String {
     parts
         .iter()
@@ -206,7 +209,7 @@ impl Resolver<'_, '_> {
             )));
         }
         let name = if self.clause == Clause::Select {
-            format!("lateralAliasReference({})", name.value)
+            format!("{LATERAL_ALIAS}({})", name.value)
         } else {
             name.value.clone()
         };

@@ -34,7 +34,9 @@ impl Resolver<'_, '_> {
         }
         let is_pivoted = is_aggregate && self.aggregate_filter.is_some();
         let Some(arguments) = call.arguments().filter(|_| !is_pivoted) else {
-            let first = plain_arguments(written).ok().and_then(|all| all.first().copied());
+            let first = plain_arguments(written)
+                .ok()
+                .and_then(|all| all.first().copied());
             let first = first.and_then(|first| self.expression(first).ok());
             return Err(match first {
                 Some(first) if is_opaque(&first) => refusal,

@@ -1,6 +1,6 @@
 //! A whole query: `WITH`, set operations, `VALUES`, `ORDER BY` and `LIMIT`.
 
-use polars::prelude::{self as pl, DataFrame, IdxSize, IntoLazy};
+use polars::prelude::{self as pl, DataFrame, IdxSize};
 use sqlparser::ast::{
     Expr, LimitClause, Query, Select, SetExpr, SetOperator, SetQuantifier, Values,
 };
@@ -125,6 +125,14 @@ impl Planner<'_> {
         Typed::literal(known, value.ty)
     }
 
+    /// Resolves an expression that reads one column, which is stored as `dtype`.
+    pub fn over_column(&mut self, name: &str, dtype: &pl::DataType, expr: &Expr) -> Result<Typed> {
+        let columns = vec![Attribute::stored_as(name, dtype)];
+        Ok(Resolver::new(self, columns, "a condition")
+            .expression(expr)?
+            .value)
+    }
+
     /// The text of the argument of `IDENTIFIER`.
     pub fn name_text(&mut self, argument: &Expr) -> Result<String> {
         let value = self
@@ -189,7 +197,7 @@ impl Planner<'_> {
             columns.push(attribute);
         }
         Ok(Relation {
-            frame: DataFrame::new(values.rows.len(), data)?.lazy(),
+            frame: DataFrame::new(values.rows.len(), data)?.into(),
             columns,
         })
     }
@@ -249,8 +257,12 @@ pub fn sliced(
         .clone()
         .gt_eq(pl::lit(offset))
         .and(place.lt(pl::lit(offset + i64::from(limit))));
+    let mark = Attribute::new("kept", Type::Boolean);
+    let marked = rows
+        .frame
+        .with_columns_over_rows(vec![is_kept.alias(mark.id)]);
     Ok(Relation {
-        frame: rows.frame.filter(is_kept),
+        frame: marked.filter(mark.value.expr),
         ..rows
     })
 }

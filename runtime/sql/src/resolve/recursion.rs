@@ -3,12 +3,13 @@
 use std::ops::ControlFlow;
 
 use oxbook_data::catalog::same_name;
-use polars::prelude::{IdxSize, IntoLazy};
+use polars::prelude::IdxSize;
 use sqlparser::ast::{Cte, SetExpr, SetOperator, SetQuantifier, Visit, visit_relations};
 
 use super::{Planner, from, refuse};
 use crate::error::{Result, bail};
-use crate::lower::{Relation, set};
+use crate::lower::Relation;
+use crate::plan::Plan;
 use crate::value::coerce;
 
 // Spark's limits.
@@ -67,7 +68,7 @@ impl Planner<'_> {
         let (mut level, columns) = (first.frame, first.columns);
         let (mut levels, mut rows) = (Vec::new(), 0);
         loop {
-            let found = oxbook_data::collect(level.limit(MAX_ROWS as IdxSize + 1))?;
+            let found = oxbook_data::collect(level.prepare()?.limit(MAX_ROWS as IdxSize + 1))?;
             let is_last = found.height() == 0;
             rows += found.height();
             if rows > MAX_ROWS || !is_last && levels.len() >= MAX_LEVELS {
@@ -75,15 +76,15 @@ impl Planner<'_> {
                     "A recursive query may reach {MAX_LEVELS} levels and {MAX_ROWS} rows. Give it a condition that ends it."
                 );
             }
-            levels.push(found.clone().lazy());
+            levels.push(found.clone().into());
             if is_last {
                 return Ok(Relation {
-                    frame: set::stack(levels)?,
+                    frame: Plan::union(levels),
                     columns,
                 });
             }
             let rows = Relation {
-                frame: found.lazy(),
+                frame: found.into(),
                 columns: columns.clone(),
             };
             self.add_cte(&cte.alias.name, rows.into());

@@ -8,6 +8,7 @@ use super::correlation::Input;
 use super::query::sliced;
 use crate::error::{Error, Result, bail};
 use crate::lower::Relation;
+use crate::plan::Names;
 use crate::value::{Type, Typed};
 
 impl Planner<'_> {
@@ -55,8 +56,10 @@ impl Planner<'_> {
             .and_then(|seed| seed.value.to_string().parse().ok());
         let seed = seed.unwrap_or_else(crate::function::random::fresh_seed);
         table.map(|rows| {
+            let none = Names::default;
+            let sample = move |rows| Ok(keep_share(rows, 0.0..share, seed));
             Ok(Relation {
-                frame: keep_share(rows.frame, 0.0..share, seed),
+                frame: rows.frame.apply(none(), none(), none(), sample),
                 ..rows
             })
         })

@@ -11,14 +11,14 @@ use sqlparser::ast::{
 use super::correlation::{Input, all_joined, columns_of, with_domain};
 use super::from::FromList;
 use super::grouping::ordinal;
+use super::names::LATERAL_ALIAS;
 use super::window::sort_key;
 use super::{Clause, Planner, Resolved, Resolver, expression, naming, refuse};
 use crate::error::{Error, Result, bail};
 use crate::function::generator::Generated;
 use crate::lower::{self, Attribute, Relation, SortKey};
-use crate::value::Type;
 use crate::value::compare::condition;
-use crate::value::lazy;
+use crate::value::{Type, lazy, repeats};
 
 pub type Item = (String, Resolved);
 
@@ -120,7 +120,7 @@ impl Planner<'_> {
         }
         frame = resolver.run_late_steps(frame)?;
         frame = having.iter().fold(frame, |frame, having| {
-            lazy::filter(frame, vec![having.value.expr.clone()])
+            frame.filter(having.value.expr.clone())
         });
         for (_, mut window) in std::mem::take(&mut resolver.windows) {
             window
@@ -129,7 +129,7 @@ impl Planner<'_> {
             frame = window.apply(frame)?;
         }
         frame = qualify.iter().fold(frame, |frame, qualify| {
-            lazy::filter(frame, vec![qualify.value.expr.clone()])
+            frame.filter(qualify.value.expr.clone())
         });
         frame = resolver
             .generators
@@ -260,7 +260,10 @@ impl Resolver<'_, '_> {
                 (Some((generated, parts)), _) => {
                     self.generated_items(generated, &parts, aliases)?
                 }
-                (None, [alias]) => vec![(alias.value.clone(), self.expression(expr)?)],
+                (None, [alias]) => {
+                    let resolved = self.expression(expr)?;
+                    vec![(alias.value.clone(), self.as_column_if_large(resolved))]
+                }
                 (None, []) => {
                     let resolved = self.expression(expr)?;
                     let name = match naming::own_name(expr) {
@@ -277,6 +280,19 @@ impl Resolver<'_, '_> {
             items.extend(made);
         }
         Ok(items)
+    }
+
+    /// Later items may read an alias many times, and each would hold a copy of its value.
+    fn as_column_if_large(&mut self, mut item: Resolved) -> Resolved {
+        let expr = &item.value.expr;
+        let reads_alias = item.name.contains(LATERAL_ALIAS) && self.generators.is_empty();
+        if reads_alias && repeats::is_large(expr) && !item.has_window && !lazy::is_needed(expr) {
+            let column = Attribute::new("item", item.value.ty.clone());
+            let computed = column.from(&item.value);
+            self.add_step(|_, frame| Ok(frame.with_column(computed)));
+            item.value = column.value;
+        }
+        item
     }
 
     fn generated_items(

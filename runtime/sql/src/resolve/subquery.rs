@@ -4,13 +4,16 @@
 //! resolved again with the distinct values of those columns as one more table in its `FROM`.
 
 use oxbook_data::catalog::same_name;
-use polars::prelude::{Expr, LazyFrame};
+use polars::prelude::{Expr, lit};
 use sqlparser::ast::{Ident, Query};
 
+use super::correlation::unnamed;
 use super::{Planner, Resolved, Resolver, names};
 use crate::error::{Error, Result, bail};
 use crate::lower::subquery::{Question, Subquery};
 use crate::lower::{self, Attribute, Relation};
+use crate::plan::Plan;
+use crate::value::compare::boolean;
 use crate::value::{Type, Typed};
 
 /// Each level of correlation doubles the planning.
@@ -122,9 +125,14 @@ impl Planner<'_> {
         columns: Vec<Attribute>,
     ) -> Result<(Relation, Read)> {
         self.subqueries += 1;
-        let tried = self.on_trial(columns, |planner| planner.query(query));
+        let mut read = Vec::new();
+        let tried = self.once(self.key_of(query), |planner| {
+            let rows;
+            (rows, read) = planner.on_trial(columns, |planner| planner.query(query))?;
+            Ok((rows, read.is_empty()))
+        });
         self.subqueries -= 1;
-        let (result, read) = tried?;
+        let result = tried?;
         if !read.is_empty() && self.subqueries >= MAX_NESTING {
             bail!("Correlated subqueries may nest {MAX_NESTING} deep.");
         }
@@ -157,9 +165,18 @@ impl Planner<'_> {
     pub(super) fn correlate(
         &mut self,
         query: &Query,
-        frame: LazyFrame,
-        read: Vec<(Attribute, Typed)>,
+        frame: Plan,
+        mut read: Vec<(Attribute, Typed)>,
     ) -> Result<Subquery> {
+        // A join takes -0.0 for 0.0, and a subquery may tell them apart.
+        let floats = read
+            .iter()
+            .filter(|(_, value)| matches!(value.ty, Type::Float | Type::Double));
+        let sign = |(_, value): &(Attribute, Typed)| {
+            let is_negative = boolean((lit(1.0) / value.expr.clone()).lt(0.0));
+            (unnamed(&Attribute::new("sign", Type::Boolean)), is_negative)
+        };
+        read.extend(floats.map(sign).collect::<Vec<_>>());
         let mut domain = Relation::project(
             frame,
             read.iter()

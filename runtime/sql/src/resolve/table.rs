@@ -7,6 +7,7 @@ use sqlparser::ast::{Ident, ObjectName, Query};
 use super::Planner;
 use super::correlation::Input;
 use super::from::{qualified, renamed};
+use super::reuse::Key;
 use crate::error::{Error, Result, bail};
 use crate::lower::Relation;
 
@@ -59,10 +60,14 @@ impl Planner<'_> {
                     enclosing: Vec::new(),
                     subqueries: 0,
                     views: self.views.clone(),
+                    planned: self.planned.clone(),
                     ..*self
                 };
-                let expanded = crate::parse::view(sql, &mut |text| planner.name_text(text))
-                    .and_then(|query| planner.view(name, &query, columns));
+                let expanded =
+                    planner.once(Some(Key::View(name.value.to_lowercase())), |planner| {
+                        let query = crate::parse::view(sql, &mut |text| planner.name_text(text))?;
+                        Ok((planner.view(name, &query, columns)?, true))
+                    });
                 expanded.map_err(within_view)?
             }
             None => return self.stored_table(self.database, name),

@@ -9,6 +9,7 @@ use super::from::{aliased, column_aliases};
 use super::{Planner, Resolver, call};
 use crate::error::{Error, Result, bail};
 use crate::lower::{self, Attribute, Relation};
+use crate::plan::{Plan, names};
 use crate::value::{Type, Typed};
 
 pub fn is_range(name: &ObjectName) -> bool {
@@ -79,14 +80,16 @@ impl Planner<'_> {
                 "Write range(end), range(start, end) or range(start, end, step), with a step other than 0."
             ),
         };
-        if end.abs_diff(start) / step.unsigned_abs() >= u64::from(pl::IdxSize::MAX) {
+        let rows = end.abs_diff(start) / step.unsigned_abs();
+        if rows >= u64::from(pl::IdxSize::MAX) {
             bail!("range may give {} rows.", pl::IdxSize::MAX - 1);
         }
         let id = Attribute::new("id", Type::Long);
         let ids =
             pl::int_range(pl::lit(start), pl::lit(end), step, DataType::Int64).alias(id.id.clone());
+        let ids = DataFrame::empty().lazy().select([ids]);
         let range = Relation {
-            frame: DataFrame::empty().lazy().select([ids]),
+            frame: Plan::table(ids, names([&id.value.expr]), Some(rows as usize)),
             columns: vec![id],
         };
         aliased(range, alias)

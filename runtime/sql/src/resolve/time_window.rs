@@ -1,12 +1,12 @@
 //! `window` and `session_window`, which give each row a column of that name.
 
-use polars::prelude::LazyFrame;
 use sqlparser::ast::{self, Ident, Spanned};
 
 use super::{Planner, Resolved, Resolver, values};
 use crate::error::{Result, bail};
 use crate::function::{Body, Builder, Function};
 use crate::lower::{self, Attribute};
+use crate::plan::Plan;
 use crate::value::Type;
 
 pub(super) struct TimeWindow {
@@ -48,7 +48,7 @@ impl Resolver<'_, '_> {
             bail!("`session_window` must be a key of GROUP BY.");
         }
         self.early_steps
-            .push(Box::new(move |_: &mut Planner, frame: LazyFrame| {
+            .push(Box::new(move |_: &mut Planner, frame: Plan| {
                 Ok(match is_sliding {
                     true => lower::explode(frame, &windows, &column, false),
                     false => frame
@@ -72,7 +72,7 @@ impl Resolver<'_, '_> {
     }
 
     /// Widens each row's session to the whole run that it is in, among the rows that share the other keys.
-    pub(super) fn merge_sessions(&self, frame: LazyFrame, keys: &[Attribute]) -> Result<LazyFrame> {
+    pub(super) fn merge_sessions(&self, frame: Plan, keys: &[Attribute]) -> Result<Plan> {
         let Some(window) = self.time_window.as_ref().filter(|window| window.is_session) else {
             return Ok(frame);
         };
@@ -84,6 +84,10 @@ impl Resolver<'_, '_> {
         let [session] = &sessions[..] else {
             bail!("`session_window` must be a key of GROUP BY by itself.")
         };
-        lower::session::merge(frame, session, &[others, self.carried.clone()].concat())
+        Ok(lower::session::merge(
+            frame,
+            session,
+            &[others, self.carried.clone()].concat(),
+        ))
     }
 }

@@ -5,8 +5,11 @@ use std::cmp::Ordering;
 use polars::prelude::*;
 
 use super::lazy::{self, Steps};
-use super::{Datum, Type, Typed, coerce, column, rowwise, strict};
+use super::{Datum, Type, Typed, coerce, column, repeats, rowwise, strict};
 use crate::error::{Result, bail};
+
+/// polars' time and memory grow as the square of a `CASE`'s depth, so a longer one is computed in runs.
+const MAX_NESTED_BRANCHES: usize = 32;
 
 pub fn boolean(expr: Expr) -> Typed {
     Typed::new(expr, Type::Boolean)
@@ -154,13 +157,27 @@ fn eager_case(branches: &[(Typed, Typed)], otherwise: &Typed) -> Result<Typed> {
             .map(|(_, result)| &result.ty)
             .chain([&otherwise.ty]),
     )?;
-    let mut expr = otherwise.cast(&ty)?.expr;
-    for (test, result) in branches.iter().rev() {
-        expr = when(condition(test)?)
-            .then(result.cast(&ty)?.expr)
-            .otherwise(expr);
+    let nested = |branches: &[(Typed, Typed)], otherwise: Expr| {
+        branches
+            .iter()
+            .try_rfold(otherwise, |rest, (test, result)| {
+                Ok(when(condition(test)?)
+                    .then(result.cast(&ty)?.expr)
+                    .otherwise(rest))
+            })
+    };
+    let otherwise = otherwise.cast(&ty)?.expr;
+    if branches.len() <= MAX_NESTED_BRANCHES {
+        return Ok(Typed::new(nested(branches, otherwise)?, ty));
     }
-    Ok(Typed::new(expr, ty))
+    let later = branches.rchunks(MAX_NESTED_BRANCHES);
+    let later = later.map(|run| nested(run, repeats::previous(ty.clone()).expr));
+    let steps = std::iter::once(Ok(otherwise)).chain(later);
+    Ok(repeats::in_turn(
+        Vec::new(),
+        steps.collect::<Result<_>>()?,
+        ty,
+    ))
 }
 
 /// `value` where `keep` holds, and NULL elsewhere.

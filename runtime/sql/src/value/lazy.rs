@@ -23,18 +23,10 @@ pub fn is_needed(expr: &Expr) -> bool {
         .any(|part| matches!(part, Expr::AnonymousFunction { fmt_str, .. } if **fmt_str == MARK))
 }
 
-/// Applies conditions that must all hold. One with a registered function comes after the others,
-/// and is kept from moving below any earlier filter or join.
-pub fn filter(frame: LazyFrame, conditions: Vec<Expr>) -> LazyFrame {
-    let (late, early): (Vec<_>, Vec<_>) = conditions.into_iter().partition(is_needed);
-    let frame = match early.is_empty() {
-        true => frame,
-        false => frame.filter(super::compare::combine(&early, Operator::And)),
-    };
-    late.into_iter().fold(frame, |frame, condition| {
-        let allowed = OptFlags::PROJECTION_PUSHDOWN | OptFlags::STREAMING;
-        frame.map(Ok, allowed, None, Some(MARK)).filter(condition)
-    })
+/// Keeps polars from moving the condition below an earlier filter or join.
+pub fn filter(frame: LazyFrame, condition: Expr) -> LazyFrame {
+    let allowed = OptFlags::PROJECTION_PUSHDOWN | OptFlags::STREAMING;
+    frame.map(Ok, allowed, None, Some(MARK)).filter(condition)
 }
 
 /// Values that are computed in turn, each only where a condition on the earlier ones holds.

@@ -14,6 +14,7 @@ pub mod lazy;
 mod numbers;
 pub mod output;
 mod outward;
+pub mod repeats;
 pub mod rows;
 pub mod text;
 pub mod time;

@@ -98,11 +98,9 @@ SELECT id FROM t WHERE (CAST(NULL AS INT) + i) NOT IN (SELECT k FROM (SELECT i k
 SELECT id FROM t WHERE pmod(pmod(CAST(NULL AS INT), -3), (id + 2147483647)) NOT IN (SELECT k FROM (SELECT i k, w FROM u) WHERE w > id - 3)
 -- answers: {"columns":[["id","int"]],"rows":[["7"]]}
 
--- Spark loses a NULL in NOT IN, the one row of an aggregate, and a NaN in PIVOT. oxbook reads an outer -0.0 as 0.0.
+-- Spark loses a NULL in NOT IN, the one row of an aggregate, and a NaN in PIVOT.
 SELECT id, word FROM t FULL JOIN u ON t.i = u.i OR w NOT IN (SELECT id FROM t)
 -- answers: {"columns":[["id","int"],["word","string"]],"rows":[["7","three"],["1","ten"],["5","ten"],["1","TEN"],["5","TEN"],["1",null],["2",null],["3",null],["4",null],["5",null],["6",null],["7",null],["1",""],["2",""],["3",""],["4",""],["5",""],["6",""],["7",""],[null,"none"]]}
-SELECT id, (SELECT x FROM (SELECT string(f) x)) n FROM odd
--- answers: {"columns":[["id","int"],["n","string"]],"rows":[["1","NaN"],["2","Infinity"],["3","-Infinity"],["4","0.0"],["5","0.0"],["6",null],["7","NaN"],["8","2.0"]]}
 SELECT id, (SELECT count(*) FROM (SELECT max(w) FROM u WHERE u.i = t.i UNION ALL SELECT min(w) FROM u)) z FROM t
 -- answers: {"columns":[["id","int"],["z","bigint"]],"rows":[["1","2"],["2","2"],["3","2"],["4","2"],["5","2"],["6","2"],["7","2"]]}
 SELECT * FROM odd PIVOT (count(id) FOR f IN (double('NaN'), 0.0D, 2))

@@ -3,6 +3,8 @@
 //! What SQL means depends on its columns' types, and a polars expression has no frame yet. So it becomes a function of
 //! the columns that it names, and is resolved when polars calls that function.
 
+mod comparisons;
+
 use std::ops::ControlFlow;
 
 use oxbook_data::catalog::{Catalog, Parameters, Variable};
@@ -37,13 +39,14 @@ impl ExprRegistry for Saved {
         parameters.into_iter().for_each(|(name, value)| {
             catalog.set_variable(&name, Some(Variable::Parameter(value)))
         });
-        let Expr::Alias(call, _) = expression(&text, &catalog) else {
-            return None;
-        };
-        let Expr::AnonymousFunction { function, .. } = &*call else {
-            return None;
-        };
-        Some(function.clone().materialize().ok()?.into_inner())
+        expression(&text, &catalog)
+            .into_iter()
+            .find_map(|part| match part {
+                Expr::AnonymousFunction { function, .. } => {
+                    Some(function.clone().materialize().ok()?.into_inner())
+                }
+                _ => None,
+            })
     }
 }
 
@@ -88,9 +91,9 @@ impl Deferred {
     fn plan(&self, frame: DataFrame) -> PolarsResult<LazyFrame> {
         let relation = Planner::new(&self.catalog, self.catalog.parameters())
             .select_from_frame(frame.lazy(), &self.select);
-        Ok(relation
+        relation
             .map_err(|error| error.into_polars(&self.text))?
-            .into_frame())
+            .into_frame()
     }
 
     fn into_expr(self) -> Expr {
@@ -165,6 +168,14 @@ impl Deferred {
             lit(true).alias(PLACEHOLDER),
             columns.as_expr(),
         ])];
+        let mut tests = match &self.select.projection[..] {
+            [SelectItem::UnnamedExpr(expr) | SelectItem::ExprWithAlias { expr, .. }]
+                if !aggregates && !spans_rows =>
+            {
+                comparisons::of(expr, &self.catalog)
+            }
+            _ => Vec::new(),
+        };
         let (name, this) = (self.name.clone(), Arc::new(self));
         let typing = this.clone();
         let compute =
@@ -182,6 +193,10 @@ impl Deferred {
                 payload: Some(recipe.into()),
                 value,
             };
+        }
+        if !tests.is_empty() {
+            tests.insert(0, call);
+            call = all_horizontal(tests).unwrap_or_else(failing);
         }
         call.alias(name)
     }
