@@ -85,7 +85,7 @@ fn outer_join(inputs: &[Plan], join: &Join) -> f64 {
     };
     match join.how {
         // These look up one row for each.
-        _ if join.keeps_order => left,
+        JoinType::Left if join.keeps_order => left,
         JoinType::Left => matches().max(left),
         JoinType::Full => matches().max(left).max(right),
         JoinType::Semi => matches().min(left),

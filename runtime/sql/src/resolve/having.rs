@@ -6,16 +6,16 @@
 use std::ops::ControlFlow;
 
 use oxbook_data::catalog::same_name;
-use sqlparser::ast::{self, Expr, Ident, Query, Spanned, visit_expressions};
+use sqlparser::ast::{self, Expr, Ident, Query, Spanned, Visit, visit_expressions};
 
 use super::{Clause, Resolved, Resolver, names};
 use crate::error::{Error, Result};
 use crate::lower::Attribute;
 
-/// The names that a call reads, unless it holds a subquery.
-fn names_in(call: &ast::Function) -> Option<Vec<Vec<Ident>>> {
+/// The names that an expression reads, unless it reads none or holds a subquery.
+pub fn names_in(expr: &impl Visit) -> Option<Vec<Vec<Ident>>> {
     let mut paths = Vec::new();
-    let visited = visit_expressions(call, |part| {
+    let visited = visit_expressions(expr, |part| {
         match part {
             Expr::Identifier(name) => paths.push(vec![name.clone()]),
             Expr::CompoundIdentifier(path) => paths.push(path.clone()),

@@ -23,6 +23,7 @@ mod recursion;
 mod reuse;
 mod sample;
 mod select;
+mod semi_join;
 mod star;
 mod subquery;
 mod table;

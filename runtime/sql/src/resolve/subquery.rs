@@ -4,7 +4,7 @@
 //! resolved again with the distinct values of those columns as one more table in its `FROM`.
 
 use oxbook_data::catalog::same_name;
-use polars::prelude::{Expr, lit};
+use polars::prelude::{Expr, lit, when};
 use sqlparser::ast::{Ident, Query};
 
 use super::correlation::unnamed;
@@ -168,21 +168,34 @@ impl Planner<'_> {
         frame: Plan,
         mut read: Vec<(Attribute, Typed)>,
     ) -> Result<Subquery> {
-        // A join takes -0.0 for 0.0, and a subquery may tell them apart.
-        let floats = read
-            .iter()
-            .filter(|(_, value)| matches!(value.ty, Type::Float | Type::Double));
-        let sign = |(_, value): &(Attribute, Typed)| {
-            let is_negative = boolean((lit(1.0) / value.expr.clone()).lt(0.0));
-            (unnamed(&Attribute::new("sign", Type::Boolean)), is_negative)
-        };
-        read.extend(floats.map(sign).collect::<Vec<_>>());
+        // DISTINCT and joins take -0.0 for 0.0, so a float's sign is carried beside it.
+        let floats: Vec<_> = (0..read.len())
+            .filter(|place| matches!(read[*place].1.ty, Type::Float | Type::Double))
+            .collect();
+        for place in &floats {
+            let value = read[*place].1.expr.clone();
+            let is_negative = value.clone().lt(0.0).or((lit(1.0) / value).lt(0.0));
+            read.push((
+                unnamed(&Attribute::new("sign", Type::Boolean)),
+                boolean(is_negative),
+            ));
+        }
         let mut domain = Relation::project(
             frame,
             read.iter()
                 .map(|(column, value)| (column.name.as_str(), value)),
         );
-        domain.frame = lower::distinct(domain.frame, &domain.columns);
+        let signs = &domain.columns[read.len() - floats.len()..];
+        let signed = floats.iter().zip(signs).map(|(place, sign)| {
+            let column = &domain.columns[*place];
+            let size = column.value.expr.clone().abs();
+            let value = when(sign.value.expr.clone())
+                .then(-size.clone())
+                .otherwise(size);
+            value.alias(column.id.clone())
+        });
+        domain.frame =
+            lower::distinct(domain.frame, &domain.columns).with_columns(signed.collect::<Vec<_>>());
         for (carried, (column, _)) in domain.columns.iter_mut().zip(&read) {
             carried.table.clone_from(&column.table);
             carried.is_hidden = column.is_hidden;

@@ -105,8 +105,9 @@ impl Resolver<'_, '_> {
         spec: &WindowSpec,
     ) -> Result<Resolved> {
         let partition = self.expressions(&spec.partition_by)?;
-        for key in &partition {
-            key.value.ty.check_groupable()?;
+        for (key, written) in partition.iter().zip(&spec.partition_by) {
+            let groupable = key.value.ty.check_groupable();
+            groupable.map_err(|error| error.at(place(written)))?;
         }
         let (order_parts, order): (Vec<_>, Vec<_>) =
             self.sort_keys(&spec.order_by)?.into_iter().unzip();
