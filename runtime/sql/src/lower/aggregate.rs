@@ -4,7 +4,7 @@ use polars::prelude::*;
 
 use super::{Attribute, exprs, fresh_id};
 use crate::error::Result;
-use crate::plan::Plan;
+use crate::plan::{self, Plan, Split};
 use crate::value::{Type, Typed};
 
 /// What a reduction does, for a window to slide it rather than repeat it for each row.
@@ -90,8 +90,11 @@ impl Reducer {
     }
 
     fn reduce_columns(&self, frame: Plan, keys: &[Attribute]) -> Plan {
-        let reductions = self.reductions.iter().map(Reduction::named);
-        frame.aggregate(exprs(keys), reductions.collect())
+        frame.aggregate(exprs(keys), self.named())
+    }
+
+    fn named(&self) -> Vec<Expr> {
+        self.reductions.iter().map(Reduction::named).collect()
     }
 
     /// The one row that no rows reduce to.
@@ -150,6 +153,12 @@ impl GroupingSets {
             ]
             .concat(),
         );
+        // Where it can be, each set is merged from the groups of all the keys, so that the rows are read once.
+        let split = Split::new(&reducer.named()).filter(|_| plan::rewrites() && !keys.is_empty());
+        let mut rows = frame.clone().with_columns(&reducer.inputs);
+        if let Some(split) = &split {
+            rows = rows.aggregate(exprs(&[keys, always].concat()), split.reductions());
+        }
         let one_set = |set: &Vec<usize>| {
             let (used, unused): (Vec<_>, Vec<_>) = keys
                 .iter()
@@ -164,7 +173,7 @@ impl GroupingSets {
                 .map(|(_, key)| key.from(&Typed::null(key.value.ty.clone())))
                 .collect();
             // Grouping by the id too leaves no row, rather than a total, when there is no input. So does Spark.
-            let marked = frame
+            let marked = rows
                 .clone()
                 .with_column(self.id.from(&Typed::literal(bits, Type::Long)?));
             let used: Vec<_> = used
@@ -174,10 +183,13 @@ impl GroupingSets {
                 .chain([&self.id])
                 .cloned()
                 .collect();
-            Ok(reducer
-                .reduce(marked, &used)
-                .with_columns(nulls)
-                .select(&columns))
+            let reduced = match &split {
+                Some(split) => marked
+                    .aggregate(exprs(&used), split.mergers())
+                    .with_columns(&split.results),
+                None => reducer.reduce_columns(marked, &used),
+            };
+            Ok(reduced.with_columns(nulls).select(&columns))
         };
         Ok(Plan::union(
             self.sets.iter().map(one_set).collect::<Result<_>>()?,

@@ -42,7 +42,10 @@ fn pruned(plan: &Plan, wanted: &Names, shared: &mut [Names]) -> Plan {
         Step::Broadcast(own) if own.is_empty() && columns.is_subset(&plan.inputs[0].columns) => {
             return pruned(&plan.inputs[0], &columns, shared);
         }
-        Step::Filter(own) | Step::InnerJoin(own) | Step::Broadcast(own) => conditions(own),
+        Step::Lookup(lookup) => lookup.fetched.iter().collect(),
+        Step::Filter(own) | Step::LateFilter(own) | Step::InnerJoin(own) | Step::Broadcast(own) => {
+            conditions(own)
+        }
         Step::Join(join) => {
             let mut inputs = Vec::new();
             for (side, input) in plan.inputs.iter().enumerate() {

@@ -43,6 +43,17 @@ pub fn operands(expr: &Expr, operator: Operator) -> Vec<&Expr> {
     found
 }
 
+/// `expr`, with the value of each column that `computed` makes in that column's place.
+pub fn substituted(expr: &Expr, computed: &[Expr]) -> Expr {
+    expr.clone().map_expr(|part| {
+        let value = computed.iter().find_map(|each| match (each, &part) {
+            (Expr::Alias(value, own), Expr::Column(name)) if own == name => Some((**value).clone()),
+            _ => None,
+        });
+        value.unwrap_or(part)
+    })
+}
+
 pub fn all_of(conjuncts: &[Conjunct]) -> Expr {
     let conditions = conjuncts.iter().map(|conjunct| conjunct.condition.clone());
     combine(&conditions.collect::<Vec<_>>(), Operator::And)

@@ -33,7 +33,7 @@ fn rows(plan: &Plan) -> f64 {
     match &plan.step {
         Step::Table(table) => table.rows,
         Step::Shared(_, whole) => whole.rows(),
-        Step::Filter(conjuncts) | Step::Broadcast(conjuncts) => {
+        Step::Filter(conjuncts) | Step::LateFilter(conjuncts) | Step::Broadcast(conjuncts) => {
             inputs[0].rows() * share(&inputs[0], conjuncts)
         }
         Step::InnerJoin(conjuncts) => inner_join(inputs, conjuncts),
@@ -45,7 +45,7 @@ fn rows(plan: &Plan) -> f64 {
             combinations.unwrap_or(all).min(all / GROUP_SIZE)
         }
         Step::Slice(_, length) => inputs[0].rows().min(f64::from(*length)),
-        Step::Compute(_) | Step::Sort(..) | Step::Union | Step::Other(_) => {
+        Step::Compute(_) | Step::Sort(..) | Step::Union | Step::Other(_) | Step::Lookup(_) => {
             inputs.iter().map(Plan::rows).sum()
         }
     }
@@ -105,6 +105,9 @@ pub fn stored(plan: &Plan, expr: &Expr) -> Option<Stored> {
     match &plan.step {
         Step::Table(table) => Some(table.column(name)),
         Step::Shared(_, whole) => stored(whole, expr),
+        Step::Lookup(lookup) if !plan.inputs[0].columns.contains(name) => {
+            stored(&lookup.table, expr)
+        }
         Step::Compute(computed) => {
             let value = computed.iter().find(|each| output_name(each) == Some(name));
             stored(&plan.inputs[0], value.unwrap_or(expr))
@@ -116,7 +119,7 @@ pub fn stored(plan: &Plan, expr: &Expr) -> Option<Stored> {
     }
 }
 
-fn share(plan: &Plan, conjuncts: &[Conjunct]) -> f64 {
+pub fn share(plan: &Plan, conjuncts: &[Conjunct]) -> f64 {
     let known: f64 = conjuncts.iter().filter_map(|each| each.share).product();
     let others = conjuncts.iter().filter(|each| each.share.is_none());
     let others = others.flat_map(|each| operands(&each.condition, Operator::And));

@@ -45,12 +45,13 @@ fn title(step: &Step) -> Option<String> {
     Some(match step {
         Step::Table(table) => table_title(&table.frame.logical_plan).unwrap_or("ROWS".into()),
         Step::Shared(place, _) => format!("SHARED {}", place + 1),
-        Step::Filter(_) => "FILTER".into(),
+        Step::Filter(_) | Step::LateFilter(_) => "FILTER".into(),
         Step::Join(join) if join.keys.is_empty() => "CROSS JOIN".into(),
         Step::Join(join) => {
             let keys: Vec<_> = join.keys.iter().map(|pair| listed(pair, " = ")).collect();
             format!("{} JOIN ON {}", join.how, keys.join(" AND "))
         }
+        Step::Lookup(lookup) => format!("LOOK UP {}", listed(&lookup.fetched, ", ")),
         Step::Broadcast(_) => "JOIN TO ONE ROW".into(),
         Step::Aggregate { keys, .. } if keys.is_empty() => "AGGREGATE".into(),
         Step::Aggregate { keys, .. } => format!("GROUP BY {}", listed(keys, ", ")),
@@ -71,7 +72,10 @@ impl Writer {
     /// `rows` is the estimate of a step above that has no line, which is the better one.
     #[recursive::recursive]
     fn describe(&mut self, plan: &Plan, depth: usize, rows: Option<f64>) {
-        self.has_join |= matches!(plan.step, Step::Join(_) | Step::Broadcast(_));
+        self.has_join |= matches!(
+            plan.step,
+            Step::Join(_) | Step::Broadcast(_) | Step::Lookup(_)
+        );
         let rows = rows.unwrap_or_else(|| plan.rows());
         let Some(title) = title(&plan.step) else {
             let kept = matches!(plan.step, Step::Compute(_)).then_some(rows);

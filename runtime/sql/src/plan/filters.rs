@@ -171,9 +171,7 @@ impl Pusher {
                 take_allowed(&mut conjuncts, |name| other.passes.contains(name))
             }
             Step::Sort(..) | Step::Union => std::mem::take(&mut conjuncts),
-            Step::Compute(_) | Step::Aggregate { .. } | Step::Other(_) | Step::Slice(..) => {
-                Vec::new()
-            }
+            _ => Vec::new(),
         };
         let inputs = plan.inputs.iter();
         let inputs = inputs.map(|input| self.push(input, passed.clone()));

@@ -6,6 +6,7 @@ use super::condition::all_of;
 use super::join_order;
 use super::node::{Join, Names, Node, Plan, Step};
 use crate::lower::fresh_id;
+use crate::value::lazy;
 
 /// Stands in where no column is wanted, since the rows still count.
 const NO_COLUMN: &str = "row#";
@@ -51,6 +52,8 @@ impl Converter {
             }
             Step::Compute(computed) => self.frame(&inputs[0])?.with_columns(computed),
             Step::Filter(conjuncts) => self.frame(&inputs[0])?.filter(all_of(conjuncts)),
+            Step::LateFilter(conjuncts) => lazy::filter(self.frame(&inputs[0])?, all_of(conjuncts)),
+            Step::Lookup(lookup) => self.frame(&inputs[0])?.with_columns(&lookup.fetched),
             Step::InnerJoin(conjuncts) => {
                 self.frame(&join_order::as_written(inputs.clone(), conjuncts.clone()))?
             }

@@ -134,7 +134,7 @@ impl Graph<'_> {
             {
                 continue;
             }
-            if let Some(conjunct) = keys.filter(&to.key, nulls_match, share) {
+            if let Some(conjunct) = keys.filter((&to.key, to.stored), nulls_match, share) {
                 best.retain(|other| other.key != to.key);
                 best.push(KeyFilter {
                     key: to.key,

@@ -46,7 +46,7 @@ pub struct KeySet {
     bounds: Option<[Scalar; 2]>,
 }
 
-fn is_integral(dtype: &DataType) -> bool {
+pub fn is_integral(dtype: &DataType) -> bool {
     use DataType::*;
     matches!(dtype, Int8 | Int16 | Int32 | Int64) || dtype.is_temporal()
 }
@@ -168,13 +168,20 @@ impl KeySet {
     }
 
     /// `None` if it would keep too many rows to be worth applying.
-    pub fn filter(self: &Arc<Self>, key: &Expr, nulls_match: bool, share: f64) -> Option<Conjunct> {
+    pub fn filter(
+        self: &Arc<Self>,
+        (key, stored): (&Expr, Option<Stored>),
+        nulls_match: bool,
+        share: f64,
+    ) -> Option<Conjunct> {
         let keeps_null = nulls_match && self.has_null;
         let condition = match &self.bounds {
             _ if self.present == 0 && !keeps_null => lit(false),
             _ if share > MAX_USEFUL_SHARE => return None,
             // Parquet's statistics skip row groups by the bounds.
-            Some([least, greatest]) if !keeps_null => {
+            Some([least, greatest])
+                if !keeps_null && stored.is_none_or(|stored| stored.may_skip) =>
+            {
                 let within = (key.clone().gt_eq(lit(least.clone())))
                     .and(key.clone().lt_eq(lit(greatest.clone())));
                 match self.layout {

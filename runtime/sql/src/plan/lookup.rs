@@ -4,7 +4,7 @@ use polars::prelude::*;
 use polars_arrow::bitmap::Bitmap;
 
 use super::key_set::{self, KeySet};
-use super::node::{Names, Plan};
+use super::node::{Lookup, Names, Plan, Step};
 use crate::lower::fresh_id;
 
 struct Index {
@@ -67,13 +67,13 @@ pub fn add_columns(
 ) -> PolarsResult<Plan> {
     let names = table.columns.intersection(wanted);
     let names = names.filter(|name| !rows.columns.contains(*name));
-    let table = table.held_rows().cloned().unwrap_or_default();
-    let columns = names.map(|name| table.column(name));
+    let held = table.held_rows().cloned().unwrap_or_default();
+    let columns = names.map(|name| held.column(name));
     let columns = columns.collect::<PolarsResult<Vec<_>>>()?;
     if columns.is_empty() {
         return Ok(rows);
     }
-    let index = Index::new(keys.clone(), &key_set::values(&table, table_key)?)?;
+    let index = Index::new(keys.clone(), &key_set::values(&held, table_key)?)?;
     let find = move |keys: Column| Ok(index.find(keys.as_materialized_series())?.into_column());
     let positions = own_key
         .clone()
@@ -87,6 +87,14 @@ pub fn add_columns(
             .map(take, move |_, _| Ok(field.clone()))
             .alias(column.name().clone())
     };
-    let gathered: Vec<_> = columns.into_iter().map(gathered).collect();
-    Ok(rows.with_column(positions.alias(id)).with_columns(gathered))
+    let fetched = columns.iter().copied().map(gathered).collect();
+    let rows = rows.with_column(positions.alias(id.clone()));
+    let mut all = (*rows.columns).clone();
+    all.extend(columns.iter().map(|column| column.name().clone()));
+    let lookup = Lookup {
+        table: table.clone(),
+        position: id,
+        fetched,
+    };
+    Ok(Plan::new(Step::Lookup(lookup.into()), vec![rows], all))
 }

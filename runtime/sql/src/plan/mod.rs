@@ -12,22 +12,28 @@ mod estimate;
 mod explain;
 mod filters;
 mod frame;
+mod grouping;
 mod inner_join;
 mod join_order;
 mod key_set;
 mod lookup;
 mod node;
 mod outer_join;
+mod partial;
+mod scan_filters;
 mod sharing;
+mod slots;
 mod stages;
 mod statistics;
 #[cfg(test)]
 mod tests;
+mod totals;
 
 use polars::prelude::{LazyFrame, PolarsResult};
 
 pub use self::condition::{Conjunct, Equality, take_keys};
 pub use self::node::{Join, Names, Plan, names};
+pub use self::partial::Split;
 use self::stages::Stages;
 
 #[cfg(test)]

@@ -49,6 +49,18 @@ pub(super) enum Step {
     Slice(i64, IdxSize),
     Union,
     Other(Rc<Other>),
+    /// A filter that polars must not move into the scan. Only staging makes it, as it does the next.
+    LateFilter(Vec<Conjunct>),
+    Lookup(Rc<Lookup>),
+}
+
+/// Adds columns of a table that is in memory.
+pub(super) struct Lookup {
+    pub table: Plan,
+    /// The column that holds each row's place in the table.
+    pub position: PlSmallStr,
+    /// The columns, each from the position.
+    pub fetched: Vec<Expr>,
 }
 
 /// A join of two inputs on equal keys. With none, it is a cross join.

@@ -54,11 +54,9 @@ fn filtered(
     for pair in &join.keys {
         let [own_key, other_key] = [&pair[side], &pair[1 - side]];
         if let Some(keys) = KeySet::new(&key_set::values(rows, own_key)?)? {
-            let share = keys.share_of(
-                estimate::stored(other, other_key),
-                estimate::stored(planned, own_key),
-            );
-            conjuncts.extend(Arc::new(keys).filter(other_key, join.nulls_match, share));
+            let stored = estimate::stored(other, other_key);
+            let share = keys.share_of(stored, estimate::stored(planned, own_key));
+            conjuncts.extend(Arc::new(keys).filter((other_key, stored), join.nulls_match, share));
         }
     }
     Ok(filters::add(other, conjuncts))

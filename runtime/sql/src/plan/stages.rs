@@ -3,7 +3,7 @@
 use polars::prelude::*;
 
 use super::node::{Plan, Step};
-use super::{Trees, broadcast, counts, inner_join, outer_join};
+use super::{Trees, broadcast, counts, grouping, inner_join, outer_join, scan_filters};
 
 /// The most values, in all its columns, that one stage may hold. A larger one streams into the step that reads it.
 const MAX_HELD_VALUES: usize = 100_000_000;
@@ -59,6 +59,22 @@ impl Stages {
                     && let Some(counts) = counts::known(&plan.inputs[0], reductions) =>
             {
                 Ok(counts)
+            }
+            Step::Aggregate { keys, reductions } => {
+                let input = self.staged(&plan.inputs[0])?;
+                let computed = self
+                    .runs
+                    .then(|| grouping::in_arrays(&input, keys, reductions));
+                Ok(match computed.transpose()?.flatten() {
+                    Some(groups) => groups.keep((*plan.columns).clone()),
+                    None => plan.with_inputs(vec![input]),
+                })
+            }
+            Step::Filter(_)
+                if self.runs
+                    && let Some(arranged) = scan_filters::arranged(plan)? =>
+            {
+                Ok(arranged)
             }
             Step::Union if plan.inputs.len() > MAX_UNION_PARTS => {
                 let size = MAX_UNION_PARTS.max(plan.inputs.len().div_ceil(MAX_UNION_PARTS));

@@ -1,4 +1,4 @@
-//! What is known of a table without reading it: from a Parquet footer, or from a sample of a frame.
+//! What is known of a table without reading it: from a Parquet footer, or from a frame in memory.
 
 use std::cell::RefCell;
 
@@ -11,7 +11,8 @@ use super::node::{Plan, Step, output_name};
 
 /// For a file whose size polars does not know.
 const UNKNOWN_ROWS: f64 = 1e6;
-const SAMPLED_ROWS: usize = 1_000;
+/// Row groups that on average span more of a column's range can seldom be skipped by it.
+const MAX_SKIPPING_WIDTH: f64 = 0.9;
 
 /// A column as its table stores it, before any filter.
 #[derive(Clone, Copy)]
@@ -19,6 +20,8 @@ pub struct Stored {
     pub rows: f64,
     /// The least and the greatest value of an integer or a date.
     pub range: Option<(f64, f64)>,
+    /// Whether a comparison with a constant may let the scan skip part of the table.
+    pub may_skip: bool,
 }
 
 impl Stored {
@@ -52,9 +55,19 @@ impl Table {
 
     pub fn column(&self, name: &PlSmallStr) -> Stored {
         let mut columns = self.columns.borrow_mut();
-        *columns.entry(name.clone()).or_insert_with(|| Stored {
-            rows: self.rows,
-            range: range(&self.frame.logical_plan, name),
+        *columns.entry(name.clone()).or_insert_with(|| {
+            let unknown = Stored {
+                rows: self.rows,
+                range: None,
+                may_skip: true,
+            };
+            stored(&self.frame.logical_plan, name, unknown).unwrap_or(unknown)
+        })
+    }
+
+    pub fn is_parquet(&self) -> bool {
+        self.frame.logical_plan.into_iter().any(|step| {
+            matches!(step, DslPlan::Scan { scan_type, .. } if matches!(**scan_type, FileScanDsl::Parquet { .. }))
         })
     }
 }
@@ -86,30 +99,43 @@ fn scanned_rows(step: &DslPlan) -> f64 {
     }
 }
 
+/// What can be added to `unknown`.
 #[recursive::recursive]
-fn range(table: &DslPlan, name: &PlSmallStr) -> Option<(f64, f64)> {
-    let has_range = |dtype: &DataType| dtype.is_integer() || dtype.is_date();
+fn stored(table: &DslPlan, name: &PlSmallStr, unknown: Stored) -> Option<Stored> {
+    let has_range = |dtype: &DataType| dtype.is_signed_integer() || dtype.is_date();
     match table {
-        DslPlan::IR { dsl: input, .. } | DslPlan::Filter { input, .. } => range(input, name),
+        DslPlan::IR { dsl: input, .. } | DslPlan::Filter { input, .. } => {
+            stored(input, name, unknown)
+        }
         DslPlan::Select {
             input, expr: exprs, ..
         }
         | DslPlan::HStack { input, exprs, .. } => {
             match exprs.iter().find(|expr| output_name(expr) == Some(name)) {
                 Some(Expr::Alias(value, _)) => match &**value {
-                    Expr::Column(source) => range(input, source),
+                    Expr::Column(source) => stored(input, source, unknown),
                     _ => None,
                 },
-                _ => range(input, name),
+                _ => stored(input, name, unknown),
             }
         }
-        DslPlan::DataFrameScan { df, .. } => Some(df.column(name).ok()?)
-            .filter(|column| has_range(column.dtype()))
-            .and_then(sampled_range),
+        DslPlan::DataFrameScan { df, .. } => {
+            let column = df
+                .column(name)
+                .ok()?
+                .as_materialized_series_maintain_scalar();
+            let numbers = has_range(column.dtype()).then(|| column.to_physical_repr());
+            Some(Stored {
+                range: numbers.and_then(|numbers| numbers.min().ok()?.zip(numbers.max().ok()?)),
+                may_skip: false,
+                ..unknown
+            })
+        }
+        // Only the first file's footer is at hand, and the others may hold other values.
         DslPlan::Scan {
             cached_ir, sources, ..
         } => {
-            let scan = cached_ir.lock().ok()?;
+            let scan = cached_ir.lock().ok().filter(|_| sources.len() == 1)?;
             let Some(IR::Scan {
                 file_info,
                 scan_type,
@@ -118,23 +144,27 @@ fn range(table: &DslPlan, name: &PlSmallStr) -> Option<(f64, f64)> {
             else {
                 return None;
             };
-            // Only the first file's footer is at hand, and the others may hold other values.
-            let is_known = has_range(file_info.schema.get(name)?) && sources.len() == 1;
-            is_known.then(|| footer_range(scan_type, name)).flatten()
+            let groups = footer_ranges(scan_type, name)?;
+            let whole = groups
+                .iter()
+                .copied()
+                .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
+            let widths: f64 = groups
+                .iter()
+                .map(|(least, greatest)| greatest - least)
+                .sum();
+            Some(Stored {
+                range: has_range(file_info.schema.get(name)?).then_some(whole),
+                may_skip: widths <= (whole.1 - whole.0) * groups.len() as f64 * MAX_SKIPPING_WIDTH,
+                ..unknown
+            })
         }
         _ => None,
     }
 }
 
-fn sampled_range(column: &Column) -> Option<(f64, f64)> {
-    let sample = column
-        .gather_every(column.len() / SAMPLED_ROWS + 1, 0)
-        .ok()?;
-    let numbers = sample.to_physical_repr().cast(&DataType::Float64).ok()?;
-    numbers.f64().ok()?.min_max()
-}
-
-fn footer_range(scan: &FileScanIR, name: &str) -> Option<(f64, f64)> {
+/// The least and the greatest number in each row group.
+fn footer_ranges(scan: &FileScanIR, name: &str) -> Option<Vec<(f64, f64)>> {
     let FileScanIR::Parquet {
         first_metadata: Some(footer),
         ..
@@ -147,8 +177,9 @@ fn footer_range(scan: &FileScanIR, name: &str) -> Option<(f64, f64)> {
         match chunk.statistics(&footer.footer_buf)?.ok()? {
             Statistics::Int32(known) => Some((known.min_value?.into(), known.max_value?.into())),
             Statistics::Int64(known) => Some((known.min_value? as f64, known.max_value? as f64)),
+            Statistics::Double(known) => Some((known.min_value?, known.max_value?)),
             _ => None,
         }
     });
-    ranges.reduce(|a: (f64, f64), b| (a.0.min(b.0), a.1.max(b.1)))
+    Some(ranges.collect())
 }

@@ -133,6 +133,43 @@ proptest! {
 }
 
 #[test]
+fn the_rules_change_no_aggregate() {
+    let real = "CASE a.v WHEN 1 THEN double('NaN') WHEN 2 THEN double('-inf') ELSE a.v / 4 END";
+    let values = [
+        "a.v",
+        "a.w",
+        real,
+        "CAST(a.v / 3 AS decimal(9, 2))",
+        "date_from_unix_date(a.v)",
+    ];
+    let keys = [
+        "a.k",
+        "a.w",
+        "a.t, a.m",
+        "d.t, d.m",
+        "nvl(d.t, 'none'), a.k + d.k",
+        "ROLLUP (d.t, a.k)",
+    ];
+    for (value, keys) in values
+        .iter()
+        .flat_map(|value| keys.map(|keys| (value, keys)))
+    {
+        let sums = match value.starts_with("date") || *value == "a.w" {
+            true => String::new(),
+            false => format!(", sum({value}), avg({value})"),
+        };
+        let shown = keys.replace("ROLLUP (", "").replace("a.k)", "a.k");
+        let from = "FROM a LEFT JOIN d ON a.v = d.u";
+        let extremes = format!("min({value}), max({value}), count({value}), count(*)");
+        check(&format!(
+            "SELECT {shown}, {extremes}{sums} {from} GROUP BY {keys}"
+        ))
+        .unwrap();
+        check(&format!("SELECT count(DISTINCT {value}) {from}")).unwrap();
+    }
+}
+
+#[test]
 fn the_smallest_join_comes_first_and_explain_shows_it() {
     let sql = "EXPLAIN SELECT 1 FROM a JOIN c ON a.k = c.k JOIN b ON b.m = c.m WHERE b.k = 0";
     let lines = rows(sql, true);

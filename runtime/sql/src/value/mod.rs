@@ -11,7 +11,7 @@ pub mod decimal;
 mod decimal_arithmetic;
 pub mod interval;
 pub mod lazy;
-mod numbers;
+pub mod numbers;
 pub mod output;
 mod outward;
 pub mod repeats;

@@ -3,7 +3,7 @@
 //! They compute the slots of NULLs too, which keeps the loop tight. So an operation must not panic on any value.
 
 use polars::prelude::*;
-use polars_arrow::array::PrimitiveArray;
+use polars_arrow::array::{BooleanArray, PrimitiveArray};
 use polars_arrow::bitmap::Bitmap;
 use polars_arrow::compute::utils::combine_validities_and;
 
@@ -45,6 +45,33 @@ pub fn map<T: PolarsNumericType, R: PolarsNumericType>(
         input.validity(),
     );
     Ok(repeated(results, column.len()))
+}
+
+/// Whether each value passes, or NULL.
+pub fn test<T: PolarsNumericType>(
+    column: &Column,
+    passes: impl Fn(T::Native) -> bool,
+) -> PolarsResult<BooleanChunked> {
+    let input = numbers::<T>(column)?;
+    let word = |values: &[T::Native]| {
+        let bits = values.iter().enumerate();
+        bits.fold(0, |word, (place, value)| {
+            word | u32::from(passes(*value)) << place
+        })
+    };
+    let (whole, rest) = input.values().as_chunks::<32>();
+    let words: Vec<_> = whole
+        .iter()
+        .map(|values| word(values).to_le_bytes())
+        .chain([word(rest).to_le_bytes()])
+        .collect();
+    let passed = Bitmap::from_u8_vec(words.into_flattened(), input.len());
+    let passed = BooleanArray::from_data_default(passed, input.validity().cloned());
+    let passed = BooleanChunked::with_chunk(PlSmallStr::EMPTY, passed);
+    Ok(match passed.len() == column.len() {
+        true => passed,
+        false => passed.new_from_index(0, column.len()),
+    })
 }
 
 /// Applies `operation` to two columns, either of which may be one constant.
