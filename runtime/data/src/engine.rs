@@ -6,12 +6,14 @@ use std::path::Path;
 use polars::prelude::*;
 
 use crate::parquet::unreadable;
-use crate::{remote, workarounds};
+use crate::{csv, remote, workarounds};
 
 /// Collects with the streaming engine, which is the quicker one and needs less memory.
 pub fn collect(frame: LazyFrame) -> PolarsResult<DataFrame> {
     let plan = frame.logical_plan.clone();
-    let run = || workarounds::apply(frame)?.collect_with_engine(Engine::Streaming);
+    let run = || {
+        csv::with_own_readers(workarounds::apply(frame)?)?.collect_with_engine(Engine::Streaming)
+    };
     let remote = plan.into_iter().find_map(|step| match step {
         DslPlan::Scan { sources, .. } => sources
             .as_paths()?

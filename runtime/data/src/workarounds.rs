@@ -107,7 +107,7 @@ fn join_structs_in_lists(step: &mut DslPlan) -> PolarsResult<()> {
     Ok(())
 }
 
-fn inputs(step: &mut DslPlan) -> Vec<&mut DslPlan> {
+pub(crate) fn inputs(step: &mut DslPlan) -> Vec<&mut DslPlan> {
     use DslPlan::*;
     match step {
         Scan { .. } | DataFrameScan { .. } => Vec::new(),

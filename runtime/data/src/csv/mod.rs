@@ -2,11 +2,14 @@
 //!
 //! `sniff` finds the layout from the first rows. `survey` then reads every row, so that no late surprise can fail a query
 //! or turn into NULL, and `decide` settles the types. polars scans a clean file as it is, and any other from a tidy copy.
+//! When oxbook itself runs the plan, `reader` takes polars' place for a clean file.
 
 mod decide;
+mod reader;
 mod records;
 mod sniff;
 mod survey;
+mod surveyed;
 mod value;
 
 use std::collections::BTreeMap;
@@ -20,13 +23,16 @@ use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use polars::prelude::*;
 
 use self::decide::Choice;
+use self::reader::Reader;
 use self::records::{Fault, MAX_COLUMNS, MAX_RECORD_BYTES, Problem, Records};
 use self::sniff::Layout;
 use self::survey::{Column, Ragged, Rules, Survey};
+pub use self::surveyed::known_rows;
+pub(crate) use self::surveyed::with_own_readers;
 use crate::location::absolute;
 use crate::options::Options;
 use crate::source::unreadable;
-use crate::{progress, row_counts, staging};
+use crate::{progress, staging};
 
 const START_BYTES: u64 = 64 << 10;
 const MAX_MAPPED_BYTES: u64 = 384 << 20;
@@ -258,7 +264,9 @@ impl Opened {
                         || choice.0 & value::DATE == 0
                         || (choice.0 ^ column.readings) & value::DAY_ONLY == 0)
         };
-        let is_clean = !(survey.is_odd || layout.is_odd || layout.is_spaced)
+        // polars takes a header with no line break after it for a row.
+        let is_clean = survey.rows > 0
+            && !(survey.is_odd || layout.is_odd || layout.is_spaced)
             && self.names.len() == layout.names.len()
             && options.get("nullValue").is_none()
             && choices.iter().zip(&survey.columns).all(is_plain);
@@ -304,7 +312,24 @@ impl Opened {
             .with_glob(false)
             .with_raise_if_empty(false);
         let rows = reader.with_schema(Some(Arc::new(schema))).finish()?;
-        row_counts::note(&rows, &path, survey.rows)?;
+        let names = self.names.iter().zip(choices);
+        let reader = Reader {
+            file: std::path::absolute(&path)?,
+            dialect: layout.dialect,
+            schema: Arc::new(
+                names
+                    .map(|(name, choice)| Field::new(name.into(), choice.dtype()))
+                    .collect(),
+            ),
+            starts: [&survey.starts[..], &[survey.end]].concat(),
+        };
+        surveyed::note(
+            &rows,
+            &timestamps,
+            &path,
+            survey.rows,
+            is_clean.then_some(reader),
+        )?;
         Ok(if timestamps.is_empty() {
             rows
         } else {

@@ -105,14 +105,12 @@ pub struct Records<'a> {
     has_ended: bool,
     spans: Vec<Span>,
     /// The bytes at which a bare field ends, or needs a second look.
-    stops: [bool; 256],
+    stops: [u8; 4],
 }
 
 impl<'a> Records<'a> {
     pub fn new(file: &'a File, dialect: Dialect, offset: u64) -> Self {
-        let stops = std::array::from_fn(|byte| {
-            [dialect.separator, dialect.quote, b'\n', b'\r'].contains(&(byte as u8))
-        });
+        let stops = [dialect.separator, dialect.quote, b'\n', b'\r'];
         Self {
             file,
             dialect,
@@ -197,10 +195,7 @@ impl<'a> Records<'a> {
                 is_quoted: false,
             };
             loop {
-                at += bytes[at..]
-                    .iter()
-                    .position(|byte| self.stops[usize::from(*byte)])
-                    .unwrap_or(bytes.len() - at);
+                at += span_before(&bytes[at..], self.stops);
                 span.end = at;
                 if bytes.get(at) != Some(&quote) {
                     break;
@@ -279,4 +274,26 @@ impl<'a> Records<'a> {
             at += 2;
         }
     }
+}
+
+/// How many bytes come before the first of `stops`. Most fields are too short for `memchr` to pay.
+#[inline]
+fn span_before(bytes: &[u8], stops: [u8; 4]) -> usize {
+    const ONES: u64 = u64::MAX / 0xff;
+    let mut at = 0;
+    while let Some(word) = bytes[at..].first_chunk() {
+        let word = u64::from_le_bytes(*word);
+        // The lowest bit that is set marks the first byte that is zero.
+        let zeros = |word: u64| word.wrapping_sub(ONES) & !word & ONES << 7;
+        let equal = |stop: u8| zeros(word ^ (ONES * u64::from(stop)));
+        let found = equal(stops[0]) | equal(stops[1]) | equal(stops[2]) | equal(stops[3]);
+        if found != 0 {
+            return at + found.trailing_zeros() as usize / 8;
+        }
+        at += 8;
+    }
+    at + bytes[at..]
+        .iter()
+        .take_while(|byte| !stops.contains(byte))
+        .count()
 }

@@ -9,6 +9,8 @@ use super::sniff::Layout;
 use super::value::{self, DAY_ONLY, PLAIN, Readings, SUBSECOND, T_MARK, TYPED};
 
 const STRETCH_BYTES: u64 = 8 << 20;
+/// A row's start is noted after each so many bytes.
+const NOTED_BYTES: u64 = 512 << 10;
 
 /// What to do with a row that has too few fields, or too many.
 #[derive(Clone, Copy, PartialEq)]
@@ -68,8 +70,10 @@ pub struct Survey {
     pub rows: usize,
     pub ragged_rows: u64,
     pub first_ragged: Option<u64>,
+    /// The bytes at which the first row starts, and some others.
+    pub starts: Vec<u64>,
     start: u64,
-    end: u64,
+    pub end: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -150,6 +154,7 @@ impl Rules<'_> {
                     .zip(&next.columns)
                     .for_each(|(column, later)| column.append(later));
                 whole.rows += next.rows;
+                whole.starts.extend(&next.starts);
                 (whole.end, whole.is_odd) = (next.end, whole.is_odd || next.is_odd);
                 (whole.ragged_rows, whole.first_ragged) = (
                     whole.ragged_rows + next.ragged_rows,
@@ -165,6 +170,7 @@ impl Rules<'_> {
             columns: vec![Column::UNSEEN; self.layout.names.len()],
             is_odd: false,
             rows: 0,
+            starts: Vec::new(),
             ragged_rows: 0,
             first_ragged: None,
             start,
@@ -183,6 +189,13 @@ impl Rules<'_> {
         {
             if !record.bytes.is_ascii() && str::from_utf8(record.bytes).is_err() {
                 return Err(Fault(record.offset, Problem::NotUtf8));
+            }
+            if survey
+                .starts
+                .last()
+                .is_none_or(|last| record.offset - last >= NOTED_BYTES)
+            {
+                survey.starts.push(record.offset);
             }
             let is_blank = record.extent() == 0;
             survey.is_odd |= is_blank || record.is_odd || record.len() != survey.columns.len();

@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use polars::prelude::*;
 
 use super::key_set::is_integral;
-use super::node::{Names, Plan, Step, names, output_name};
+use super::node::{Lookup, Names, Plan, Step, names, output_name};
 use super::partial::{Partial, Split};
 use super::slots::Coding;
 use super::totals::Totals;
@@ -40,12 +40,12 @@ pub fn in_arrays(input: &Plan, keys: &[Expr], reductions: &[Expr]) -> PolarsResu
         match origin(input, Expr::Column(name.clone())) {
             Origin::Own(range) => drop(ranges.insert(name.clone(), range)),
             Origin::LookedUp {
-                position,
-                height,
+                column,
+                range,
                 value,
             } => {
-                rows = exposing(&rows, &position);
-                ranges.insert(position, Some((0.0, height as f64 - 1.0)));
+                rows = exposing(&rows, &column);
+                ranges.insert(column, Some(range));
                 fetched.push(value.alias(name.clone()));
             }
         }
@@ -105,10 +105,10 @@ fn is_stream(mut plan: &Plan) -> bool {
 enum Origin {
     /// With the key's range, if that is known.
     Own(Option<(f64, f64)>),
+    /// A function of a column that has this range.
     LookedUp {
-        position: PlSmallStr,
-        height: usize,
-        /// The key, from the position.
+        column: PlSmallStr,
+        range: (f64, f64),
         value: Expr,
     },
 }
@@ -142,15 +142,33 @@ fn origin(plan: &Plan, key: Expr) -> Origin {
                 Some((least, greatest)) if greatest - least < height / 2.0 => {
                     Origin::Own(Some((least, greatest)))
                 }
-                _ if read.iter().all(is_fetched) => Origin::LookedUp {
-                    position: lookup.position.clone(),
-                    height: height as usize,
-                    value: condition::substituted(&key, &lookup.fetched),
-                },
+                _ if read.iter().all(is_fetched) => looked_up(&plan.inputs[0], lookup, &key),
                 _ => Origin::Own(None),
             }
         }
         _ => origin(&plan.inputs[0], key),
+    }
+}
+
+/// A key of the looked-up table, from the join's own key if that is about as dense as the position.
+fn looked_up(rows: &Plan, lookup: &Lookup, key: &Expr) -> Origin {
+    let height = lookup.table.rows();
+    let value = condition::substituted(key, &lookup.fetched);
+    if let Step::Compute(position) = &rows.step
+        && let [column] = &Vec::from_iter(names(position))[..]
+        && let Origin::Own(Some(range)) = origin(&rows.inputs[0], Expr::Column(column.clone()))
+        && range.1 - range.0 < height * 2.0
+    {
+        return Origin::LookedUp {
+            column: column.clone(),
+            range,
+            value: condition::substituted(&value, position),
+        };
+    }
+    Origin::LookedUp {
+        column: lookup.position.clone(),
+        range: (0.0, height - 1.0),
+        value,
     }
 }
 
