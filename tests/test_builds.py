@@ -125,6 +125,17 @@ def test_the_background_build_is_polite_and_ends_with_the_lab(oxbook, machine):
         assert lab.children() == []
 
 
+def test_only_a_build_that_is_not_portable_uses_newer_instructions(oxbook, machine):
+    machine.finish()
+    portable = oxbook("optimise", OXBOOK_PORTABLE="1", **machine.variables).stdout.strip()
+    own = oxbook("optimise", **machine.variables).stdout.strip()
+    assert "target-cpu" not in machine.runs[0]
+    if Path("/proc/cpuinfo").exists() and " avx2 " in Path("/proc/cpuinfo").read_text():
+        assert own == f"{portable}-x86-64-v3" and "target-cpu=x86-64-v3" in machine.runs[1]
+    else:
+        assert own == portable
+
+
 def test_the_background_build_can_be_turned_off(machine):
     with machine.lab(OXBOOK_OPTIMISE="0") as lab:
         assert lab.children() == []

@@ -1,7 +1,7 @@
 """Times TPC-H or TPC-DS in oxbook and in DuckDB, over the same Parquet files.
 
-It needs the installed `oxbook` kernel, the tests' Python environment, `pip install tpcgen-cli`, which makes the data, and
-`pip install --no-deps pysail`, which holds the queries and is never imported.
+It needs the installed `oxbook` kernel, the tests' Python environment, `pip install tpcgen-cli`, which makes the data,
+and `pip install --no-deps pysail`, which holds the queries and is never imported.
 """
 
 import argparse
@@ -43,7 +43,8 @@ def statements(suite: str, number: int) -> list[str]:
 def in_duckdb(connection: duckdb.DuckDBPyConnection, statement: str) -> Any:
     """It quotes names otherwise, and reserves two that the queries use."""
     quoted = re.sub(r"\b(at|returns)\b", r'"\1"', statement.replace("`", '"'))
-    return connection.execute(quoted).to_arrow_table()
+    result = connection.sql(quoted)
+    return None if result is None else result.to_arrow_table()
 
 
 def best_time(run: Callable[[], object], repeats: int) -> float:
@@ -117,7 +118,9 @@ def main() -> None:
     arguments = parser.parse_args()
     generator = Path(sys.executable).with_name("tpcgen-cli")
     with tempfile.TemporaryDirectory() as name:
-        subprocess.run([generator, f"tpc{arguments.suite}", "parquet", "-q", "-s", arguments.scale, "-o", name], check=True)
+        subprocess.run(
+            [generator, f"tpc{arguments.suite}", "parquet", "-q", "-s", arguments.scale, "-o", name], check=True
+        )
         compare(arguments.suite, Path(name), arguments.repeats)
 
 

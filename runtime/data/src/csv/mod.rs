@@ -8,6 +8,7 @@ mod decide;
 mod reader;
 mod records;
 mod sniff;
+mod stops;
 mod survey;
 mod surveyed;
 mod value;
@@ -321,7 +322,7 @@ impl Opened {
                     .map(|(name, choice)| Field::new(name.into(), choice.dtype()))
                     .collect(),
             ),
-            starts: [&survey.starts[..], &[survey.end]].concat(),
+            starts: [&survey.starts[..], &[(survey.end, survey.rows)]].concat(),
         };
         surveyed::note(
             &rows,

@@ -18,8 +18,8 @@ pub struct Reader {
     pub file: PathBuf,
     pub dialect: Dialect,
     pub schema: SchemaRef,
-    /// The bytes at which some rows start, the first among them, and then the file's end.
-    pub starts: Vec<u64>,
+    /// The bytes at which some rows start, from the first to the file's end, each with the rows before it.
+    pub starts: Vec<(u64, usize)>,
 }
 
 impl Reader {
@@ -29,7 +29,7 @@ impl Reader {
         is_wanted: impl Fn(&PlSmallStr) -> bool,
     ) -> PolarsResult<LazyFrame> {
         let wanted: Vec<_> = self.schema.iter_names().map(is_wanted).collect();
-        let bytes = self.starts.last().copied().unwrap_or_default();
+        let bytes = self.starts.last().map_or(0, |(byte, _)| *byte);
         let height = ((bytes / BATCH_BYTES + 1) * BATCH_ROWS).min(u64::from(IdxSize::MAX) - 1);
         // A small file is not worth a batch of rows.
         let height = height.min(bytes + 1);
@@ -43,10 +43,10 @@ impl Reader {
                 .next()
                 .flatten()
                 .map_or(0, u64::from);
-            let byte = |place: u64| {
+            let start = |place: u64| {
                 reader.starts[(place * (reader.starts.len() as u64 - 1) / height) as usize]
             };
-            reader.read(byte(first), byte(first + places.height() as u64), &wanted)
+            reader.read(start(first), start(first + places.height() as u64), &wanted)
         };
         let nothing = Column::new_scalar(PlSmallStr::EMPTY, true.into(), height as usize);
         let schema = self.schema.clone();
@@ -57,7 +57,13 @@ impl Reader {
         Ok(places.map(read, OptFlags::STREAMING, Some(schema), Some("read CSV")))
     }
 
-    fn read(&self, start: u64, end: u64, wanted: &[bool]) -> PolarsResult<DataFrame> {
+    fn read(
+        &self,
+        (start, before): (u64, usize),
+        (end, after): (u64, usize),
+        wanted: &[bool],
+    ) -> PolarsResult<DataFrame> {
+        let height = after - before;
         let changed = || polars_err!(ComputeError: "`{}` changed while it was read. Run the query again", self.file.display());
         let fields = self
             .schema
@@ -65,12 +71,11 @@ impl Reader {
             .enumerate()
             .filter(|(place, _)| wanted[*place]);
         let mut builders: Vec<_> = fields
-            .map(|(place, (name, dtype))| (place, Builder::new(name.clone(), dtype)))
+            .map(|(place, (name, dtype))| (place, Builder::new(name.clone(), dtype, height)))
             .collect();
         let file = File::open(&self.file)?;
         let mut records = Records::new(&file, self.dialect, start);
-        let mut height = 0;
-        while records.offset() < end {
+        for _ in 0..height {
             let record = records.read().ok().flatten();
             let record = record
                 .filter(|record| record.len() == wanted.len())
@@ -78,7 +83,9 @@ impl Reader {
             for (place, builder) in &mut builders {
                 builder.push(&record, *place).ok_or_else(changed)?;
             }
-            height += 1;
+        }
+        if records.offset() != end {
+            return Err(changed());
         }
         let mut read = builders.into_iter().map(|(_, builder)| builder.finish());
         let column = |((name, dtype), is_wanted): ((&PlSmallStr, &DataType), &bool)| match is_wanted
@@ -93,8 +100,9 @@ impl Reader {
     }
 }
 
+/// Text is checked for UTF-8 as a whole, when it is cast.
 enum Builder {
-    Text(StringChunkedBuilder),
+    Text(BinaryChunkedBuilder),
     Boolean(BooleanChunkedBuilder),
     Integer(PrimitiveChunkedBuilder<Int64Type>),
     Float(PrimitiveChunkedBuilder<Float64Type>),
@@ -103,14 +111,14 @@ enum Builder {
 }
 
 impl Builder {
-    fn new(name: PlSmallStr, dtype: &DataType) -> Self {
+    fn new(name: PlSmallStr, dtype: &DataType, rows: usize) -> Self {
         match dtype {
-            DataType::Boolean => Self::Boolean(BooleanChunkedBuilder::new(name, 0)),
-            DataType::Int64 => Self::Integer(PrimitiveChunkedBuilder::new(name, 0)),
-            DataType::Float64 => Self::Float(PrimitiveChunkedBuilder::new(name, 0)),
-            DataType::Date => Self::Date(PrimitiveChunkedBuilder::new(name, 0)),
-            DataType::Datetime(..) => Self::Timestamp(PrimitiveChunkedBuilder::new(name, 0)),
-            _ => Self::Text(StringChunkedBuilder::new(name, 0)),
+            DataType::Boolean => Self::Boolean(BooleanChunkedBuilder::new(name, rows)),
+            DataType::Int64 => Self::Integer(PrimitiveChunkedBuilder::new(name, rows)),
+            DataType::Float64 => Self::Float(PrimitiveChunkedBuilder::new(name, rows)),
+            DataType::Date => Self::Date(PrimitiveChunkedBuilder::new(name, rows)),
+            DataType::Datetime(..) => Self::Timestamp(PrimitiveChunkedBuilder::new(name, rows)),
+            _ => Self::Text(BinaryChunkedBuilder::new(name, rows)),
         }
     }
 
@@ -120,7 +128,7 @@ impl Builder {
         let field = record.raw(place);
         match self {
             Self::Text(values) if field.is_empty() => values.append_null(),
-            Self::Text(values) => values.append_value(str::from_utf8(&record.text(place)).ok()?),
+            Self::Text(values) => values.append_value(record.text(place)),
             Self::Boolean(values) => values.append_option(unless_empty(field, boolean)?),
             Self::Integer(values) => values.append_option(unless_empty(field, integer)?),
             Self::Float(values) => values.append_option(unless_empty(field, float)?),
@@ -131,17 +139,13 @@ impl Builder {
     }
 
     fn finish(self) -> Series {
-        let mut values = match self {
+        match self {
             Self::Text(values) => values.finish().into_series(),
             Self::Boolean(values) => values.finish().into_series(),
             Self::Integer(values) | Self::Timestamp(values) => values.finish().into_series(),
             Self::Float(values) => values.finish().into_series(),
             Self::Date(values) => values.finish().into_series(),
-        };
-        if !values.dtype().is_string() {
-            values.shrink_to_fit();
         }
-        values
     }
 }
 

@@ -6,6 +6,8 @@ use std::os::unix::fs::FileExt;
 
 use polars_error::abort::try_raise_polars_abort;
 
+use super::stops::{self, RUN};
+
 pub const MAX_RECORD_BYTES: usize = 16 << 20;
 pub const MAX_COLUMNS: usize = 20_000;
 const BLOCK_BYTES: usize = 256 << 10;
@@ -188,6 +190,26 @@ impl<'a> Records<'a> {
                 .or(self.has_ended.then_some(bytes.len()));
             return Ok(end.map(|end| (end, true)));
         }
+        // Fields with no quote need no second look.
+        'plain: for (run, next) in bytes.as_chunks::<RUN>().0.iter().enumerate() {
+            let mut found = stops::bits(next, self.stops);
+            while found != 0 {
+                let end = run * RUN + found.trailing_zeros() as usize;
+                found &= found - 1;
+                if bytes[end] == quote || bytes[end] == b'\r' || self.spans.len() == MAX_COLUMNS {
+                    break 'plain;
+                }
+                self.spans.push(Span {
+                    start: at,
+                    end,
+                    is_quoted: false,
+                });
+                at = end + 1;
+                if bytes[end] != separator {
+                    return Ok(Some((at, false)));
+                }
+            }
+        }
         loop {
             let mut span = Span {
                 start: at,
@@ -195,7 +217,7 @@ impl<'a> Records<'a> {
                 is_quoted: false,
             };
             loop {
-                at += span_before(&bytes[at..], self.stops);
+                at += stops::span_before(&bytes[at..], self.stops);
                 span.end = at;
                 if bytes.get(at) != Some(&quote) {
                     break;
@@ -274,26 +296,4 @@ impl<'a> Records<'a> {
             at += 2;
         }
     }
-}
-
-/// How many bytes come before the first of `stops`. Most fields are too short for `memchr` to pay.
-#[inline]
-fn span_before(bytes: &[u8], stops: [u8; 4]) -> usize {
-    const ONES: u64 = u64::MAX / 0xff;
-    let mut at = 0;
-    while let Some(word) = bytes[at..].first_chunk() {
-        let word = u64::from_le_bytes(*word);
-        // The lowest bit that is set marks the first byte that is zero.
-        let zeros = |word: u64| word.wrapping_sub(ONES) & !word & ONES << 7;
-        let equal = |stop: u8| zeros(word ^ (ONES * u64::from(stop)));
-        let found = equal(stops[0]) | equal(stops[1]) | equal(stops[2]) | equal(stops[3]);
-        if found != 0 {
-            return at + found.trailing_zeros() as usize / 8;
-        }
-        at += 8;
-    }
-    at + bytes[at..]
-        .iter()
-        .take_while(|byte| !stops.contains(byte))
-        .count()
 }

@@ -70,8 +70,8 @@ pub struct Survey {
     pub rows: usize,
     pub ragged_rows: u64,
     pub first_ragged: Option<u64>,
-    /// The bytes at which the first row starts, and some others.
-    pub starts: Vec<u64>,
+    /// The byte at which the first row starts, and some others, each with the rows before it.
+    pub starts: Vec<(u64, usize)>,
     start: u64,
     pub end: u64,
 }
@@ -153,8 +153,11 @@ impl Rules<'_> {
                     .iter_mut()
                     .zip(&next.columns)
                     .for_each(|(column, later)| column.append(later));
+                let starts = next.starts.iter();
+                whole
+                    .starts
+                    .extend(starts.map(|(byte, rows)| (*byte, whole.rows + rows)));
                 whole.rows += next.rows;
-                whole.starts.extend(&next.starts);
                 (whole.end, whole.is_odd) = (next.end, whole.is_odd || next.is_odd);
                 (whole.ragged_rows, whole.first_ragged) = (
                     whole.ragged_rows + next.ragged_rows,
@@ -193,9 +196,9 @@ impl Rules<'_> {
             if survey
                 .starts
                 .last()
-                .is_none_or(|last| record.offset - last >= NOTED_BYTES)
+                .is_none_or(|(last, _)| record.offset - last >= NOTED_BYTES)
             {
-                survey.starts.push(record.offset);
+                survey.starts.push((record.offset, survey.rows));
             }
             let is_blank = record.extent() == 0;
             survey.is_odd |= is_blank || record.is_odd || record.len() != survey.columns.len();

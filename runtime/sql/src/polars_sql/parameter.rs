@@ -3,12 +3,12 @@
 use std::ops::ControlFlow;
 
 use chrono::{DateTime, NaiveDate};
-use oxbook_data::catalog::{MAX_LIST_ITEMS, Parameter, Parameters};
-use oxbook_data::suggestion;
+use oxbook_data::catalog::{Parameter, Parameters};
 use sqlparser::ast::{Expr, Value, ValueWithSpan, VisitMut, VisitorMut};
 
 use super::parse;
 use crate::error::{Error, Result};
+use crate::resolve::unknown_parameter;
 
 pub fn bind(tree: &mut impl VisitMut, parameters: &Parameters) -> Result<()> {
     parse::outcome(tree.visit(&mut Binder(parameters)))
@@ -55,14 +55,7 @@ impl Binder<'_> {
         let Some(name) = written.strip_prefix(':') else {
             return Ok(None);
         };
-        let unknown = || {
-            let hint = suggestion(name, self.0.keys().map(String::as_str));
-            Error::new(format!(
-                "`:{name}` names no Rust variable that holds a number, a string, a boolean, a date, a time, \
-                 or a list of up to {MAX_LIST_ITEMS} of them.{hint}"
-            ))
-            .at(*span)
-        };
+        let unknown = || unknown_parameter(name, self.0).at(*span);
         self.0.get(name).map(Some).ok_or_else(unknown)
     }
 }

@@ -50,14 +50,19 @@ pub fn value(value: &Value, parameters: &Parameters) -> Result<Resolved> {
 }
 
 fn parameter(name: &str, parameters: &Parameters) -> Result<Resolved> {
-    let Some(value) = parameters.get(name) else {
-        let hint = suggestion(name, parameters.keys().map(String::as_str));
-        bail!(
-            "`:{name}` names no Rust variable that holds a number, a string, a boolean, a date, a time, \
-             or a list of up to {MAX_LIST_ITEMS} of them.{hint}"
-        )
-    };
-    bound(value)
+    bound(
+        parameters
+            .get(name)
+            .ok_or_else(|| unknown_parameter(name, parameters))?,
+    )
+}
+
+pub fn unknown_parameter(name: &str, parameters: &Parameters) -> Error {
+    let hint = suggestion(name, parameters.keys().map(String::as_str));
+    Error::new(format!(
+        "`:{name}` names no Rust variable that holds a number, a string, a boolean, a date, a time, \
+         or a list of up to {MAX_LIST_ITEMS} of them.{hint}"
+    ))
 }
 
 fn bound(value: &Parameter) -> Result<Resolved> {

@@ -38,6 +38,7 @@ use oxbook_data::catalog::{Catalog, Parameters};
 use polars::prelude::Expr;
 use sqlparser::ast::{Ident, NamedWindowDefinition};
 
+pub use self::literal::unknown_parameter;
 use crate::error::{Error, Result};
 use crate::function::generator::Generated;
 use crate::lower::aggregate::Reducer;
