@@ -2,9 +2,11 @@
 
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
+import zipfile
 from contextlib import closing
 from pathlib import Path
 
@@ -13,13 +15,14 @@ import pytest
 from frontend import Kernel
 
 pytestmark = pytest.mark.heavy
+PACKER = Path(__file__).parent.parent / "install/python/pack_wheel.py"
 
 
 @pytest.fixture(scope="module")
 def wheel(tmp_path_factory):
     """The main one."""
     folder = tmp_path_factory.mktemp("wheel")
-    pack = [sys.executable, Path(__file__).parent.parent / "install/python/pack_wheel.py"]
+    pack = [sys.executable, PACKER]
     yield Path(subprocess.check_output([*pack, os.environ["OXBOOK_BINARY"], folder], text=True).splitlines()[-1])
     shutil.rmtree(folder)
 
@@ -40,9 +43,23 @@ def state(folder):
     return {file: file.stat().st_mtime_ns for file in folder.rglob("*")}
 
 
-def test_pypi_would_take_each(wheel):
-    sizes = [file.stat().st_size for file in wheel.parent.glob("*.whl")]
-    assert wheel.name.startswith("oxbook-") and len(sizes) > 1 and max(sizes) < 100_000_000
+def test_pypi_would_take_each_but_for_the_quick_runtime(wheel):
+    wheels = list(wheel.parent.glob("*.whl"))
+    assert wheel.name.startswith("oxbook-") and len(wheels) > 1
+    for large in (file for file in wheels if file.stat().st_size >= 100_000_000):
+        names = zipfile.ZipFile(large).namelist()
+        assert [Path(name).stem for name in names if ".dist-info/" not in name] == ["liboxbook"]
+
+
+def test_an_optimised_wheel_that_pypi_would_not_take_is_refused(tmp_path):
+    check_sizes = runpy.run_path(PACKER)["check_sizes"]
+    file = tmp_path / "large.whl"
+    file.touch()
+    os.truncate(file, 99_999_999)
+    check_sizes([file], "optimised")
+    os.truncate(file, 100_000_000)
+    with pytest.raises(SystemExit, match="large.whl would take 100 MB"):
+        check_sizes([file], "optimised")
 
 
 def test_they_need_no_more_than_glibc_2_34(wheel):

@@ -157,6 +157,13 @@ def plan_wheels(version: str, library: Path) -> list[Wheel]:
     return wheels
 
 
+def check_sizes(wheels: list[Path], profile: str) -> None:
+    """The quick build is never published. Its runtime is one file, twice the size of the optimised build's."""
+    for wheel in wheels:
+        if size(wheel) >= MAX_BYTES and profile != "quick":
+            sys.exit(f"{wheel.name} would take {size(wheel) / 1e6:.0f} MB, and PyPI takes 100 MB.")
+
+
 def pack(binary: Path, library: Path, folder: Path) -> list[Path]:
     output(binary, "bundle", library)
     programs = [library / "oxbook", *library.rglob("*.dylib" if IS_MAC else "*.so")]
@@ -165,9 +172,7 @@ def pack(binary: Path, library: Path, folder: Path) -> list[Path]:
     wheels = plan_wheels(output(binary, "--version").split()[1], library)
     with tempfile.TemporaryDirectory(dir=folder) as scratch, ThreadPoolExecutor() as pool:
         drafts = list(pool.map(lambda wheel: wheel.write(Path(scratch), tag), wheels))
-        for draft in drafts:
-            if size(draft) >= MAX_BYTES:
-                sys.exit(f"{draft.name} would take {size(draft) / 1e6:.0f} MB, and PyPI takes 100 MB.")
+        check_sizes(drafts, (library / "profile").read_text())
         return [draft.replace(folder / draft.name) for draft in drafts]
 
 
