@@ -1,18 +1,8 @@
 //! A plan grows in step with its text. Each of these would otherwise take more memory or time than there is.
 
-use oxbook_data::catalog::Catalog;
+mod common;
 
-/// The one number that the statements give.
-fn number(sql: &str) -> i64 {
-    let run = || {
-        let plan = oxbook_sql::execute(sql, &mut Catalog::default()).unwrap();
-        let frame = oxbook_data::collect(plan.unwrap()).unwrap();
-        frame.columns()[0].get(0).unwrap().try_extract().unwrap()
-    };
-    // With as large a stack as the worker's.
-    let thread = std::thread::Builder::new().stack_size(256 << 20);
-    std::thread::scope(|scope| thread.spawn_scoped(scope, run).unwrap().join().unwrap())
-}
+use common::number;
 
 fn total(value: &str) -> i64 {
     number(&format!(

@@ -1,9 +1,12 @@
 //! What a query leaves unread. Part of each file is damaged, so that reading it would fail.
 
+mod common;
+
 use std::fs::{self, File};
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 
+use common::number;
 use oxbook_data::catalog::Catalog;
 use polars::prelude::*;
 
@@ -35,16 +38,6 @@ fn damaged(file: &Path) -> LazyFrame {
     let frame = oxbook_data::read_parquet(file.to_str().unwrap()).unwrap();
     assert!(frame.clone().collect().is_err());
     frame
-}
-
-fn number(sql: &str) -> i64 {
-    let run = || {
-        let plan = oxbook_sql::execute(sql, &mut Catalog::default()).unwrap();
-        let frame = oxbook_data::collect(plan.unwrap()).unwrap();
-        frame.columns()[0].get(0).unwrap().try_extract().unwrap()
-    };
-    let thread = std::thread::Builder::new().stack_size(256 << 20);
-    std::thread::scope(|scope| thread.spawn_scoped(scope, run).unwrap().join().unwrap())
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use polars::prelude::*;
 
 use super::{Attribute, Relation, exprs};
-use crate::plan::{Conjunct, Join, Plan, take_keys};
+use crate::plan::{Conjunct, Join, Plan, names, take_keys};
 use crate::value::{Typed, lazy};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -19,7 +19,7 @@ pub enum Kind {
 impl Relation {
     /// Whether `expr` needs these columns, and no others.
     pub fn computes(&self, expr: &Expr) -> bool {
-        let roots = expr.clone().meta().root_names();
+        let roots = names([expr]);
         !roots.is_empty()
             && roots
                 .iter()
@@ -110,10 +110,7 @@ pub fn from_matches(
     read: &[Expr],
 ) -> Relation {
     let columns = joined_columns(left, right, kind);
-    let condition_roots: PlHashSet<_> = read
-        .iter()
-        .flat_map(|expr| expr.clone().meta().root_names())
-        .collect();
+    let condition_roots = names(read);
     // Whether a row matched rests only on the values that the condition read, so they stand for it. Row numbers could
     // not, since a side is computed twice and its order is not fixed.
     let by_match = |side: &Relation, how| {

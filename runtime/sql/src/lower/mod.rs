@@ -110,6 +110,15 @@ impl Relation {
         frame: Plan,
         values: impl IntoIterator<Item = (&'a str, &'a Typed)>,
     ) -> Self {
+        Self::project_beside(frame, values, &[])
+    }
+
+    /// As [`Self::project`], but the frame also keeps `kept`.
+    pub fn project_beside<'a>(
+        frame: Plan,
+        values: impl IntoIterator<Item = (&'a str, &'a Typed)>,
+        kept: &[Attribute],
+    ) -> Self {
         let (columns, computed): (Vec<_>, Vec<_>) = values
             .into_iter()
             .map(|(name, value)| {
@@ -119,7 +128,7 @@ impl Relation {
             })
             .unzip();
         Self {
-            frame: frame.select(computed),
+            frame: frame.select([computed, exprs(kept)].concat()),
             columns,
         }
     }

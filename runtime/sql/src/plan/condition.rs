@@ -45,12 +45,18 @@ pub fn operands(expr: &Expr, operator: Operator) -> Vec<&Expr> {
 
 /// `expr`, with the value of each column that `computed` makes in that column's place.
 pub fn substituted(expr: &Expr, computed: &[Expr]) -> Expr {
-    expr.clone().map_expr(|part| {
-        let value = computed.iter().find_map(|each| match (each, &part) {
-            (Expr::Alias(value, own), Expr::Column(name)) if own == name => Some((**value).clone()),
+    substituted_by(expr, |name| {
+        computed.iter().find_map(|each| match each {
+            Expr::Alias(value, own) if own == name => Some(&**value),
             _ => None,
-        });
-        value.unwrap_or(part)
+        })
+    })
+}
+
+fn substituted_by<'e>(expr: &Expr, value: impl Fn(&PlSmallStr) -> Option<&'e Expr>) -> Expr {
+    expr.clone().map_expr(|part| match &part {
+        Expr::Column(name) => value(name).cloned().unwrap_or(part),
+        _ => part,
     })
 }
 
@@ -105,12 +111,7 @@ impl Conjunct {
         if roots(&self.condition).all(|root| value(root).is_none()) {
             return self.clone();
         }
-        let substitute = |expr: &Expr| {
-            expr.clone().map_expr(|part| match &part {
-                Expr::Column(name) => value(name).cloned().unwrap_or(part),
-                _ => part,
-            })
-        };
+        let substitute = |expr: &Expr| substituted_by(expr, &value);
         Self {
             condition: substitute(&self.condition),
             equality: self.equality.as_ref().map(|equality| Equality {

@@ -7,6 +7,7 @@ use polars_arrow::bitmap::Bitmap;
 
 use super::condition::Conjunct;
 use super::statistics::Stored;
+use crate::value::numbers::physical;
 
 /// Integers get a bit each while their range is within this many bits, and so many more for each row.
 const FREE_BITS: u64 = 1 << 26;
@@ -58,8 +59,7 @@ fn numbers(keys: &Series) -> PolarsResult<Int64Chunked> {
         return Ok(texts
             .apply_nonnull_values_generic(DataType::Int64, |text| hasher.hash_one(text) as i64));
     }
-    let wide = keys.to_physical_repr().cast(&DataType::Int64)?;
-    Ok(wide.i64()?.rechunk().into_owned())
+    physical(keys)
 }
 
 impl KeySet {

@@ -4,6 +4,8 @@ use std::sync::{Mutex, PoisonError};
 
 use polars::prelude::*;
 
+use crate::value::numbers::physical;
+
 /// The entries in the cache before a list.
 const CACHED: usize = 2_048;
 
@@ -20,11 +22,6 @@ enum Values {
     Range(i64),
     /// Those that have been met, each in its bytes.
     Listed(Mutex<PlIndexSet<Vec<u8>>>),
-}
-
-fn integers(keys: &Series) -> PolarsResult<Int64Chunked> {
-    let wide = keys.to_physical_repr().cast(&DataType::Int64)?;
-    Ok(wide.i64()?.clone())
 }
 
 impl Coding {
@@ -60,7 +57,7 @@ impl Coding {
                         .iter()
                         .map(|key| code((*key).into()))
                         .collect(),
-                    Err(_) => integers(&keys)?
+                    Err(_) => physical::<Int64Type>(&keys)?
                         .downcast_as_array()
                         .values()
                         .iter()
@@ -75,7 +72,7 @@ impl Coding {
                 self.look_up(list, views, |row| texts.get(row).map(Into::into))
             }
             (Values::Listed(list), Err(_)) => {
-                let numbers = integers(&keys)?;
+                let numbers = physical::<Int64Type>(&keys)?;
                 let numbers = numbers.downcast_as_array();
                 let bits = numbers
                     .values()

@@ -4,6 +4,7 @@ use polars::prelude::*;
 use polars_arrow::bitmap::Bitmap;
 
 use super::partial::{Fold, Partial};
+use crate::value::numbers::physical;
 
 #[derive(Clone)]
 enum Values {
@@ -84,8 +85,7 @@ fn fold_column<T: PolarsNumericType<Native: Number>>(
     values: &Series,
     present: Option<&Bitmap>,
 ) -> PolarsResult<()> {
-    let values = values.to_physical_repr().cast(&T::get_static_dtype())?;
-    let values = values.unpack::<T>()?.rechunk();
+    let values = physical::<T>(values)?;
     let values = values.downcast_as_array().values();
     match present {
         None => fold_into(

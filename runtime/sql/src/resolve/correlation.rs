@@ -10,7 +10,7 @@ use super::Planner;
 use crate::error::Result;
 use crate::lower::join::{self, Kind};
 use crate::lower::{Attribute, Relation, exprs};
-use crate::plan::{Conjunct, Plan};
+use crate::plan::{Conjunct, Plan, names};
 use crate::value::Typed;
 
 /// The rows of a table or a join.
@@ -27,12 +27,7 @@ pub fn columns_of(domain: Option<&Relation>) -> Vec<Attribute> {
 
 /// Whether any of `exprs` reads an outer value.
 pub fn reads<'e>(exprs: impl IntoIterator<Item = &'e Expr>, domain: Option<&Relation>) -> bool {
-    domain.is_some_and(|domain| {
-        let mut roots = exprs
-            .into_iter()
-            .flat_map(|expr| expr.clone().meta().root_names());
-        roots.any(|root| has(&domain.columns, &root))
-    })
+    domain.is_some_and(|domain| names(exprs).iter().any(|id| has(&domain.columns, id)))
 }
 
 fn has(columns: &[Attribute], id: &str) -> bool {
@@ -64,18 +59,8 @@ impl Input {
         values: impl IntoIterator<Item = (&'v str, &'v Typed)>,
         carried: Vec<Attribute>,
     ) -> Self {
-        let (columns, computed): (Vec<_>, Vec<_>) = values
-            .into_iter()
-            .map(|(name, value)| {
-                let column = Attribute::new(name, value.ty.clone());
-                let computed = column.from(value);
-                (column, computed)
-            })
-            .unzip();
-        let kept = [exprs(&columns), exprs(&carried)].concat();
-        let frame = frame.with_columns(computed).select(kept);
         Self {
-            relation: Relation { frame, columns },
+            relation: Relation::project_beside(frame, values, &carried),
             carried,
         }
     }

@@ -11,9 +11,14 @@ use super::column;
 
 /// The numbers that hold a column. A constant's has one.
 fn numbers<T: PolarsNumericType>(column: &Column) -> PolarsResult<PrimitiveArray<T::Native>> {
-    let series = column.as_materialized_series_maintain_scalar();
+    let numbers = physical::<T>(&column.as_materialized_series_maintain_scalar())?;
+    Ok(numbers.downcast_as_array().clone())
+}
+
+/// The numbers that hold a series, as `T` and in one chunk.
+pub fn physical<T: PolarsNumericType>(series: &Series) -> PolarsResult<ChunkedArray<T>> {
     let numbers = series.to_physical_repr().cast(&T::get_static_dtype())?;
-    Ok(numbers.unpack::<T>()?.rechunk().downcast_as_array().clone())
+    Ok(numbers.unpack::<T>()?.rechunk().into_owned())
 }
 
 fn gather<T: PolarsNumericType>(
