@@ -28,7 +28,7 @@ pub fn mask_code(code: &str) -> String {
         LazyLock::new(|| pattern(r"(?m)^(\s*(?:%env|:env|:build_env)[ \t]+([^\s=]+)[ \t=]+)(.+)$"));
     static SETTING: LazyLock<Regex> = LazyLock::new(|| {
         pattern(
-            r#"(?i)(fs\.(?:azure\.(?:sas|account\.key)|s3a\.(?:secret|session))\.[\w.-]*[`'"]?[ \t]*=?[ \t]*)('[^'\n]*'|"[^"\n]*"|[^\s;]+)"#,
+            r#"(?i)(fs\.(?:azure\.(?:sas\.|account\.(?:key|oauth2\.client\.secret))|s3a\.(?:bucket\.[\w.-]+\.)?(?:secret|session)\.)[\w.-]*[`'"]?[ \t]*=?[ \t]*)('[^'\n]*'|"[^"\n]*"|[^\s;]+)"#,
         )
     });
     static OPTION: LazyLock<Regex> = LazyLock::new(|| {

@@ -74,7 +74,7 @@ pub trait Frame: AsFrame + Sized {
 
     /// Writes one file, in the format that its extension names. A failure leaves any earlier file as it was.
     fn export(&self, path: impl AsRef<Path>) -> PolarsResult<()> {
-        export(self.as_plan(), path.as_ref())
+        export(self.as_plan(), &[], path.as_ref())
     }
 }
 
@@ -117,8 +117,8 @@ fn save_table(frame: &dyn AsFrame, name: &str, keys: &[&str], mode: SaveMode) ->
     Ok(())
 }
 
-pub fn export(rows: LazyFrame, file: &Path) -> PolarsResult<()> {
-    let guarded = oxbook_data::export(rows, file)?.guarded_values;
+pub fn export(rows: LazyFrame, without_maps: &[usize], file: &Path) -> PolarsResult<()> {
+    let guarded = oxbook_data::export_with_lists(rows, without_maps, file)?.guarded_values;
     if guarded > 0 {
         eprintln!(
             "Put an apostrophe before {guarded} value(s) that a spreadsheet would run as formulas. Parquet keeps them unchanged."

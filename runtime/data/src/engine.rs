@@ -5,7 +5,7 @@ use std::path::Path;
 
 use polars::prelude::*;
 
-use crate::parquet::unreadable;
+use crate::parquet::{store, unreadable};
 use crate::{csv, remote, workarounds};
 
 /// Collects with the streaming engine, which is the quicker one and needs less memory.
@@ -15,10 +15,12 @@ pub fn collect(frame: LazyFrame) -> PolarsResult<DataFrame> {
         csv::with_own_readers(workarounds::apply(frame)?)?.collect_with_engine(Engine::Streaming)
     };
     let remote = plan.into_iter().find_map(|step| match step {
-        DslPlan::Scan { sources, .. } => sources
-            .as_paths()?
-            .first()
-            .filter(|path| path.has_scheme() && !path.as_str().starts_with("file:")),
+        DslPlan::Scan { sources, .. } => sources.as_paths()?.first().filter(|path| {
+            path.has_scheme()
+                && !["file:", store::LOCAL]
+                    .iter()
+                    .any(|start| path.as_str().starts_with(start))
+        }),
         _ => None,
     });
     let result = match remote {

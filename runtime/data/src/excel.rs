@@ -1,14 +1,17 @@
-//! A workbook's sheet. It is written out as CSV, so that its title, header and types are found in the same way.
+//! A workbook's sheet. It is written out as CSV, so that its title and header are found in the same way.
+//!
+//! Cells of text are put in quotes, and no others, so each cell keeps its own type.
 
 use std::fs::File;
 use std::io::{BufReader, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
-use calamine::{Data, Ods, Reader, Sheets, Xls, Xlsb, Xlsx};
+use calamine::{Data, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsb, Xlsx};
 use chrono::NaiveTime;
 use polars::prelude::*;
 
+use crate::catalog::same_name;
 use crate::options::Options;
 use crate::source::unreadable;
 use crate::{csv, staging, suggestion_or_choices};
@@ -17,27 +20,52 @@ const MAX_UNPACKED_BYTES: u64 = 1 << 30;
 /// Counting the empty ones, since one far corner makes a sheet of billions.
 const MAX_CELLS: u64 = 100_000_000;
 
-type Cell = ((u32, u32), String);
+const OLE_MAGIC: [u8; 4] = [0xd0, 0xcf, 0x11, 0xe0];
 
-pub fn read(files: &[(&str, &Path)], options: &Options) -> PolarsResult<Vec<Option<LazyFrame>>> {
-    let as_csv = |(name, path): &(&str, &Path)| {
-        let write = |out: &mut dyn Write| write_csv(cells(name, path, options.get("sheet"))?, out);
-        let copy = staging::identity(path)
-            .and_then(|identity| staging::copy((identity, "sheet", options.get("sheet")), write));
-        copy.map_err(|why| unreadable(name, &why))
-    };
-    let copies = files.iter().map(as_csv).collect::<PolarsResult<Vec<_>>>()?;
+/// Its row and column, and its field as CSV.
+type Cell = ((u32, u32), Vec<u8>);
+
+pub fn read(
+    files: &[(&str, &Path)],
+    options: &Options,
+    declared: &[Field],
+    notices: &mut Vec<String>,
+) -> PolarsResult<Vec<Option<LazyFrame>>> {
+    // Many programs export text under the name `.xls`, since Excel opens it.
+    let start = staging::start_of(files[0].1, 512)?;
+    if !start.starts_with(b"PK") && !start.starts_with(&OLE_MAGIC) {
+        let name = files[0].0;
+        polars_ensure!(!start.trim_ascii_start().starts_with(b"<") && !staging::is_html(&start), ComputeError: "`{name}` is text in HTML or XML, and not a workbook. Open it in Excel, and save it as .xlsx or CSV");
+        notices.push(format!(
+            "`{name}` is text, and not a workbook, so it is read as CSV."
+        ));
+        return csv::read(files, csv::Origin::Text, options, declared, notices);
+    }
+    let mut copies = Vec::new();
+    for (name, path) in files {
+        let mut as_csv = || {
+            let mut workbook =
+                catch_unwind(|| open(path)).unwrap_or_else(|_| Err(failed("it is damaged")))?;
+            let sheet = choose_sheet(&workbook, name, options.get("sheet"), notices)?;
+            let key = (staging::identity(path)?, "sheet", &sheet);
+            staging::copy(key, |out| write_csv(cells(&mut workbook, &sheet)?, out))
+        };
+        copies.push(as_csv().map_err(|why| unreadable(name, &why))?);
+    }
     let mut options = options.clone();
-    options.set("sep", ",".into());
-    options.set("encoding", "utf-8".into());
-    csv::read(
-        &files
-            .iter()
-            .zip(&copies)
-            .map(|((name, _), copy)| (*name, copy.as_path()))
-            .collect::<Vec<_>>(),
-        &options,
-    )
+    for (name, value) in [
+        ("sep", ","),
+        ("quote", "\""),
+        ("escape", ""),
+        ("encoding", "utf-8"),
+    ] {
+        options.set(name, value.into());
+    }
+    let names = files.iter().map(|(name, _)| *name);
+    let copies: Vec<_> = names
+        .zip(copies.iter().map(|copy| copy.as_path()))
+        .collect();
+    csv::read(&copies, csv::Origin::Workbook, &options, declared, notices)
 }
 
 fn failed(why: impl std::fmt::Display) -> PolarsError {
@@ -47,6 +75,12 @@ fn failed(why: impl std::fmt::Display) -> PolarsError {
 fn open(path: &Path) -> PolarsResult<Sheets<BufReader<File>>> {
     let file = || File::open(path).map(BufReader::new);
     if !staging::start_of(path, 2)?.starts_with(b"PK") {
+        let mark: Vec<_> = "EncryptedPackage"
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect();
+        let bytes = staging::start_of(path, MAX_UNPACKED_BYTES)?;
+        polars_ensure!(memchr::memmem::find(&bytes, &mark).is_none(), ComputeError: "it is protected by a password. Save a copy without one");
         return Ok(Sheets::Xls(Xls::new(file()?).map_err(failed)?));
     }
     let mut archive = ::zip::ZipArchive::new(file()?).map_err(failed)?;
@@ -79,28 +113,50 @@ fn open(path: &Path) -> PolarsResult<Sheets<BufReader<File>>> {
     })
 }
 
-fn cells(name: &str, path: &Path, wanted: Option<&str>) -> PolarsResult<Vec<Cell>> {
-    let mut workbook = open(path)?;
-    let names = workbook.sheet_names();
-    let sheet = match wanted {
-        Some(wanted) => names.iter().find(|name| name.to_lowercase() == wanted.to_lowercase()).ok_or_else(|| {
-            polars_err!(ComputeError: "it has no sheet `{wanted}`.{}", suggestion_or_choices(wanted, names.iter().map(String::as_str)))
-        })?,
-        None => names.first().ok_or_else(|| failed("it has no sheet"))?,
-    };
-    if wanted.is_none() && names.len() > 1 {
-        eprintln!(
-            "Read the sheet `{sheet}` of `{name}`. The option `sheet` chooses another: {}.",
-            names[1..].join(", ")
-        );
+/// Without the option, the first sheet of cells that is not hidden.
+fn choose_sheet(
+    workbook: &Sheets<BufReader<File>>,
+    name: &str,
+    wanted: Option<&str>,
+    notices: &mut Vec<String>,
+) -> PolarsResult<String> {
+    let sheets = workbook.sheets_metadata().iter();
+    let sheets: Vec<_> = sheets
+        .filter(|sheet| sheet.typ == SheetType::WorkSheet)
+        .collect();
+    let names = || sheets.iter().map(|sheet| sheet.name.as_str());
+    if let Some(wanted) = wanted {
+        let found = names().find(|name| same_name(name, wanted));
+        let unknown = || polars_err!(ComputeError: "it has no sheet `{wanted}`.{}", suggestion_or_choices(wanted, names()));
+        return found.map(str::to_owned).ok_or_else(unknown);
     }
+    let shown = sheets
+        .iter()
+        .find(|sheet| sheet.visible == SheetVisible::Visible);
+    let sheet = shown
+        .or(sheets.first())
+        .ok_or_else(|| failed("it has no sheet of cells"))?;
+    let others: Vec<_> = names().filter(|name| *name != sheet.name).collect();
+    if !others.is_empty() {
+        notices.push(format!(
+            "Read the sheet `{}` of `{name}`. The option `sheet` chooses another: {}.",
+            sheet.name,
+            others.join(", ")
+        ));
+    }
+    Ok(sheet.name.clone())
+}
+
+fn cells(workbook: &mut Sheets<BufReader<File>>, sheet: &str) -> PolarsResult<Vec<Cell>> {
     let read = || {
-        let Sheets::Xlsx(workbook) = &mut workbook else {
+        let Sheets::Xlsx(workbook) = workbook else {
             let range = workbook.worksheet_range(sheet).map_err(failed)?;
             let (top, left) = range.start().unwrap_or_default();
             return Ok(range
                 .used_cells()
-                .map(|(row, column, value)| ((top + row as u32, left + column as u32), text(value)))
+                .map(|(row, column, value)| {
+                    ((top + row as u32, left + column as u32), field(value))
+                })
                 .collect());
         };
         let (mut reader, mut cells) = (
@@ -108,17 +164,30 @@ fn cells(name: &str, path: &Path, wanted: Option<&str>) -> PolarsResult<Vec<Cell
             Vec::new(),
         );
         while let Some(cell) = reader.next_cell().map_err(failed)? {
-            cells.push((cell.get_position(), text(&cell.get_value().clone().into())));
+            cells.push((cell.get_position(), field(&cell.get_value().clone().into())));
         }
         Ok(cells)
     };
     catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(failed("its sheet is damaged")))
 }
 
+fn field(value: &Data) -> Vec<u8> {
+    let mut field = Vec::new();
+    match value {
+        Data::String(text) if !text.is_empty() => {
+            drop(csv::write_quoted(text.as_bytes(), &mut field))
+        }
+        other => field = text(other).into_bytes(),
+    }
+    field
+}
+
 fn text(value: &Data) -> String {
     match value {
+        Data::Float(number) if number.fract() == 0.0 && number.abs() <= 2_f64.powi(53) => {
+            number.to_string()
+        }
         // Excel itself keeps 15 digits, and what lies past them is noise.
-        Data::Float(number) if number.fract() == 0.0 && number.abs() < 1e15 => number.to_string(),
         Data::Float(number) => format!("{:?}", format!("{number:.14e}").parse().unwrap_or(*number)),
         Data::DateTime(moment) => match moment.as_datetime() {
             _ if moment.is_duration() || moment.as_f64() < 1.0 => {
@@ -158,7 +227,7 @@ fn write_csv(mut cells: Vec<Cell>, out: &mut dyn Write) -> PolarsResult<()> {
         let mut at = left;
         for ((_, column), text) in row {
             out.write_all(&b",".repeat((column - std::mem::replace(&mut at, *column)) as usize))?;
-            csv::write_field(text.as_bytes(), out)?;
+            out.write_all(text)?;
         }
         out.write_all(&b",".repeat((right - at) as usize))?;
     }

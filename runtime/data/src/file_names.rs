@@ -3,6 +3,7 @@
 use polars::prelude::*;
 
 use crate::location::printable;
+use crate::parquet::store;
 
 /// A column that is added and dropped again. It costs a query nothing, and leaves the name in the plan.
 const MARK: &str = "__oxbook_file";
@@ -16,7 +17,10 @@ pub(crate) fn marked(rows: LazyFrame, file: &str) -> LazyFrame {
 /// Adds `column`, which holds the URL of each row's file, or an empty string.
 pub fn with_file_names(frame: LazyFrame, column: &str) -> PolarsResult<LazyFrame> {
     let named = LazyFrame::from(add(frame.logical_plan, column)?);
-    let name = Expr::Column(column.into()).fill_null(lit(""));
+    let as_named = |url: Expr, (own, usual): (String, String)| {
+        url.str().replace_all(lit(own), lit(usual), true)
+    };
+    let name = store::spellings().fold(Expr::Column(column.into()).fill_null(lit("")), as_named);
     let is_local = name.clone().str().starts_with(lit("/"));
     let url = lit("file://") + name.clone().str().replace_all(lit(" "), lit("%20"), true);
     Ok(named.with_column(when(is_local).then(url).otherwise(name).alias(column)))

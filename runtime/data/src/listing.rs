@@ -1,92 +1,130 @@
 //! The files that a location stands for.
 
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use polars::prelude::*;
 
-use crate::location::{Location, missing};
+use crate::globs;
+use crate::location::{Location, absolute, missing};
+use crate::partitions::{self, Pruning};
+use crate::remote::Remote;
 
 /// Guards against a folder that links to itself.
 const MAX_FOLDER_DEPTH: usize = 32;
 pub const MAX_FILES: usize = 1_000_000;
+pub const DELTA_LOG: &str = "_delta_log";
 
+#[derive(Default)]
 pub struct Listing {
     /// The folders below this one may name partitions.
     pub root: String,
     /// Absolute paths or URLs, in order of name.
     pub files: Vec<String>,
+    /// The partitions that were left out, each with its last slash. They still count towards the keys' types.
+    pub skipped: Vec<String>,
 }
 
 impl Listing {
-    pub fn of(location: &Location) -> PolarsResult<Self> {
+    pub fn of(location: &Location, pruning: Option<&Pruning>) -> PolarsResult<Self> {
         let path = match location {
-            Location::Remote(remote) => return remote.list(),
+            Location::Remote(remote) => return remote.list(pruning),
             Location::Local(path) => path,
         };
-        if path.exists() {
-            return Self::local(
-                path,
-                &if path.is_dir() {
-                    data_files(path)?
-                } else {
-                    vec![path.clone()]
-                },
-            );
+        if path.is_dir() {
+            return Self::local(path, &data_files(path)?);
         }
-        let pattern = path
-            .to_str()
-            .filter(|text| is_glob(text))
-            .ok_or_else(|| missing(path))?;
-        let matches = glob::glob(pattern)
-            .map_err(|why| polars_err!(ComputeError: "`{pattern}` is not a pattern: {why}"))?;
-        let root = Path::new(before_glob(pattern));
+        if path.exists() {
+            return Self::local(path, std::slice::from_ref(path));
+        }
+        let pattern = path.to_str().filter(|text| globs::is_glob(text));
+        let pattern = pattern.ok_or_else(|| missing(path))?;
+        let root = Path::new(globs::fixed_folders(pattern));
         let mut files = Vec::new();
-        for found in matches.flatten() {
-            let below = found
-                .strip_prefix(root.strip_prefix(".").unwrap_or(root))
-                .unwrap_or(&found);
-            if !below.iter().any(|name| is_hidden(&name.to_string_lossy())) {
-                files.extend(if found.is_dir() {
-                    data_files(&found)?
-                } else {
-                    vec![found]
-                });
+        for pattern in globs::alternatives(pattern)? {
+            globs::pattern(&pattern)?;
+            for found in glob::glob(&pattern).into_iter().flatten().flatten() {
+                let below = found.strip_prefix(root.strip_prefix(".").unwrap_or(root));
+                let mut names = below.unwrap_or(&found).iter();
+                if names.any(|name| is_hidden(&name.to_string_lossy())) {
+                    continue;
+                }
+                match found.is_dir() {
+                    true => files.extend(data_files(&found)?),
+                    false => files.push(found),
+                }
             }
         }
         files.sort();
         files.dedup();
-        Self::local(
-            if root.as_os_str().is_empty() {
-                Path::new(".")
-            } else {
-                root
-            },
-            &files,
-        )
+        Self::local(&Path::new(".").join(root), &files)
     }
 
     pub fn local(root: &Path, files: &[PathBuf]) -> PolarsResult<Self> {
-        let text = |path: &Path| {
-            Ok::<_, PolarsError>(crate::location::absolute(path)?.as_str().to_owned())
-        };
         Ok(Self {
-            root: text(root)?,
+            root: plain_path(root)?,
             files: files
                 .iter()
-                .map(|file| text(file))
+                .map(|file| plain_path(file))
                 .collect::<PolarsResult<_>>()?,
+            skipped: Vec::new(),
         })
+    }
+
+    pub fn below_root<'a>(&self, file: &'a str) -> &'a str {
+        file.strip_prefix(&self.root).unwrap_or_default()
+    }
+
+    /// The partition keys, with their types.
+    pub fn keys(&self) -> Schema {
+        let paths = self.files.iter().chain(&self.skipped);
+        partitions::schema(paths.map(|path| self.below_root(path)))
+    }
+
+    /// A glob, a partition or one file may lie within a Delta table, and not show its log.
+    pub fn refuse_delta_above(&self, remote: Option<&Remote>) -> PolarsResult<()> {
+        let mut folders = PlIndexSet::default();
+        for file in self.files.iter().filter(|file| !file.contains(DELTA_LOG)) {
+            let above = file.rmatch_indices('/').map(|(slash, _)| &file[..slash]);
+            let is_partition = |folder: &&str| {
+                folder
+                    .rsplit('/')
+                    .next()
+                    .is_some_and(|name| name.contains('='))
+            };
+            // Each costs a store one request, so there it is only the folder that holds the partitions.
+            let most = if remote.is_some() { 1 } else { usize::MAX };
+            folders.extend(above.skip_while(is_partition).take(most));
+        }
+        let has_log = match remote {
+            Some(remote) => folders
+                .first()
+                .is_some_and(|folder| remote.has_delta_log(folder)),
+            None => folders
+                .iter()
+                .any(|folder| Path::new(&format!("{folder}/{DELTA_LOG}")).is_dir()),
+        };
+        if has_log {
+            refuse_delta(DELTA_LOG)
+        } else {
+            Ok(())
+        }
     }
 }
 
-pub fn is_glob(text: &str) -> bool {
-    text.contains(['*', '?', '['])
-}
-
-/// The folders of a pattern that have no wildcard, with their last slash.
-pub fn before_glob(pattern: &str) -> &str {
-    let fixed = &pattern[..pattern.find(['*', '?', '[']).unwrap_or(pattern.len())];
-    &fixed[..fixed.rfind('/').map_or(0, |slash| slash + 1)]
+/// Absolute, and with no `..`, which a URL cannot hold.
+pub fn plain_path(path: &Path) -> PolarsResult<String> {
+    let last_step_up = path
+        .ancestors()
+        .find(|above| above.ends_with(Component::ParentDir));
+    let path = match last_step_up {
+        Some(start) => start
+            .canonicalize()?
+            .join(path.strip_prefix(start).unwrap_or(path)),
+        None => path.into(),
+    };
+    Ok(absolute(&path.components().collect::<PathBuf>())?
+        .as_str()
+        .into())
 }
 
 /// Spark's markers and checksums, and the locks that Excel leaves.
@@ -99,7 +137,7 @@ pub fn is_hidden(name: &str) -> bool {
 
 /// A Delta table's folder also holds the rows that were deleted from it.
 pub fn refuse_delta(name: &str) -> PolarsResult<()> {
-    polars_ensure!(name != "_delta_log", ComputeError: "this is a Delta table, whose files alone would give rows that it no longer has. Export it as Parquet first");
+    polars_ensure!(name != DELTA_LOG, ComputeError: "this is part of a Delta table, whose files alone would give rows that it no longer has. Export it as Parquet first");
     Ok(())
 }
 

@@ -25,6 +25,13 @@ impl Location {
             )?)),
         })
     }
+
+    pub fn remote(&self) -> Option<&Remote> {
+        match self {
+            Self::Local(_) => None,
+            Self::Remote(remote) => Some(remote),
+        }
+    }
 }
 
 /// A URL without its query or password, which may be secret.

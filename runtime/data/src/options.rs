@@ -2,14 +2,19 @@
 
 use std::collections::BTreeMap;
 
+use encoding_rs::Encoding;
 use polars::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::suggestion_or_choices;
 
-const READING: &str = "sep header skipRows encoding quote escape comment nullValue decimal dateOrder dateFormat timestampFormat \
-    inferSchema textColumns mode multiLine sheet mergeSchema";
-const STORE: &str = "endpoint region account_name access_key_id instance_metadata";
+const READING: &str = "sep header headerRows skipRows skipFooter skipBlankRows encoding quote escape comment nullValue \
+    nullValues decimal dateOrder dateFormat timestampFormat inferSchema textColumns numberColumns mode sheet mergeSchema \
+    pathGlobFilter ignoreLeadingWhiteSpace ignoreTrailingWhiteSpace lineSep";
+/// Spark's options for what the readers do anyway.
+const IMPLIED: &str = "multiLine recursiveFileLookup compression samplingRatio maxColumns maxCharsPerColumn allowNonNumericNumbers";
+const STORE: &str =
+    "endpoint region profile account_name access_key_id instance_metadata anonymous timeout";
 const SECRET: &str =
     "sas_token account_key secret_access_key session_token bearer_token service_account_key";
 const ALIASES: &[(&str, &str)] = &[
@@ -19,12 +24,20 @@ const ALIASES: &[(&str, &str)] = &[
     ("sas", "sas_token"),
 ];
 
+/// What to do with a row that cannot be read, by Spark's names.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mode {
+    FailFast,
+    Permissive,
+    DropMalformed,
+}
+
 /// It has no `Debug`, because it may hold secrets.
 #[derive(Clone, Default, PartialEq, Hash, Serialize, Deserialize)]
 pub struct Options(BTreeMap<String, String>);
 
 fn known() -> impl Iterator<Item = &'static str> {
-    [READING, STORE, SECRET]
+    [READING, IMPLIED, STORE, SECRET]
         .into_iter()
         .flat_map(str::split_whitespace)
 }
@@ -51,6 +64,8 @@ impl Options {
     }
 
     pub fn check(&self) -> PolarsResult<()> {
+        let is_usual = |text| matches!(text, "\n" | "\r\n" | "\r");
+        polars_ensure!(self.get("lineSep").is_none_or(is_usual), ComputeError: "the option `lineSep` takes only a line break");
         match self
             .0
             .keys()
@@ -102,10 +117,52 @@ impl Options {
 
     pub fn character(&self, name: &str) -> PolarsResult<Option<u8>> {
         match self.get(name).map(str::as_bytes) {
-            None => Ok(None),
+            None | Some([]) => Ok(None),
             Some(b"\\t" | b"tab") => Ok(Some(b'\t')),
             Some([byte]) if !matches!(byte, b'\r' | b'\n') => Ok(Some(*byte)),
             Some(_) => polars_bail!(ComputeError: "the option `{name}` takes one ASCII character"),
         }
+    }
+
+    /// Names or values, with commas between.
+    pub fn list(&self, name: &str) -> Vec<&str> {
+        let items = self.get(name).into_iter().flat_map(|text| text.split(','));
+        items.map(str::trim).collect()
+    }
+
+    /// Zero stands for none, as in Spark.
+    pub fn quote(&self) -> PolarsResult<u8> {
+        let default = if self.get("quote").is_some() { 0 } else { b'"' };
+        Ok(self.character("quote")?.unwrap_or(default))
+    }
+
+    /// The texts that mean NULL, beside an empty field.
+    pub fn nulls(&self) -> Vec<&str> {
+        let mut nulls = self.list("nullValues");
+        nulls.extend(self.get("nullValue"));
+        nulls
+    }
+
+    pub fn trims(&self) -> PolarsResult<bool> {
+        let leading = self.flag("ignoreLeadingWhiteSpace")?;
+        let trailing = self.flag("ignoreTrailingWhiteSpace")?;
+        polars_ensure!(
+            leading.zip(trailing).is_none_or(|(leading, trailing)| leading == trailing),
+            ComputeError: "`ignoreLeadingWhiteSpace` and `ignoreTrailingWhiteSpace` each trim both ends, so they cannot differ"
+        );
+        Ok(leading.or(trailing).unwrap_or(false))
+    }
+
+    pub fn mode(&self) -> PolarsResult<Mode> {
+        let index = self.choice("mode", &["FAILFAST", "PERMISSIVE", "DROPMALFORMED"])?;
+        Ok([Mode::FailFast, Mode::Permissive, Mode::DropMalformed][index.unwrap_or(0)])
+    }
+
+    pub fn encoding(&self) -> PolarsResult<Option<&'static Encoding>> {
+        let find = |label: &str| {
+            let unknown = || polars_err!(ComputeError: "there is no encoding `{label}`. Try utf-8, utf-16 or windows-1252");
+            Encoding::for_label(label.as_bytes()).ok_or_else(unknown)
+        };
+        self.get("encoding").map(find).transpose()
     }
 }

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use chrono::NaiveDate;
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 use polars::prelude::*;
 
@@ -59,20 +60,24 @@ pub fn folder(key: &str, value: Option<&str>) -> String {
     )
 }
 
-/// Gives each key the narrowest type that holds all its values, as Spark does.
+/// Gives each key the narrowest type that holds all its values, as Spark does, and that keeps them apart.
 pub fn schema<'a>(files: impl Iterator<Item = &'a str>) -> Schema {
-    let mut values: PlIndexMap<&str, Vec<Cow<str>>> = PlIndexMap::default();
+    let mut values: PlIndexMap<&str, PlHashSet<Cow<str>>> = PlIndexMap::default();
     for (key, value) in files.flat_map(of) {
         values.entry(key).or_default().extend(value);
     }
-    let narrowest = |values: &[Cow<str>]| {
-        let all =
-            |fits: fn(&str) -> bool| !values.is_empty() && values.iter().all(|value| fits(value));
+    let narrowest = |values: &PlHashSet<Cow<str>>| {
+        let fit = |read: fn(&str) -> Option<i64>| {
+            let read: Option<PlHashSet<_>> = values.iter().map(|value| read(value)).collect();
+            !values.is_empty() && read.is_some_and(|read| read.len() == values.len())
+        };
         match () {
-            () if all(|value| value.parse::<i32>().is_ok()) => DataType::Int32,
-            () if all(|value| value.parse::<i64>().is_ok()) => DataType::Int64,
-            () if all(|value| value.parse::<f64>().is_ok_and(f64::is_finite)) => DataType::Float64,
-            () if all(|value| value.parse::<chrono::NaiveDate>().is_ok()) => DataType::Date,
+            () if fit(|text| text.parse::<i32>().ok().map(i64::from)) => DataType::Int32,
+            () if fit(|text| text.parse().ok()) => DataType::Int64,
+            () if fit(|text| Some(float(text)?.to_bits() as i64)) => DataType::Float64,
+            () if fit(|text| Some(text.parse::<NaiveDate>().ok()?.to_epoch_days().into())) => {
+                DataType::Date
+            }
             () => DataType::String,
         }
     };
@@ -80,4 +85,68 @@ pub fn schema<'a>(files: impl Iterator<Item = &'a str>) -> Schema {
         .iter()
         .map(|(key, values)| Field::new((*key).into(), narrowest(values)))
         .collect()
+}
+
+/// `12e3` is more often a hash than a number, and a double would round a long id.
+fn float(text: &str) -> Option<f64> {
+    let is_exact =
+        text.contains('.') && text.len() <= 24 || text.len() <= 15 && !text.contains(['e', 'E']);
+    text.parse()
+        .ok()
+        .filter(|value: &f64| is_exact && value.is_finite())
+}
+
+/// A row for each path, with these keys' values.
+pub fn values(paths: &[&str], keys: &Schema) -> PolarsResult<DataFrame> {
+    let column = |(key, dtype): (&PlSmallStr, &DataType)| {
+        let texts = paths
+            .iter()
+            .map(|path| of(path).find(|(own, _)| own == &key.as_str())?.1);
+        let texts = texts.collect::<StringChunked>().with_name(key.clone());
+        Ok(texts.cast(dtype)?.into_column())
+    };
+    DataFrame::new(
+        paths.len(),
+        keys.iter().map(column).collect::<PolarsResult<_>>()?,
+    )
+}
+
+/// Gives the rows of one file a column for each of `keys` that its path has.
+pub fn with_values(rows: LazyFrame, file: &str, keys: &Schema) -> LazyFrame {
+    let values = of(file).filter_map(|(key, value)| {
+        let value = value.map_or(lit(NULL), |value| lit(&*value));
+        Some(value.cast(keys.get(key)?.clone()).alias(key))
+    });
+    rows.with_columns(values.collect::<Vec<_>>())
+}
+
+/// Says so if some files lack a key that others have.
+pub fn uneven_depth<'a>(mut files: impl Iterator<Item = &'a str>, keys: &Schema) -> Option<String> {
+    files.find_map(|file| {
+        let key = keys.iter_names().find(|key| of(file).all(|(own, _)| own != key.as_str()))?;
+        let file = file.trim_start_matches('/');
+        Some(format!("The partitions differ in depth: `{key}` is NULL for `{file}`, which has no such folder."))
+    })
+}
+
+/// What a query asks of the partitions.
+pub struct Pruning<'a> {
+    /// The names that its conditions mention. With none, every key counts.
+    pub names: Vec<String>,
+    /// Given a row of keys for each partition, says which may hold rows that it wants.
+    pub keeps: &'a dyn Fn(DataFrame) -> Vec<bool>,
+}
+
+impl Pruning<'_> {
+    /// For a statement that only checks that the files can be read. One partition is always kept.
+    pub const ALL_BUT_ONE: Pruning<'static> = Pruning {
+        names: Vec::new(),
+        keeps: &|keys| vec![false; keys.height()],
+    };
+
+    /// Whether a key below these could rule out a partition.
+    pub(crate) fn may_need_more_than(&self, keys: &[&str]) -> bool {
+        let is_key = |name: &String| keys.iter().any(|key| crate::catalog::same_name(name, key));
+        self.names.is_empty() || !self.names.iter().all(is_key)
+    }
 }

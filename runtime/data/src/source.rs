@@ -1,74 +1,18 @@
 //! The one reader behind Rust's functions and SQL's file tables.
 
-use std::fs::File;
-use std::path::{Path, PathBuf};
-
 use polars::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use crate::catalog::same_name;
+use crate::declared::{self, Declared};
+use crate::files::Files;
+use crate::format::Format;
 use crate::listing::Listing;
 use crate::location::{Location, absolute, printable};
+use crate::notices::{self, Repeat};
 use crate::options::Options;
-use crate::{
-    csv, excel, json, legacy, parquet, partitions, remote, staging, suggestion_or_choices,
-};
-
-#[derive(Clone, Copy, PartialEq)]
-enum Format {
-    Parquet,
-    Csv,
-    Json,
-    Arrow,
-    Excel,
-}
-
-/// Each name is also an extension.
-const FORMATS: &[(&str, Format)] = &[
-    ("parquet", Format::Parquet),
-    ("csv", Format::Csv),
-    ("tsv", Format::Csv),
-    ("json", Format::Json),
-    ("jsonl", Format::Json),
-    ("ndjson", Format::Json),
-    ("arrow", Format::Arrow),
-    ("ipc", Format::Arrow),
-    ("feather", Format::Arrow),
-    ("excel", Format::Excel),
-    ("xlsx", Format::Excel),
-    ("xlsm", Format::Excel),
-    ("xlsb", Format::Excel),
-    ("ods", Format::Excel),
-];
-
-impl Format {
-    fn named(name: &str) -> Option<Self> {
-        FORMATS
-            .iter()
-            .find(|(known, _)| known.eq_ignore_ascii_case(name))
-            .map(|(_, format)| *format)
-    }
-
-    fn by_extension(file: &str) -> Option<Self> {
-        file.rsplit('.')
-            .find(|part| {
-                !["gz", "zst"]
-                    .iter()
-                    .any(|packing| part.eq_ignore_ascii_case(packing))
-            })
-            .and_then(Self::named)
-    }
-
-    /// An `.xls` is as often text as it is a workbook.
-    fn by_content(start: &[u8]) -> Self {
-        match start.trim_ascii_start() {
-            [b'P', b'A', b'R', b'1', ..] => Self::Parquet,
-            [b'A', b'R', b'R', b'O', b'W', b'1', ..] | [0xff, 0xff, 0xff, 0xff, ..] => Self::Arrow,
-            [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => Self::Excel,
-            [b'{', ..] | [b'[', b'{' | b'\n' | b'\r' | b' ', ..] => Self::Json,
-            _ => Self::Csv,
-        }
-    }
-}
+use crate::partitions::Pruning;
+use crate::{globs, parquet};
 
 /// Files to read, and how: `Source::new("sales.csv").option("sep", ";").read()?`.
 #[derive(Clone, Serialize, Deserialize)]
@@ -77,6 +21,8 @@ pub struct Source {
     location: String,
     format: Option<String>,
     options: Options,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    columns: Vec<Declared>,
 }
 
 /// Reads a file, a folder, a glob or a URL, in the format that its name or its content shows.
@@ -101,6 +47,7 @@ impl Source {
             location: location.as_ref().into(),
             format: None,
             options: Options::default(),
+            columns: Vec::new(),
         }
     }
 
@@ -131,153 +78,110 @@ impl Source {
         })
     }
 
+    pub(crate) fn has_declared_columns(&self) -> bool {
+        !self.columns.is_empty()
+    }
+
     /// Finds the files and their columns. The rows are read when the frame is computed.
     pub fn read(&self) -> PolarsResult<LazyFrame> {
-        self.options.check()?;
-        let unknown = |name: &str| polars_err!(ComputeError: "the format `{name}` is not supported.{}", suggestion_or_choices(name, FORMATS.iter().map(|(name, _)| *name)));
-        let asked = self
-            .format
-            .as_deref()
-            .map(|name| Format::named(name).ok_or_else(|| unknown(name)))
-            .transpose()?;
-        let (location, shown) = (
-            Location::parse(&self.location, &self.options)?,
-            printable(&self.location),
-        );
-        let listing = Listing::of(&location)?;
-        let Some(first) = listing.files.first() else {
-            polars_bail!(ComputeError: "there are no data files in `{shown}`")
-        };
-        let remote = if let Location::Remote(remote) = &location {
-            Some(&**remote)
-        } else {
-            None
-        };
-        let fetch = |file: &String| {
-            let local =
-                remote.map_or_else(|| Ok(PathBuf::from(file)), |remote| remote.download(file))?;
-            staging::unpacked(&local).map_err(|why| unreadable(file, &why))
-        };
-        let format = match asked.or_else(|| Format::by_extension(first)) {
-            Some(format) => format,
-            None => Format::by_content(&staging::start_of(&fetch(first)?, 64)?),
-        };
-        if format == Format::Parquet && remote.is_none_or(remote::Remote::allows_ranges) {
-            let merges_all = self.options.flag("mergeSchema")?.unwrap_or(false);
-            let store = remote.map(|remote| &remote.options);
-            let mut frame = parquet::Scan {
-                store,
-                merges_all,
-                keys: None,
-            }
-            .of(&listing)?;
-            if !legacy::has_old_lists(&*frame.collect_schema()?, &listing.files, store) {
-                return Ok(frame);
-            }
-        }
-        let names: Vec<_> = listing
-            .files
-            .iter()
-            .map(|file| {
-                if listing.files.len() == 1 {
-                    &shown
-                } else {
-                    file
-                }
-            })
-            .collect();
-        let paths = listing
-            .files
-            .iter()
-            .map(fetch)
-            .collect::<PolarsResult<Vec<_>>>()?;
-        with_partitions(self.parts(format, &names, &paths)?, &listing)
-    }
-
-    /// A frame for each file, or `None` for an empty one.
-    fn parts(
-        &self,
-        format: Format,
-        names: &[&String],
-        paths: &[PathBuf],
-    ) -> PolarsResult<Vec<Option<LazyFrame>>> {
-        let files = || {
-            names
-                .iter()
-                .map(|name| name.as_str())
-                .zip(paths.iter().map(PathBuf::as_path))
-        };
-        let read: fn(&Path) -> PolarsResult<Option<LazyFrame>> = match format {
-            Format::Csv => return csv::read(&files().collect::<Vec<_>>(), &self.options),
-            Format::Excel => return excel::read(&files().collect::<Vec<_>>(), &self.options),
-            Format::Json => json::read,
-            Format::Arrow => |path| read_arrow(path).map(Some),
-            Format::Parquet => |path| {
-                parquet::Scan::default()
-                    .of(&Listing::local(path, &[legacy::mended(path)?])?)
-                    .map(Some)
-            },
-        };
-        let opened = |frame: Option<LazyFrame>| {
-            frame
-                .clone()
-                .map(|mut frame| frame.collect_schema())
-                .transpose()
-                .map(|_| frame)
-        };
-        files()
-            .map(|(name, path)| {
-                read(path)
-                    .and_then(opened)
-                    .map_err(|why| unreadable(name, &why))
-            })
-            .collect()
+        read_source(self, None, Repeat::InEachCell)
     }
 }
 
-fn read_arrow(path: &Path) -> PolarsResult<LazyFrame> {
-    if !staging::start_of(path, 6)?.starts_with(b"ARROW1") {
-        return Ok(IpcStreamReader::new(File::open(path)?).finish()?.lazy());
-    }
-    let arguments = UnifiedScanArgs {
-        glob: false,
-        hive_options: polars::io::HiveOptions::new_disabled(),
-        ..UnifiedScanArgs::default()
-    };
-    LazyFrame::scan_ipc(absolute(path)?, Default::default(), arguments)
+/// The same files, read as these columns.
+pub fn with_declared_columns(source: Source, columns: &[Field]) -> PolarsResult<Source> {
+    Ok(Source {
+        columns: columns
+            .iter()
+            .map(Declared::new)
+            .collect::<PolarsResult<_>>()?,
+        ..source
+    })
 }
 
-fn with_partitions(
-    parts: Vec<Option<LazyFrame>>,
-    Listing { root, files }: &Listing,
+/// As [`Source::read`]. Of a folder in a store, it lists only the partitions that `pruning` keeps.
+pub fn read_source(
+    source: &Source,
+    pruning: Option<&Pruning>,
+    repeat: Repeat,
 ) -> PolarsResult<LazyFrame> {
-    let below_root = || {
-        files
-            .iter()
-            .map(|file| file.strip_prefix(root).unwrap_or_default())
+    let Source { options, .. } = source;
+    options.check()?;
+    let asked = source.format.as_deref().map(Format::asked).transpose()?;
+    let location = Location::parse(&source.location, options)?;
+    let shown = printable(&source.location);
+    let merges_all = options.flag("mergeSchema")?.unwrap_or(false);
+    let declared: Vec<_> = source.columns.iter().map(Declared::field).collect();
+    let mut listing = match pruning.filter(|_| !merges_all) {
+        Some(pruning) => {
+            let pruning = Pruning {
+                names: pruning.names.clone(),
+                keeps: &|keys| (pruning.keeps)(comparable(&keys, &declared)),
+            };
+            Listing::of(&location, Some(&pruning))?
+        }
+        None => Listing::of(&location, None)?,
     };
-    let keys = partitions::schema(below_root());
-    let keyed =
-        parts
-            .into_iter()
-            .zip(below_root().zip(files))
-            .filter_map(|(part, (file, whole))| {
-                let values = partitions::of(file).filter_map(|(key, value)| {
-                    Some(
-                        value
-                            .map_or(lit(NULL), |value| lit(&*value))
-                            .cast(keys.get(key)?.clone())
-                            .alias(key),
-                    )
-                });
-                Some(
-                    crate::file_names::marked(part?, whole)
-                        .with_columns(values.collect::<Vec<_>>()),
-                )
-            });
-    let keyed: Vec<_> = keyed.collect();
-    polars_ensure!(!keyed.is_empty(), ComputeError: "`{}` is empty", printable(&files[0]));
-    parquet::stack(keyed)
+    if let Some(pattern) = options.get("pathGlobFilter") {
+        let matches = globs::name_test(pattern)?;
+        let is_archive = |file: &str| file.to_lowercase().ends_with(".zip");
+        listing
+            .files
+            .retain(|file| matches(file) || is_archive(file));
+    }
+    let Some(first) = listing.files.first() else {
+        polars_bail!(ComputeError: "there are no data files in `{shown}`")
+    };
+    let format = asked.or_else(|| Format::by_extension(first));
+    let remote = location.remote();
+    let mut notices = Vec::new();
+    if format == Some(Format::Parquet) {
+        listing.refuse_delta_above(remote)?;
+    }
+    let is_compressed = [".gz", ".zst", ".zip"]
+        .iter()
+        .any(|end| first.to_lowercase().ends_with(end));
+    let is_scanned = format == Some(Format::Parquet)
+        && !(is_compressed && listing.files.len() == 1 && !parquet::is_local_parquet(first))
+        && remote.map_or(Ok(true), |remote| remote.serves_ranges())?;
+    let frame = if is_scanned {
+        let scan = parquet::Scan {
+            access: remote.map(|remote| &remote.access),
+            merges_all,
+            keys: None,
+        };
+        let frame = scan.with_notices(&listing, &mut notices)?;
+        declared::apply(frame, &declared, options.mode()?, &mut notices)?
+    } else {
+        let files = Files {
+            listing: &listing,
+            shown: &shown,
+            remote,
+            options,
+            declared: &declared,
+        };
+        files.read(format, &mut notices)?
+    };
+    notices::tell(&notices, repeat);
+    Ok(frame)
+}
+
+/// Without the keys that are declared as another type, under which a condition may mean something else.
+fn comparable(keys: &DataFrame, declared: &[Field]) -> DataFrame {
+    let differs = |key: &&Column| {
+        let field = declared
+            .iter()
+            .find(|field| same_name(&field.name, key.name()));
+        field.is_some_and(|field| {
+            field.dtype != *key.dtype() && !(field.dtype.is_integer() && key.dtype().is_integer())
+        })
+    };
+    keys.drop_many(
+        keys.columns()
+            .iter()
+            .filter(differs)
+            .map(|key| key.name().clone()),
+    )
 }
 
 pub(crate) fn unreadable(name: &str, why: &PolarsError) -> PolarsError {

@@ -17,6 +17,10 @@ const SCRATCH_VARIABLE: &str = "OXBOOK_SCRATCH";
 const MAX_RATIO: u64 = 1_000;
 const LEAST_SUSPECT_BYTES: u64 = 256 << 20;
 
+pub fn folder() -> PathBuf {
+    std::env::var_os(SCRATCH_VARIABLE).map_or_else(std::env::temp_dir, PathBuf::from)
+}
+
 /// Changes when the file does.
 pub fn identity(path: &Path) -> PolarsResult<impl Hash + use<>> {
     let found = path.metadata()?;
@@ -42,12 +46,11 @@ pub fn copy(
     if let Some(path) = made().get(&key).filter(|path| path.exists()) {
         return Ok(path.clone());
     }
-    let folder = std::env::var_os(SCRATCH_VARIABLE).map_or_else(std::env::temp_dir, PathBuf::from);
     let mut file = BufWriter::with_capacity(
         1 << 20,
         tempfile::Builder::new()
             .prefix("copy-")
-            .tempfile_in(folder)?,
+            .tempfile_in(folder())?,
     );
     fill(&mut file)?;
     let (_, path) = file
@@ -81,20 +84,50 @@ pub fn for_each_block(
     }
 }
 
+/// How many more bytes a compressed file may give.
+pub struct Room(u64);
+
+impl Room {
+    pub fn for_unpacking(path: &Path) -> PolarsResult<Self> {
+        Ok(Self(
+            (path.metadata()?.len() * MAX_RATIO).max(LEAST_SUSPECT_BYTES),
+        ))
+    }
+
+    pub fn copy(&mut self, source: impl Read, out: &mut dyn Write) -> PolarsResult<()> {
+        for_each_block(source, |block| {
+            polars_ensure!(block.len() as u64 <= self.0, ComputeError: "it unpacks to over {MAX_RATIO} times its size. Unpack it yourself, if that is right");
+            self.0 -= block.len() as u64;
+            Ok(out.write_all(block)?)
+        })
+    }
+}
+
 /// The file itself, unless it is gzip or zstd.
 pub fn unpacked(path: &Path) -> PolarsResult<PathBuf> {
     let identity = identity(path)?;
-    let source: Box<dyn Read> = match start_of(path, 4)?[..] {
+    let source: Box<dyn Read> = match start_of(path, 6)?[..] {
         [0x1f, 0x8b, ..] => Box::new(flate2::read::MultiGzDecoder::new(File::open(path)?)),
-        [0x28, 0xb5, 0x2f, 0xfd] => Box::new(zstd::Decoder::new(File::open(path)?)?),
+        [0x28, 0xb5, 0x2f, 0xfd, ..] => Box::new(zstd::Decoder::new(File::open(path)?)?),
+        [b'B', b'Z', b'h', _, b'1', b'A'] | [0xfd, b'7', b'z', ..] | [b'7', b'z', 0xbc, ..] => {
+            polars_bail!(ComputeError: "it is compressed with bzip2, xz or 7-Zip. Unpack it, or use gzip, zstd or zip")
+        }
         _ => return Ok(path.into()),
     };
-    let mut room = (path.metadata()?.len() * MAX_RATIO).max(LEAST_SUSPECT_BYTES);
     copy((identity, "unpacked"), |out| {
-        for_each_block(source, |block| {
-            room = room.checked_sub(block.len() as u64).ok_or_else(|| polars_err!(ComputeError: "it unpacks to over {MAX_RATIO} times its size. Unpack it yourself, if that is right"))?;
-            Ok(out.write_all(block)?)
-        })
+        Room::for_unpacking(path)?.copy(source, out)
+    })
+}
+
+/// Whether it is a web page, which is what a link to a file often leads to.
+pub fn is_html(start: &[u8]) -> bool {
+    let text = start
+        .strip_prefix("\u{feff}".as_bytes())
+        .unwrap_or(start)
+        .trim_ascii_start();
+    ["<!doctype html", "<html", "<table"].iter().any(|opening| {
+        let own = text.get(..opening.len());
+        own.is_some_and(|own| own.eq_ignore_ascii_case(opening.as_bytes()))
     })
 }
 

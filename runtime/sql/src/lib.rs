@@ -8,6 +8,7 @@ mod assist;
 mod deferred;
 mod error;
 mod function;
+mod insert;
 mod lower;
 mod notice;
 mod parse;

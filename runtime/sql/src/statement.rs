@@ -1,6 +1,7 @@
 //! Carries out a statement.
 
 use oxbook_data::catalog::{Catalog, Table};
+use oxbook_data::{Pruning, Repeat, read_source};
 use polars::prelude::*;
 use sqlparser::ast::Ident;
 
@@ -11,18 +12,25 @@ use crate::parse::{Statement, ViewSource};
 use crate::resolve::Planner;
 
 /// A statement's result, of which nothing is computed yet.
-pub struct Rows(Box<dyn FnOnce() -> PolarsResult<LazyFrame>>);
+pub struct Rows {
+    prepare: Box<dyn FnOnce() -> PolarsResult<LazyFrame>>,
+    /// The indices of the columns that hold no map, though polars' type may look like one.
+    pub without_maps: Vec<usize>,
+}
 
 impl Rows {
     /// Computes the small sides of its joins, and gives the rest as a plan.
     pub fn prepare(self) -> PolarsResult<LazyFrame> {
-        self.0()
+        (self.prepare)()
     }
 }
 
 impl From<LazyFrame> for Rows {
     fn from(frame: LazyFrame) -> Self {
-        Self(Box::new(|| Ok(frame)))
+        Self {
+            prepare: Box::new(|| Ok(frame)),
+            without_maps: Vec::new(),
+        }
     }
 }
 
@@ -34,7 +42,12 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<Rows>> 
         }
         Statement::Query(query) => {
             let result = planner.query(&query)?;
-            return Ok(Some(Rows(Box::new(|| result.prepare()))));
+            let columns = result.columns.iter().enumerate();
+            let without_maps = columns.filter(|(_, column)| !column.value.ty.holds_map());
+            return Ok(Some(Rows {
+                without_maps: without_maps.map(|(index, _)| index).collect(),
+                prepare: Box::new(|| result.prepare()),
+            }));
         }
         Statement::Describe(query) => {
             let columns = planner.query(&query)?.columns;
@@ -109,7 +122,7 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<Rows>> 
             ));
         }
         Statement::CacheTable(name) => {
-            let table = planner.named_table(&name)?;
+            let table = planner.named_table(&name, None)?;
             // A permanent table is a local file, which the system caches.
             if catalog.table(&name.value).is_some() {
                 catalog.cache(&name.value, oxbook_data::collect(table.prepare()?)?);
@@ -117,7 +130,7 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<Rows>> 
         }
         Statement::Uncache { name, if_exists } => {
             if !if_exists && catalog.table(&name.value).is_none() {
-                planner.named_table(&name)?;
+                planner.named_table(&name, None)?;
             }
             catalog.uncache(&name.value);
         }
@@ -145,7 +158,10 @@ pub fn run(statement: Statement, catalog: &mut Catalog) -> Result<Option<Rows>> 
                         database: catalog.warehouse().current_database().into(),
                     }
                 }
-                ViewSource::Files(source) => source.read().map(|_| Table::Files(source))?,
+                ViewSource::Files(source) => {
+                    let _ = read_source(&source, Some(&Pruning::ALL_BUT_ONE), Repeat::InEachCell)?;
+                    Table::Files(source)
+                }
             };
             catalog.create_view(&name.value, table);
         }

@@ -1,12 +1,12 @@
 //! Carries out a statement about permanent tables, databases or stores.
 
-use oxbook_data::catalog::{Catalog, same_name};
-use oxbook_data::{remote, suggestion_or_choices};
+use oxbook_data::catalog::Catalog;
+use oxbook_data::remote;
 use polars::prelude::*;
-use sqlparser::ast::Ident;
 
 use crate::error::{Error, Result, bail};
-use crate::parse::storage::{Content, Insert, Storage, TableName};
+use crate::insert::{insert, truncate};
+use crate::parse::storage::{Content, Storage};
 use crate::resolve::Planner;
 
 /// Spark's settings that would change an answer, and the values at which they agree with this dialect.
@@ -33,21 +33,23 @@ pub fn run(statement: Storage, catalog: &mut Catalog) -> Result<()> {
             partitioned_by,
             content,
         } => {
-            let (name, save) = (table.within(database), |rows| {
-                warehouse.save(&table.within(database), rows, &partitioned_by, mode)
-            });
+            let name = table.within(database);
+            let save = |rows, constraints| {
+                warehouse.save_constrained(&name, rows, &partitioned_by, constraints, mode)
+            };
             match content {
                 Content::Files(source) => warehouse.link(&name, &source, mode),
                 Content::Query(query) => save(
                     Planner::new(catalog, catalog.parameters())
                         .query(&query)?
                         .prepare()?,
+                    Vec::new(),
                 ),
-                Content::Columns(columns) => {
+                Content::Columns(columns, constraints) => {
                     let columns = columns.iter().map(|(name, ty)| {
                         Column::new_empty(name.into(), &ty.outward_part().dtype())
                     });
-                    save(DataFrame::new(0, columns.collect())?.lazy())
+                    save(DataFrame::new(0, columns.collect())?.lazy(), constraints)
                 }
             }
             .map_err(|error| Error::from(error).at(table.name.span))?;
@@ -58,12 +60,7 @@ pub fn run(statement: Storage, catalog: &mut Catalog) -> Result<()> {
             statement.table
         }
         Storage::Truncate(table) => {
-            warehouse.insert(
-                &table.within(database),
-                stored(&table, catalog)?.limit(0),
-                &[],
-                true,
-            )?;
+            truncate(&table, catalog)?;
             table
         }
         Storage::CreateDatabase { name, if_absent } => {
@@ -103,95 +100,6 @@ pub fn run(statement: Storage, catalog: &mut Catalog) -> Result<()> {
     Ok(())
 }
 
-fn stored(table: &TableName, catalog: &Catalog) -> Result<LazyFrame> {
-    if table.database.is_none() && catalog.table(&table.name.value).is_some() {
-        bail!(
-            "`{}` is a view or a Rust variable, and only a permanent table can be written to.",
-            table.name.value
-        );
-    }
-    let rows = catalog
-        .warehouse()
-        .read(&table.within(catalog.warehouse().current_database()))?;
-    rows.ok_or_else(|| Planner::new(catalog, catalog.parameters()).unknown_table(&table.name))
-}
-
-/// The query's columns go by position, to those that are listed or else to all. The rest are NULL.
-fn insert(statement: &Insert, catalog: &Catalog) -> Result<()> {
-    let Insert {
-        table,
-        replaces,
-        partition,
-        columns: listed,
-        query,
-    } = statement;
-    let schema = stored(table, catalog)?.collect_schema()?;
-    let names = || schema.iter_names().map(PlSmallStr::as_str);
-    let find = |wanted: &Ident| {
-        let unknown = || {
-            Error::new(format!(
-                "The table has no column `{}`.{}",
-                wanted.value,
-                suggestion_or_choices(&wanted.value, names())
-            ))
-            .at(wanted.span)
-        };
-        names()
-            .find(|name| same_name(name, &wanted.value))
-            .ok_or_else(unknown)
-    };
-    let keys = partition
-        .iter()
-        .map(|(key, _)| find(key))
-        .collect::<Result<Vec<_>>>()?;
-    let targets: Vec<_> = match listed.is_empty() {
-        true => names().filter(|name| !keys.contains(name)).collect(),
-        false => listed.iter().map(find).collect::<Result<_>>()?,
-    };
-    if let Some(twice) = names().find(|name| {
-        keys.iter()
-            .chain(&targets)
-            .filter(|given| *given == name)
-            .count()
-            > 1
-    }) {
-        bail!("`{twice}` is given twice.");
-    }
-    let mut rows = Planner::new(catalog, catalog.parameters())
-        .query(query)?
-        .prepare()?;
-    let given = rows.collect_schema()?;
-    if given.len() != targets.len() {
-        bail!(
-            "The query gives {} column(s) for {}: {}.",
-            given.len(),
-            targets.len(),
-            targets.join(", ")
-        );
-    }
-    let renamed = given
-        .iter_names()
-        .zip(&targets)
-        .map(|(own, target)| Expr::Column(own.clone()).alias(*target));
-    let unlisted = names()
-        .filter(|name| !targets.contains(name))
-        .map(|name| lit(NULL).alias(name));
-    let rows = rows
-        .select(renamed.collect::<Vec<_>>())
-        .with_columns(unlisted.collect::<Vec<_>>());
-    let partition: Vec<_> = keys
-        .into_iter()
-        .zip(partition.iter().map(|(_, value)| value.as_deref()))
-        .collect();
-    let warehouse = catalog.warehouse();
-    Ok(warehouse.insert(
-        &table.within(warehouse.current_database()),
-        rows,
-        &partition,
-        *replaces,
-    )?)
-}
-
 fn set(key: &str, value: &str) -> Result<()> {
     match FIXED_SETTINGS
         .iter()
@@ -203,7 +111,7 @@ fn set(key: &str, value: &str) -> Result<()> {
             Ok(())
         }
         None => bail!(
-            "The setting `{}` is not supported. SET takes fs.azure.sas.…, fs.azure.account.key.… and fs.s3a.… keys.",
+            "The setting `{}` is not supported. SET takes the credentials under fs.azure.… and fs.s3a.….",
             key.split_whitespace().next().unwrap_or_default()
         ),
     }

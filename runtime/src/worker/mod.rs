@@ -56,12 +56,14 @@ pub unsafe extern "C" fn oxbook_serve(socket: RawFd) {
     LazyLock::force(&CATALOG);
     oxbook_ml::set_host(progress::open);
     oxbook_sql::allow_saved_expressions();
+    oxbook_data::allow_scans();
     fonts::register(&fonts::USUAL);
     let mut variables = Variables::default();
     let mut backup = Backup::start();
     let mut values = Values::start();
     while let Some(request) = channel::next_request() {
         dialect::forget_notices();
+        oxbook_data::start_cell();
         // A new worker loads values first, and must leave the last one's manifest for `Recover`.
         let leaves_frames = matches!(request, Request::LoadValues(_));
         let outcome = failure::catch(|| answer(request, &mut variables, &mut backup, &mut values));

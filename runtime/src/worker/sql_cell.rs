@@ -12,6 +12,7 @@ use super::{catalog, channel, cluster, dialect, failure};
 struct Outcome {
     /// For `--export`.
     rows: Option<LazyFrame>,
+    without_maps: Vec<usize>,
     /// For `-o`.
     whole: Option<DataFrame>,
     shown: Option<Computed>,
@@ -20,11 +21,17 @@ struct Outcome {
 pub fn run(cell: SqlCell, variables: &mut Variables) -> Result<(), Failure> {
     let dialect = dialect::chosen(cell.dialect);
     let is_remote = cluster::is_chosen() && !cell.is_local && dialect == Dialect::Spark;
-    let Some(Outcome { rows, whole, shown }) = (if is_remote {
+    let Some(Outcome {
+        rows,
+        without_maps,
+        whole,
+        shown,
+    }) = (if is_remote {
         on_cluster(&cell)?
     } else {
         at_home(&cell, dialect)?
-    }) else {
+    })
+    else {
         if cell.variable.is_some() || cell.export.is_some() || cell.chart.is_some() {
             return Err(Failure::new(
                 "UsageError",
@@ -39,7 +46,7 @@ pub fn run(cell: SqlCell, variables: &mut Variables) -> Result<(), Failure> {
         .map(|shown| shown.into_view(cell.chart.as_ref(), cell.variable.clone()))
         .transpose()?;
     if let (Some(file), Some(rows)) = (&cell.export, rows) {
-        crate::frames::export(rows, file).map_err(failure::of_data)?;
+        crate::frames::export(rows, &without_maps, file).map_err(failure::of_data)?;
     }
     view.into_iter().for_each(channel::show);
     if let (Some(name), Some(frame)) = (&cell.variable, whole) {
@@ -62,6 +69,7 @@ fn at_home(cell: &SqlCell, dialect: Dialect) -> Result<Option<Outcome>, Failure>
     let Some(rows) = result else {
         return Ok(None);
     };
+    let without_maps = rows.without_maps.clone();
     let mut plan = rows.prepare().map_err(failure::of_data)?;
     if let Some(rows) = cell.max_rows {
         plan = plan.limit(rows.try_into().unwrap_or(IdxSize::MAX));
@@ -69,6 +77,7 @@ fn at_home(cell: &SqlCell, dialect: Dialect) -> Result<Option<Outcome>, Failure>
     if cell.export.is_some() && cell.quiet && cell.variable.is_none() {
         return Ok(Some(Outcome {
             rows: Some(plan),
+            without_maps,
             whole: None,
             shown: None,
         }));
@@ -86,6 +95,7 @@ fn at_home(cell: &SqlCell, dialect: Dialect) -> Result<Option<Outcome>, Failure>
     let origin = cluster::is_chosen().then(|| "this machine".into());
     Ok(Some(Outcome {
         rows: Some(shown.frame()),
+        without_maps,
         whole,
         shown: Some(shown.with_origin(origin)),
     }))
@@ -109,6 +119,7 @@ fn on_cluster(cell: &SqlCell) -> Result<Option<Outcome>, Failure> {
             let origin = Some(format!("Spark at {server}"));
             Ok(Outcome {
                 rows: whole.clone().map(IntoLazy::lazy),
+                without_maps: Vec::new(),
                 whole,
                 shown: Some(shown.with_origin(origin)),
             })

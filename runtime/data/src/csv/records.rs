@@ -10,6 +10,8 @@ use super::stops::{self, RUN};
 
 pub const MAX_RECORD_BYTES: usize = 16 << 20;
 pub const MAX_COLUMNS: usize = 20_000;
+/// Stands for the quote where there is none. No text holds it.
+pub const NO_QUOTE: u8 = 0;
 const BLOCK_BYTES: usize = 256 << 10;
 
 #[derive(Clone, Copy, PartialEq, Hash)]
@@ -29,8 +31,7 @@ pub enum Problem {
     TooLong,
     TooWide,
     NotUtf8,
-    /// A record with this many fields.
-    Ragged(usize),
+    Ragged { fields: usize, width: usize },
     Io(std::io::Error),
 }
 
@@ -46,6 +47,7 @@ pub struct Record<'a> {
     pub bytes: &'a [u8],
     spans: &'a [Span],
     dialect: Dialect,
+    has_break: bool,
     /// Whether polars might split it otherwise.
     pub is_odd: bool,
 }
@@ -63,10 +65,21 @@ impl Record<'_> {
             .map_or(&[], |span| &self.bytes[span.start..span.end])
     }
 
+    #[inline]
+    pub fn is_quoted(&self, index: usize) -> bool {
+        self.spans.get(index).is_some_and(|span| span.is_quoted)
+    }
+
+    /// Whether a field in quotes holds a line break.
+    #[inline]
+    pub fn has_break(&self) -> bool {
+        self.has_break
+    }
+
     /// A field's text. Its line breaks are the same whichever system saved the file.
     pub fn text(&self, place: usize) -> Cow<'_, [u8]> {
         let (raw, Dialect { quote, escape, .. }) = (self.raw(place), self.dialect);
-        if !self.spans.get(place).is_some_and(|span| span.is_quoted)
+        if !self.is_quoted(place)
             || memchr::memchr3(quote, b'\r', escape.unwrap_or(quote), raw).is_none()
         {
             return raw.into();
@@ -106,6 +119,7 @@ pub struct Records<'a> {
     at: usize,
     has_ended: bool,
     spans: Vec<Span>,
+    has_break: bool,
     /// The bytes at which a bare field ends, or needs a second look.
     stops: [u8; 4],
 }
@@ -121,6 +135,7 @@ impl<'a> Records<'a> {
             at: 0,
             has_ended: false,
             spans: Vec::new(),
+            has_break: false,
             stops,
         }
     }
@@ -145,6 +160,7 @@ impl<'a> Records<'a> {
                         bytes,
                         spans: &self.spans,
                         dialect: self.dialect,
+                        has_break: self.has_break,
                         is_odd,
                     }));
                 }
@@ -184,9 +200,11 @@ impl<'a> Records<'a> {
         ) = (&self.buffer[self.at..], self.dialect);
         let (mut at, mut is_odd) = (0, false);
         self.spans.clear();
+        self.has_break = false;
         if comment.is_some() && bytes.first() == comment.as_ref() {
             let end = memchr::memchr2(b'\n', b'\r', bytes)
-                .map(|end| end + 1)
+                .filter(|end| end + 1 < bytes.len())
+                .map(|end| end + 1 + usize::from(bytes[end..].starts_with(b"\r\n")))
                 .or(self.has_ended.then_some(bytes.len()));
             return Ok(end.map(|end| (end, true)));
         }
@@ -243,9 +261,11 @@ impl<'a> Records<'a> {
                         end: close,
                         is_quoted: true,
                     };
-                    is_odd |= after > close + 1
-                        || span.start == span.end
-                        || bytes[span.start..span.end].contains(&b'\r');
+                    let text = &bytes[span.start..span.end];
+                    let has_break = memchr::memchr2(b'\n', b'\r', text).is_some();
+                    self.has_break |= has_break;
+                    is_odd |=
+                        after > close + 1 || text.is_empty() || has_break && text.contains(&b'\r');
                     at = after;
                     break;
                 }

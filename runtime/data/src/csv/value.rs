@@ -5,7 +5,7 @@ use std::io::Write;
 use chrono::{NaiveDate, NaiveDateTime, NaiveTime, TimeDelta};
 
 /// A set of the flags below.
-pub type Readings = u16;
+pub type Readings = u32;
 
 pub const BOOLEAN: Readings = 1;
 /// A number with a decimal point, as in `1,234.5`.
@@ -34,11 +34,32 @@ pub const GROUPED: Readings = 1 << 13;
 pub const T_MARK: Readings = 1 << 14;
 /// It is plain, with a fraction of a second.
 pub const SUBSECOND: Readings = 1 << 15;
+/// It has a currency or percent sign.
+pub const SYMBOL: Readings = 1 << 16;
+/// It is whole, with a plus before it, as a code may be.
+pub const PLUS: Readings = 1 << 17;
+pub const NEGATIVE: Readings = 1 << 18;
+/// It is also an IPv4 address.
+pub const ADDRESS: Readings = 1 << 19;
+/// A workbook holds it as text.
+pub const TEXT_CELL: Readings = 1 << 20;
+/// Of a choice: the number is kept as its digits, so that none is lost on the way to a decimal.
+pub const DIGITS: Readings = 1 << 21;
 
 pub const NUMBER: Readings = POINT | COMMA;
 pub const DATE: Readings = DAY_FIRST | MONTH_FIRST | YEAR_FIRST;
 pub const TYPED: Readings = BOOLEAN | NUMBER | DATE;
 const INTEGER: Readings = NUMBER | WHOLE_BY_POINT | WHOLE_BY_COMMA | PLAIN | EITHER_WAY;
+
+/// With more digits, `+4420…` is a telephone number.
+const MAX_SIGNED_DIGITS: usize = 6;
+const SYMBOLS: [&str; 16] = [
+    "US$", "R$", "A$", "C$", "$", "€", "£", "¥", "₹", "₩", "₽", "USD", "EUR", "GBP", "CHF", "%",
+];
+const MISSING_WORDS: [&str; 18] = [
+    "n/a", "na", "n.a.", "#n/a", "<na>", "null", "none", "nil", "nan", "nat", "\\n", "-", "--",
+    "–", "?", ".", "..", ":",
+];
 
 const MONTHS: [&str; 12] = [
     "january",
@@ -54,6 +75,23 @@ const MONTHS: [&str; 12] = [
     "november",
     "december",
 ];
+
+/// Whether it is one of the words that commonly stand for no value.
+pub fn is_missing(field: &[u8]) -> bool {
+    let field = field.trim_ascii();
+    let is_word = |word: &&str| field.eq_ignore_ascii_case(word.as_bytes());
+    field.len() <= 4 && MISSING_WORDS.iter().any(is_word)
+}
+
+/// Of a cell that a workbook holds as a number, a date or a boolean. No option or other value can change it.
+pub fn cell_readings(field: &[u8]) -> Readings {
+    let text = str::from_utf8(field).unwrap_or_default();
+    match () {
+        () if text.parse::<i64>().is_ok() => INTEGER,
+        () if text.parse::<f64>().is_ok() => NUMBER | EITHER_WAY,
+        () => readings(field, TYPED),
+    }
+}
 
 /// Of a field that is not empty. Only those in `wanted` are looked for.
 #[inline]
@@ -83,6 +121,7 @@ fn plain_number(field: &[u8]) -> Option<Readings> {
         return None;
     }
     match &digits[whole..] {
+        [] if digits.len() < field.len() => Some(INTEGER | NEGATIVE),
         [] => Some(INTEGER),
         [b'.', fraction @ ..]
             if !fraction.is_empty() && fraction.iter().all(u8::is_ascii_digit) =>
@@ -145,38 +184,11 @@ fn other_readings(field: &[u8], wanted: Readings) -> Readings {
     if text.eq_ignore_ascii_case("true") || text.eq_ignore_ascii_case("false") {
         return BOOLEAN | PLAIN;
     }
-    let mut found = 0;
-    if wanted & NUMBER != 0 {
-        let numbers = [b'.', b','].map(|mark| number(text, mark));
-        for (number, (reading, whole)) in numbers
-            .iter()
-            .zip([(POINT, WHOLE_BY_POINT), (COMMA, WHOLE_BY_COMMA)])
-        {
-            found |= number.as_ref().map_or(0, |number| {
-                reading
-                    | if number.parse::<i64>().is_ok() {
-                        whole
-                    } else {
-                        0
-                    }
-            });
-        }
-        found |= if found != 0 && numbers[0] == numbers[1] {
-            EITHER_WAY
-        } else {
-            0
-        };
-        found |= if found & POINT != 0 && text.contains(',') {
-            GROUPED
-        } else {
-            0
-        };
-        found |= if numbers[0].as_deref() == Some(text) {
-            PLAIN
-        } else {
-            0
-        };
-    }
+    let mut found = if wanted & NUMBER != 0 {
+        number_readings(text)
+    } else {
+        0
+    };
     if let Some(written) = (found == 0 && wanted & DATE != 0)
         .then(|| Written::read(text))
         .flatten()
@@ -200,10 +212,61 @@ fn other_readings(field: &[u8], wanted: Readings) -> Readings {
     found
 }
 
-/// The number as Rust writes it, if `mark` is its decimal mark.
-///
-/// A leading zero or plus makes a code, not a number. So do more digits than an integer holds.
+fn number_readings(text: &str) -> Readings {
+    let by_point = number(text, b'.');
+    let by_comma = number(text, b',');
+    let Some(either) = by_point.as_ref().or(by_comma.as_ref()) else {
+        return 0;
+    };
+    let is_whole = |number: &Option<String>| number.iter().any(|text| text.parse::<i64>().is_ok());
+    let digits = either.bytes().filter(u8::is_ascii_digit).count();
+    let is_code = text.starts_with('+') && !text.contains(['.', ',']);
+    if is_code && digits > MAX_SIGNED_DIGITS {
+        return 0;
+    }
+    let flags = [
+        (POINT, by_point.is_some()),
+        (COMMA, by_comma.is_some()),
+        (WHOLE_BY_POINT, is_whole(&by_point)),
+        (WHOLE_BY_COMMA, is_whole(&by_comma)),
+        (EITHER_WAY, by_point == by_comma),
+        (GROUPED, by_point.is_some() && text.contains(',')),
+        (PLAIN, by_point.as_deref() == Some(text)),
+        (SYMBOL, without_symbol(text).is_some()),
+        (PLUS, is_code),
+        (NEGATIVE, either.starts_with('-')),
+        (ADDRESS, text.parse::<std::net::Ipv4Addr>().is_ok()),
+    ];
+    let held = flags.iter().filter(|(_, holds)| *holds);
+    held.fold(0, |found, (flag, _)| found | flag)
+}
+
+/// `-3.00` for `-$3.00`, and the sign that it had.
+fn without_symbol(text: &str) -> Option<(String, &'static str)> {
+    let inner = text.trim_start_matches(['-', '+', '(']);
+    let opening = &text[..text.len() - inner.len()];
+    let inner = inner.strip_suffix(')').unwrap_or(inner);
+    let closing = &text[opening.len() + inner.len()..];
+    SYMBOLS.into_iter().find_map(|symbol| {
+        let after = inner.strip_prefix(symbol).filter(|_| symbol != "%");
+        let bare = after.or_else(|| inner.strip_suffix(symbol))?;
+        Some((format!("{opening}{}{closing}", bare.trim()), symbol))
+    })
+}
+
+/// The number as Rust writes it, if `mark` is its decimal mark. `9%` is 0.09.
 fn number(text: &str, mark: u8) -> Option<String> {
+    match without_symbol(text) {
+        Some((bare, "%")) => bare_number(&bare, mark)
+            .filter(|number| !number.contains(char::is_alphabetic))
+            .map(|number| number + "e-2"),
+        Some((bare, _)) => bare_number(&bare, mark),
+        None => bare_number(text, mark),
+    }
+}
+
+/// A leading zero makes a code, not a number. So do more digits than an integer holds.
+fn bare_number(text: &str, mark: u8) -> Option<String> {
     if matches!(text, "NaN" | "inf" | "-inf" | "Infinity" | "-Infinity") {
         return Some(text.replace("Infinity", "inf"));
     }
@@ -212,7 +275,9 @@ fn number(text: &str, mark: u8) -> Option<String> {
             .strip_suffix(')')
             .filter(|inner| inner.contains(['.', ',']))
     });
-    let (sign, unsigned) = negative.map_or(("", text), |rest| ("-", rest));
+    let (sign, unsigned) = negative.map_or(("", text.strip_prefix('+').unwrap_or(text)), |rest| {
+        ("-", rest)
+    });
     let (digits, exponent) = unsigned.split_at(unsigned.find(['e', 'E']).unwrap_or(unsigned.len()));
     let (whole, fraction) = digits
         .split_once(char::from(mark))
@@ -405,5 +470,19 @@ pub fn write_plain(text: &str, reading: Readings, out: &mut dyn Write) -> std::i
         } else {
             WRITTEN_MOMENT
         })
+    )
+}
+
+/// Microseconds since 1970, of a date or a timestamp that can be read in only one way.
+pub fn iso_timestamp(text: &str) -> Option<i64> {
+    let written = Written::read(text)?;
+    let date = written
+        .date(DAY_FIRST)
+        .filter(|date| written.date(MONTH_FIRST) == Some(*date))?;
+    let local = date.and_time(written.time.unwrap_or_default());
+    Some(
+        (local - written.offset.unwrap_or_default())
+            .and_utc()
+            .timestamp_micros(),
     )
 }

@@ -1,15 +1,24 @@
 //! Writes a whole result to a file, all or nothing.
 
+mod excel;
 mod json;
+mod maps;
 mod text;
 
+use std::num::NonZeroUsize;
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use polars::prelude::*;
 
+use self::maps::Outcome;
 use crate::atomic::replace_file;
 use crate::collect;
+use crate::maps::holds_map;
+
+/// As in polars' own row groups.
+const BATCH_ROWS: usize = 122_880;
 
 #[derive(Debug)]
 pub struct Exported {
@@ -19,56 +28,43 @@ pub struct Exported {
 
 /// Writes the format that the file's extension names. A text format may end in `.gz` or `.zst`.
 pub fn export(frame: LazyFrame, path: &Path) -> PolarsResult<Exported> {
+    export_with_lists(frame, &[], path)
+}
+
+/// As [`export`]. In the columns at the indices `lists`, a list of keys and values is only that, and no map.
+pub fn export_with_lists(
+    mut frame: LazyFrame,
+    lists: &[usize],
+    path: &Path,
+) -> PolarsResult<Exported> {
     let extension = |path: &Path| {
         path.extension()
             .unwrap_or_default()
             .to_string_lossy()
             .to_lowercase()
     };
-    let (guarded, packing) = (
-        Arc::new(AtomicUsize::new(0)),
-        Some(extension(path)).filter(|last| last == "gz" || last == "zst"),
-    );
-    let kind = extension(&if packing.is_some() {
-        path.with_extension("")
-    } else {
-        path.into()
-    });
-    let fill = |draft: &Path| match kind.as_str() {
-        "parquet" => sink(
-            in_microseconds(frame)?,
-            FileWriteFormat::Parquet(Arc::default()),
-            draft,
-        ),
-        "csv" | "tsv" => {
-            let separator = if kind == "csv" { b',' } else { b'\t' };
-            let serialize_options = Arc::new(SerializeOptions {
-                separator,
-                ..SerializeOptions::default()
-            });
-            sink(
-                text::for_csv(frame, &guarded)?,
-                FileWriteFormat::Csv(CsvWriterOptions {
-                    serialize_options,
-                    ..Default::default()
-                }),
-                draft,
-            )
-        }
-        "jsonl" | "ndjson" => json::write_lines(frame, draft),
-        "json" => json::write_array(frame, draft),
-        _ => sink(
-            frame,
-            FileWriteFormat::Ipc(IpcWriterOptions {
-                compat_level: CompatLevel::oldest(),
-                ..Default::default()
-            }),
-            draft,
-        ),
+    let packing = Some(extension(path)).filter(|last| last == "gz" || last == "zst");
+    let kind = match packing {
+        Some(_) => extension(&path.with_extension("")),
+        None => extension(path),
     };
     let is_known = ["csv", "tsv", "json", "jsonl", "ndjson"].contains(&kind.as_str())
-        || packing.is_none() && ["parquet", "arrow", "ipc", "feather"].contains(&kind.as_str());
-    polars_ensure!(is_known, ComputeError: "cannot tell the format of `{}`. End its name in .tsv, .json, .jsonl, .arrow, .parquet or .csv", path.display());
+        || packing.is_none()
+            && ["parquet", "arrow", "ipc", "feather", "xlsx"].contains(&kind.as_str());
+    polars_ensure!(is_known, ComputeError: "cannot tell the format of `{}`. End its name in .tsv, .json, .jsonl, .xlsx, .arrow, .parquet or .csv", path.display());
+    let guarded = Arc::new(AtomicUsize::new(0));
+    let fill = |draft: &Path| {
+        let has_maps = map_columns(&mut frame, lists)?;
+        match kind.as_str() {
+            "parquet" => to_parquet(frame, &has_maps, draft),
+            "csv" => to_csv(text::for_csv(frame, &guarded)?, b',', draft),
+            "tsv" => to_csv(text::for_csv(frame, &guarded)?, b'\t', draft),
+            "jsonl" | "ndjson" => json::write_lines(frame, &has_maps, draft),
+            "json" => json::write_array(frame, &has_maps, draft),
+            "xlsx" => excel::write(frame, draft),
+            _ => to_arrow(frame, &has_maps, draft),
+        }
+    };
     replace_file(path, |draft| {
         let Some(packing) = packing else {
             return fill(draft.path());
@@ -87,14 +83,91 @@ pub fn export(frame: LazyFrame, path: &Path) -> PolarsResult<Exported> {
     })
 }
 
-pub fn write_parquet(frame: LazyFrame, path: &Path) -> PolarsResult<()> {
+pub fn write_parquet(mut frame: LazyFrame, path: &Path) -> PolarsResult<()> {
     replace_file(path, |draft| {
-        sink(
-            in_microseconds(frame)?,
-            FileWriteFormat::Parquet(Arc::default()),
-            draft.path(),
-        )
+        let has_maps = map_columns(&mut frame, &[])?;
+        to_parquet(frame, &has_maps, draft.path())
     })
+}
+
+/// Writes maps as lists, and integers of 128 bits as they are, for a table whose other files have them so.
+pub fn write_polars_parquet(frame: LazyFrame, path: &Path) -> PolarsResult<()> {
+    let format = FileWriteFormat::Parquet(Arc::default());
+    replace_file(path, |draft| {
+        sink(with_leaves(frame, in_microseconds)?, format, draft.path())
+    })
+}
+
+fn map_columns(frame: &mut LazyFrame, lists: &[usize]) -> PolarsResult<Vec<bool>> {
+    let schema = frame.collect_schema()?;
+    let dtypes = schema.iter_values().enumerate();
+    Ok(dtypes
+        .map(|(index, dtype)| holds_map(dtype) && !lists.contains(&index))
+        .collect())
+}
+
+fn to_parquet(frame: LazyFrame, has_maps: &[bool], path: &Path) -> PolarsResult<()> {
+    let frame = with_leaves(frame, |leaf| in_microseconds(&as_decimal(leaf)))?;
+    if has_maps.contains(&true)
+        && maps::write_parquet(frame.clone(), has_maps, path)? == Outcome::Written
+    {
+        return Ok(());
+    }
+    sink(frame, FileWriteFormat::Parquet(Arc::default()), path)
+}
+
+fn to_arrow(frame: LazyFrame, has_maps: &[bool], path: &Path) -> PolarsResult<()> {
+    let frame = with_leaves(frame, as_decimal)?;
+    if has_maps.contains(&true)
+        && maps::write_arrow(frame.clone(), has_maps, path)? == Outcome::Written
+    {
+        return Ok(());
+    }
+    let options = IpcWriterOptions {
+        compat_level: CompatLevel::oldest(),
+        ..Default::default()
+    };
+    sink(frame, FileWriteFormat::Ipc(options), path)
+}
+
+fn to_csv(mut frame: LazyFrame, separator: u8, path: &Path) -> PolarsResult<()> {
+    // A lone NULL would be a blank line, which most readers skip.
+    let null = if frame.collect_schema()?.len() == 1 {
+        "\"\""
+    } else {
+        ""
+    };
+    let serialize_options = Arc::new(SerializeOptions {
+        separator,
+        null: null.into(),
+        ..SerializeOptions::default()
+    });
+    let options = CsvWriterOptions {
+        serialize_options,
+        ..Default::default()
+    };
+    sink(frame, FileWriteFormat::Csv(options), path)
+}
+
+/// Gives the rows to `write` in order, a batch at a time, and then gives back its `writer`.
+fn for_each_batch<W: Send + 'static>(
+    frame: LazyFrame,
+    writer: W,
+    write: impl Fn(&mut W, DataFrame) -> PolarsResult<()> + Send + Sync + 'static,
+) -> PolarsResult<W> {
+    let shared = Arc::new(Mutex::new(Some(writer)));
+    let own = shared.clone();
+    let append = PlanCallback::new(move |rows: DataFrame| {
+        if let Some(writer) = &mut *own.lock().unwrap_or_else(PoisonError::into_inner)
+            && rows.height() > 0
+        {
+            write(writer, rows)?;
+        }
+        Ok(false)
+    });
+    collect(frame.sink_batches(append, true, NonZeroUsize::new(BATCH_ROWS))?)?;
+    let writer = shared.lock().unwrap_or_else(PoisonError::into_inner).take();
+    Ok(writer.expect("only this takes it"))
 }
 
 fn sink(frame: LazyFrame, format: FileWriteFormat, path: &Path) -> PolarsResult<()> {
@@ -127,23 +200,36 @@ fn map_leaves(dtype: &DataType, change: &dyn Fn(&DataType) -> DataType) -> DataT
 }
 
 /// Spark refuses Parquet timestamps in nanoseconds.
-fn in_microseconds(mut frame: LazyFrame) -> PolarsResult<LazyFrame> {
-    let coarser = |dtype: &DataType| {
-        map_leaves(dtype, &|leaf| match leaf {
-            DataType::Datetime(TimeUnit::Nanoseconds, zone) => {
-                DataType::Datetime(TimeUnit::Microseconds, zone.clone())
-            }
-            other => other.clone(),
-        })
-    };
+fn in_microseconds(leaf: &DataType) -> DataType {
+    match leaf {
+        DataType::Datetime(TimeUnit::Nanoseconds, zone) => {
+            DataType::Datetime(TimeUnit::Microseconds, zone.clone())
+        }
+        other => other.clone(),
+    }
+}
+
+/// Only polars has integers of 128 bits.
+fn as_decimal(leaf: &DataType) -> DataType {
+    match leaf {
+        DataType::Int128 | DataType::UInt128 => DataType::Decimal(38, 0),
+        other => other.clone(),
+    }
+}
+
+pub fn has_wide_integers(dtype: &DataType) -> bool {
+    map_leaves(dtype, &as_decimal) != *dtype
+}
+
+fn with_leaves(
+    mut frame: LazyFrame,
+    change: impl Fn(&DataType) -> DataType,
+) -> PolarsResult<LazyFrame> {
     let schema = frame.collect_schema()?;
-    let changed = schema
-        .iter_values()
-        .enumerate()
-        .filter(|(_, dtype)| coarser(dtype) != **dtype);
-    Ok(frame.with_columns(
-        changed
-            .map(|(index, dtype)| column_at(index).cast(coarser(dtype)))
-            .collect::<Vec<_>>(),
-    ))
+    let cast = |(index, dtype): (usize, &DataType)| {
+        let changed = map_leaves(dtype, &change);
+        (changed != *dtype).then(|| column_at(index).strict_cast(changed))
+    };
+    let casts: Vec<_> = schema.iter_values().enumerate().filter_map(cast).collect();
+    Ok(frame.with_columns(casts))
 }

@@ -1,4 +1,4 @@
-//! Prepares rows for CSV or JSON. polars' writers panic on some types and values, or refuse them without naming the column.
+//! Prepares rows for CSV, JSON or a sheet. polars' writers panic on some types and values, or refuse them without naming the column.
 
 use std::borrow::Cow;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -16,6 +16,21 @@ pub fn for_json(mut frame: LazyFrame) -> PolarsResult<LazyFrame> {
         .enumerate()
         .map(|(index, dtype)| writable(column_at(index), dtype));
     Ok(frame.select(columns.collect::<Vec<_>>()))
+}
+
+/// Timestamps are in microseconds, and in UTC as SQL shows them.
+pub fn for_sheet(mut frame: LazyFrame) -> PolarsResult<LazyFrame> {
+    let mut columns = Vec::new();
+    for (index, (name, dtype)) in frame.collect_schema()?.iter().enumerate() {
+        polars_ensure!(!dtype.is_nested(), ComputeError: "a sheet cannot hold `{name}`, which is a {dtype}. Use to_json, or export to .parquet");
+        let column = writable(column_at(index), dtype);
+        columns.push(match dtype {
+            DataType::Datetime(..) => column.cast(DataType::Datetime(TimeUnit::Microseconds, None)),
+            DataType::Duration(unit) => iso_durations(column, *unit),
+            _ => column,
+        });
+    }
+    Ok(frame.select(columns))
 }
 
 /// Counts in `guarded` the values that it keeps a spreadsheet from running as formulas.
@@ -120,7 +135,7 @@ fn prepare(values: &Series, column: &str) -> PolarsResult<Series> {
         DataType::Date | DataType::Datetime(..) => {
             for end in [values.min_reduce()?, values.max_reduce()?] {
                 if let Some(far) = beyond_calendar(end.value()) {
-                    polars_bail!(ComputeError: "`{column}` holds {far}, which is too far off for CSV or JSON. Filter it out, or export to .parquet");
+                    polars_bail!(ComputeError: "`{column}` holds {far}, which is too far off for CSV, JSON or Excel. Filter it out, or export to .parquet");
                 }
             }
             values.clone()

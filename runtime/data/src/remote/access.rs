@@ -1,199 +1,238 @@
-//! A store's settings, from a reader's options, then `SET`, then the environment.
+//! How to reach a store. It is decided once, from a reader's options, then `SET`, then the environment.
 //!
 //! With no credential, object_store would ask the cloud's instance-metadata address for one. So unless the user opts in,
 //! a request with none is sent unsigned.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
-use polars::io::cloud::{CloudOptions, CloudRetryConfig};
+use object_store::http::HttpBuilder;
+use object_store::local::LocalFileSystem;
+use object_store::path::Path as Key;
+use object_store::{BackoffConfig, ObjectStore, RetryConfig};
+use polars::io::cloud::{CloudConfig, CloudOptions};
 use polars::prelude::*;
 
-use super::secrets::{remember, setting};
+use super::client::Client;
+use super::secrets::remember;
+use super::{aws, azure, google};
 use crate::options::Options;
 
 pub(super) const RETRIES: usize = 6;
+const DEFAULT_TIMEOUT_SECONDS: usize = 30;
+const MAX_TIMEOUT_SECONDS: usize = 3600;
 
-type Settings = Vec<(&'static str, String)>;
+/// By object_store's names.
+pub(super) type Settings = BTreeMap<String, String>;
 
-fn environment(names: &[&str]) -> Option<String> {
+/// It has no `Debug`, because it holds secrets. The default is the local disk.
+#[derive(Clone, Default, Hash, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Access {
+    /// Of the bucket, or of the one file on the web.
+    url: String,
+    timeout_seconds: usize,
+    settings: Settings,
+}
+
+/// Whose credential a reader may use.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Identity {
+    Anonymous,
+    User,
+    /// The user's, or else the one that the cloud gives this machine.
+    UserOrMachine,
+}
+
+impl Identity {
+    fn of(options: &Options) -> PolarsResult<Self> {
+        let is_allowed = || {
+            environment(&["OXBOOK_INSTANCE_METADATA"])
+                .is_some_and(|value| value == "true" || value == "1")
+        };
+        Ok(if options.flag("anonymous")? == Some(true) {
+            Self::Anonymous
+        } else if options
+            .flag("instance_metadata")?
+            .unwrap_or_else(is_allowed)
+        {
+            Self::UserOrMachine
+        } else {
+            Self::User
+        })
+    }
+
+    /// The settings that sign a request. `variables` describe the machine's identity.
+    pub(super) fn credential(self, found: Option<Settings>, variables: &[&str]) -> Settings {
+        match (self, found.filter(|found| !found.is_empty())) {
+            (Self::User | Self::UserOrMachine, Some(found)) => found,
+            (Self::UserOrMachine, None) => from_environment(variables),
+            _ => given([("skip_signature", Some("true".into()))]),
+        }
+    }
+}
+
+pub(super) fn environment(names: &[&str]) -> Option<String> {
     names
         .iter()
         .find_map(|name| std::env::var(name).ok().filter(|value| !value.is_empty()))
 }
 
-/// Gives the URL as polars takes it, and how to reach it.
-pub fn store(scheme: &str, rest: &str, options: &Options) -> PolarsResult<(String, CloudOptions)> {
-    let (url, (mut settings, has_credential)) = match scheme {
-        "http" | "https" => (format!("{scheme}://{rest}"), (Vec::new(), true)),
-        "s3" | "s3a" => (format!("s3://{rest}"), s3(options)?),
-        "gs" | "gcs" => (format!("gs://{rest}"), google(options)),
-        "wasb" | "wasbs" | "abfs" | "abfss" | "az" => {
-            let (rest, token) = rest
-                .split_once('?')
-                .filter(|(_, query)| query.contains("sig="))
-                .map_or((rest, None), |(rest, token)| (rest, Some(token)));
-            let (authority, path) = rest.split_once('/').unwrap_or((rest, ""));
-            let (container, host) = authority
-                .split_once('@')
-                .map_or((authority, None), |(container, host)| {
-                    (container, Some(host))
-                });
-            (
-                format!("az://{container}/{path}"),
-                azure(container, host, token, options)?,
-            )
-        }
-        _ => {
-            polars_bail!(ComputeError: "cannot read {scheme}:// URLs. Use wasbs, abfss, az, s3, gs or https")
-        }
-    };
-    settings
-        .iter()
-        .filter(|(name, _)| ["key", "token"].iter().any(|word| name.ends_with(word)))
-        .for_each(|(_, secret)| remember(secret));
-    let has_opted_in = options.flag("instance_metadata")?.unwrap_or_else(|| {
-        environment(&["OXBOOK_INSTANCE_METADATA"])
-            .is_some_and(|value| value == "true" || value == "1")
-    });
-    settings.push((
-        "skip_signature",
-        (!has_credential && !has_opted_in).to_string(),
-    ));
-    settings.push(("connect_timeout", "10s".into()));
-    let store = match scheme {
-        "http" | "https" => CloudOptions::default(),
-        _ => CloudOptions::from_untyped_config(CloudScheme::from_path(&url), settings)?,
-    };
-    let retries = CloudRetryConfig {
-        max_retries: Some(RETRIES),
-        retry_timeout: Some(Duration::from_secs(120)),
-        retry_max_backoff: Some(Duration::from_secs(3)),
-        ..CloudRetryConfig::default()
-    };
-    Ok((url, store.with_retry_config(retries)))
+/// For variables that object_store knows by the same name.
+pub(super) fn from_environment(names: &[&str]) -> Settings {
+    let setting = |name: &&str| Some((name.to_ascii_lowercase(), environment(&[name])?));
+    names.iter().filter_map(setting).collect()
 }
 
-fn given(settings: impl IntoIterator<Item = (&'static str, Option<String>)>) -> Settings {
-    settings
-        .into_iter()
-        .filter_map(|(name, value)| Some((name, value?)))
-        .collect()
+pub(super) fn given<const N: usize>(settings: [(&str, Option<String>); N]) -> Settings {
+    let setting = |(name, value): (&str, Option<String>)| Some((name.into(), value?.trim().into()));
+    settings.into_iter().filter_map(setting).collect()
 }
 
-fn s3(options: &Options) -> PolarsResult<(Settings, bool)> {
-    let find = |option: &'static str, key: &str, variables: &[&str]| {
-        (
-            option,
-            options
-                .get(option)
-                .map(Into::into)
-                .or_else(|| setting(&[format!("fs.s3a.{key}")]))
-                .or_else(|| environment(variables)),
-        )
+pub(super) fn endpoint(host: Option<String>) -> PolarsResult<Option<String>> {
+    let Some(host) = host else { return Ok(None) };
+    let url = match host.contains("://") {
+        true => host,
+        false => format!("https://{host}"),
     };
-    let keys = given([
-        find("access_key_id", "access.key", &["AWS_ACCESS_KEY_ID"]),
-        find(
-            "secret_access_key",
-            "secret.key",
-            &["AWS_SECRET_ACCESS_KEY"],
-        ),
-    ]);
-    polars_ensure!(keys.len() != 1, ComputeError: "S3 needs both `access_key_id` and `secret_access_key`");
-    let (_, endpoint) = find(
-        "endpoint",
-        "endpoint",
-        &["AWS_ENDPOINT_URL_S3", "AWS_ENDPOINT_URL", "AWS_ENDPOINT"],
-    );
-    let endpoint = endpoint.map(|host| {
-        if host.contains("://") {
-            host
+    let is_valid = url.parse::<http::Uri>().is_ok() && reqwest::Url::parse(&url).is_ok();
+    polars_ensure!(is_valid, ComputeError: "the endpoint is not a URL, such as https://storage.example.com");
+    Ok(Some(url))
+}
+
+/// Names become part of a host or a header, where other characters would change the meaning.
+pub(super) fn check_name(what: &str, name: &str) -> PolarsResult<()> {
+    let is_allowed = |c: char| c.is_ascii_alphanumeric() || ".-_$".contains(c);
+    polars_ensure!(!name.is_empty() && name.chars().all(is_allowed), ComputeError: "`{name}` is not the name of {what}");
+    Ok(())
+}
+
+pub(super) fn retries() -> RetryConfig {
+    RetryConfig {
+        backoff: BackoffConfig {
+            max_backoff: Duration::from_secs(3),
+            ..BackoffConfig::default()
+        },
+        max_retries: RETRIES,
+        retry_timeout: Duration::from_secs(120),
+    }
+}
+
+impl Access {
+    /// Also gives the URL in its one spelling.
+    pub(super) fn decide(
+        scheme: &str,
+        rest: &str,
+        options: &Options,
+    ) -> PolarsResult<(String, Self)> {
+        let timeout_seconds = options.count("timeout")?.unwrap_or(DEFAULT_TIMEOUT_SECONDS);
+        polars_ensure!((1..=MAX_TIMEOUT_SECONDS).contains(&timeout_seconds), ComputeError: "the option `timeout` is in seconds, from 1 to {MAX_TIMEOUT_SECONDS}");
+        let mut access = Self {
+            url: format!("{scheme}://{rest}"),
+            timeout_seconds,
+            settings: Settings::new(),
+        };
+        let identity = Identity::of(options)?;
+        let (authority, path) = rest.split_once('/').unwrap_or((rest, ""));
+        let (scheme, bucket, path, settings) = match scheme {
+            "http" | "https" => return Ok((access.url.clone(), access)),
+            "s3" | "s3a" | "s3n" => {
+                let settings = aws::settings(authority, options, identity, &access.client()?)?;
+                ("s3", authority, path, settings)
+            }
+            "gs" | "gcs" => (
+                "gs",
+                authority,
+                path,
+                google::settings(authority, options, identity)?,
+            ),
+            "wasb" | "wasbs" | "abfs" | "abfss" | "az" => {
+                let place = azure::Place::parse(rest)?;
+                (
+                    "az",
+                    place.container,
+                    place.path,
+                    place.settings(options, identity)?,
+                )
+            }
+            _ => {
+                polars_bail!(ComputeError: "cannot read {scheme}:// URLs. Use wasbs, abfss, az, s3, gs or https")
+            }
+        };
+        for (name, value) in &settings {
+            if ["key", "token", "secret"]
+                .iter()
+                .any(|word| name.ends_with(word))
+            {
+                remember(value);
+            }
+            let is_text = name == "service_account_key" || !value.contains(char::is_control);
+            polars_ensure!(is_text, ComputeError: "the `{name}` holds a line break or another control character");
+        }
+        access.url = format!("{scheme}://{bucket}");
+        access.settings = settings;
+        Ok((format!("{}/{path}", access.url), access))
+    }
+
+    /// So that a plan carries it.
+    pub(crate) fn to_options(&self) -> CloudOptions {
+        let mut options = vec![
+            ("url".into(), self.url.clone()),
+            ("timeout".into(), self.timeout_seconds.to_string()),
+        ];
+        options.extend(self.settings.clone());
+        let mut cloud = CloudOptions::default();
+        cloud.config = Some(CloudConfig::Ext { options });
+        cloud
+    }
+
+    pub(crate) fn from_options(cloud: Option<&CloudOptions>) -> Self {
+        let Some(CloudConfig::Ext { options }) = cloud.and_then(|cloud| cloud.config.as_ref())
+        else {
+            return Self::default();
+        };
+        let mut settings: Settings = options.iter().cloned().collect();
+        let timeout = settings
+            .remove("timeout")
+            .and_then(|text| text.parse().ok());
+        Self {
+            url: settings.remove("url").unwrap_or_default(),
+            timeout_seconds: timeout.unwrap_or(DEFAULT_TIMEOUT_SECONDS),
+            settings,
+        }
+    }
+
+    pub(crate) fn is_web(&self) -> bool {
+        self.url.starts_with("http")
+    }
+
+    /// A store on the web is one file.
+    pub(crate) fn key_within(&self, key: &Key) -> Key {
+        if self.is_web() {
+            Key::default()
         } else {
-            format!("https://{host}")
+            key.clone()
         }
-    });
-    let rest = [
-        find("session_token", "session.token", &["AWS_SESSION_TOKEN"]),
-        find("region", "endpoint.region", &["AWS_REGION"]),
-        ("endpoint", endpoint),
-    ];
-    let has_credential = !keys.is_empty();
-    Ok(([keys, given(rest)].concat(), has_credential))
-}
+    }
 
-fn google(options: &Options) -> (Settings, bool) {
-    let key = options
-        .get("service_account_key")
-        .map(Into::into)
-        .or_else(|| environment(&["GOOGLE_SERVICE_ACCOUNT_KEY"]));
-    let has_credential = key.is_some()
-        || environment(&["GOOGLE_APPLICATION_CREDENTIALS", "GOOGLE_SERVICE_ACCOUNT"]).is_some();
-    (
-        given([
-            ("service_account_key", key),
-            ("google_base_url", options.get("endpoint").map(Into::into)),
-        ]),
-        has_credential,
-    )
-}
+    pub(super) fn client(&self) -> PolarsResult<Client> {
+        Client::new(Duration::from_secs(self.timeout_seconds as u64))
+    }
 
-fn azure(
-    container: &str,
-    host: Option<&str>,
-    token: Option<&str>,
-    options: &Options,
-) -> PolarsResult<(Settings, bool)> {
-    let (option, usual_account) = (
-        |name| options.get(name).map(str::to_owned),
-        environment(&["AZURE_STORAGE_ACCOUNT_NAME", "AZURE_STORAGE_ACCOUNT"]),
-    );
-    let account = host
-        .and_then(|host| host.split('.').next())
-        .map(Into::into)
-        .or_else(|| option("account_name"))
-        .or_else(|| usual_account.clone());
-    let Some(account) = account else {
-        polars_bail!(ComputeError: "name the account, as in wasbs://CONTAINER@ACCOUNT.blob.core.windows.net/PATH, or set `account_name`");
-    };
-    let credential = |sas: Option<String>, key: Option<String>| {
-        sas.map(|sas| ("sas_token", sas.trim_start_matches('?').to_owned()))
-            .or(key.map(|key| ("account_key", key)))
-    };
-    let by_set = || {
-        let sas = setting(&[
-            format!("fs.azure.sas.{container}.{account}."),
-            format!("fs.azure.sas.fixed.token.{account}."),
-        ]);
-        credential(sas, setting(&[format!("fs.azure.account.key.{account}.")]))
-    };
-    // One account's credential must not be sent to another.
-    let by_environment = || {
-        let found = credential(
-            environment(&["AZURE_STORAGE_SAS_TOKEN", "AZURE_STORAGE_SAS_KEY"]),
-            environment(&["AZURE_STORAGE_ACCOUNT_KEY", "AZURE_STORAGE_KEY"]),
-        );
-        found.filter(|_| usual_account.as_ref().is_none_or(|usual| *usual == account))
-    };
-    let by_options = credential(
-        token.map(Into::into).or_else(|| option("sas_token")),
-        option("account_key"),
-    )
-    .or(option("bearer_token").map(|token| ("bearer_token", token)));
-    let found = by_options.or_else(by_set).or_else(by_environment);
-    // An empty SAS is how the Synapse tutorials ask for public data.
-    let found = found.filter(|(_, secret)| !secret.is_empty());
-    let other_cloud = host
-        .filter(|host| !host.ends_with(".core.windows.net"))
-        .map(|host| format!("https://{}", host.replace(".dfs.", ".blob.")));
-    let endpoint = option("endpoint")
-        .or_else(|| environment(&["AZURE_STORAGE_ENDPOINT"]))
-        .or(other_cloud);
-    let has_credential = found.is_some();
-    Ok((
-        given([("account_name", Some(account)), ("endpoint", endpoint)])
-            .into_iter()
-            .chain(found)
-            .collect(),
-        has_credential,
-    ))
+    pub(crate) fn store(&self) -> PolarsResult<Arc<dyn ObjectStore>> {
+        let Some((scheme, bucket)) = self.url.split_once("://") else {
+            return Ok(Arc::new(LocalFileSystem::new()));
+        };
+        let client = self.client()?;
+        let store = match scheme {
+            "s3" => aws::store(bucket, &self.settings, client),
+            "az" => azure::store(bucket, &self.settings, client),
+            "gs" => google::store(bucket, &self.settings, client),
+            _ => {
+                let builder = HttpBuilder::new().with_url(&self.url).with_retry(retries());
+                let store = builder.with_http_connector(client).build();
+                store.map(|store| Arc::new(store) as _)
+            }
+        };
+        store.map_err(|why| super::explain(&why.to_string()))
+    }
 }

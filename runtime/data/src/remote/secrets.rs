@@ -5,14 +5,27 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use polars::prelude::*;
 
+use crate::parquet::store::spellings;
+
 /// Anything shorter would be found in ordinary words.
 const LEAST_SECRET_BYTES: usize = 6;
-const HADOOP_KEYS: &[&str] = &[
-    "fs.s3a.access.key",
-    "fs.s3a.secret.key",
-    "fs.s3a.session.token",
-    "fs.s3a.endpoint",
-    "fs.s3a.endpoint.region",
+/// Each follows `fs.s3a.`, or `fs.s3a.bucket.NAME.`. The last three change nothing here.
+const S3_KEYS: &[&str] = &[
+    ".access.key",
+    ".secret.key",
+    ".session.token",
+    ".endpoint",
+    ".endpoint.region",
+    ".aws.credentials.provider",
+    ".path.style.access",
+    ".impl",
+];
+const AZURE_KEYS: &[&str] = &[
+    "fs.azure.sas.",
+    "fs.azure.account.key",
+    "fs.azure.account.auth.type",
+    "fs.azure.account.oauth.provider.type",
+    "fs.azure.account.oauth2.client.",
 ];
 
 static SETTINGS: Mutex<BTreeMap<String, String>> = Mutex::new(BTreeMap::new());
@@ -26,10 +39,8 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub fn set(key: &str, value: &str) -> bool {
     let key = key.to_ascii_lowercase();
     let key = key.strip_prefix("spark.hadoop.").unwrap_or(&key);
-    let is_known = HADOOP_KEYS.contains(&key)
-        || ["fs.azure.sas.", "fs.azure.account.key."]
-            .iter()
-            .any(|start| key.starts_with(start));
+    let is_known = key.starts_with("fs.s3a.") && S3_KEYS.iter().any(|end| key.ends_with(end))
+        || AZURE_KEYS.iter().any(|start| key.starts_with(start));
     if is_known {
         locked(&SETTINGS).insert(key.into(), value.into());
     }
@@ -59,11 +70,12 @@ pub fn remember(secret: &str) {
 
 /// Without any credential that has been used, and without the query of any URL, in which one may be spelt otherwise.
 pub fn hide_secrets(text: &str) -> String {
+    let text = spellings().fold(text.to_owned(), |text, (own, usual)| {
+        text.replace(&own, &usual)
+    });
     let text = locked(&SECRETS)
         .iter()
-        .fold(text.to_owned(), |text, secret| {
-            text.replace(secret, "<hidden>")
-        });
+        .fold(text, |text, secret| text.replace(secret, "<hidden>"));
     let bare = |word: &str| match word.split_once('?').filter(|(url, _)| url.contains("://")) {
         Some((url, query)) => {
             url.to_owned()
@@ -94,8 +106,9 @@ pub fn explain(why: &str) -> PolarsError {
     let has = |signs: &[&str]| signs.iter().any(|sign| why.contains(sign));
     let advice = match () {
         () if has(&["403 Forbidden", "401 Unauthorized"]) => {
-            ". Access was refused: give a credential, or check that it has not expired"
+            ". Access was refused: give a credential, or check that it has not expired. For public data, set the option `anonymous`"
         }
+        () if has(&["redirect without LOCATION"]) => ". Set the option `region` to the bucket's",
         () if has(&["extra column", "did not find column", "data type mismatch"]) => {
             ". The files differ: set the option `mergeSchema`"
         }

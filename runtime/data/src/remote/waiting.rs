@@ -8,7 +8,6 @@ use polars::prelude::*;
 use polars_core::runtime::ASYNC;
 use polars_error::abort::try_raise_polars_abort;
 
-use crate::location::printable;
 use crate::progress;
 
 const POLL: Duration = Duration::from_millis(50);
@@ -37,11 +36,7 @@ pub fn reading<T: Send + 'static>(
     std::thread::Builder::new()
         .stack_size(STACK_BYTES)
         .spawn(move || done.send(catch_unwind(AssertUnwindSafe(work))).is_ok())?;
-    let store = printable(url)
-        .splitn(4, '/')
-        .take(3)
-        .collect::<Vec<_>>()
-        .join("/");
+    let store = super::store_of(url);
     let outcome = || loop {
         if let Ok(outcome) = ended.recv_timeout(POLL) {
             return outcome;

@@ -64,13 +64,13 @@ pub fn trips(source: &str, first: &str, last: &str) -> PolarsResult<LazyFrame> {
     let index = |moment: NaiveDateTime| moment.year() * 12 + moment.month0() as i32;
     let months = index(start)..=index(end);
     let location = Location::parse(source, &Options::default())?;
-    let (listing, store) = match &location {
+    let (listing, access) = match &location {
         Location::Local(root) => (local_months(root, months)?, None),
-        Location::Remote(root) => (remote_months(root, months)?, Some(&root.options)),
+        Location::Remote(root) => (remote_months(root, months)?, Some(&root.access)),
     };
     polars_ensure!(!listing.files.is_empty(), ComputeError: "`{}` has no puYear=/puMonth= folder from {first} to {last}", printable(source));
     Ok(Scan {
-        store,
+        access,
         ..Scan::default()
     }
     .of(&listing)?
@@ -113,12 +113,9 @@ fn local_months(root: &Path, months: RangeInclusive<i32>) -> PolarsResult<Listin
 }
 
 fn remote_months(root: &Remote, months: RangeInclusive<i32>) -> PolarsResult<Listing> {
-    let mut all = Listing {
-        root: String::new(),
-        files: Vec::new(),
-    };
+    let mut all = Listing::default();
     for (year, month) in years_and_months(months) {
-        let Listing { root, files } = root.below(&(partition(year, month) + "/")).list()?;
+        let Listing { root, files, .. } = root.below(&(partition(year, month) + "/")).list(None)?;
         all.root = root.trim_end_matches(&partition(year, month)).into();
         all.files.extend(files);
     }

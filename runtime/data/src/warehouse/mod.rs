@@ -1,6 +1,8 @@
 //! Permanent tables: a folder for each, of plain Parquet. `docs/data.md` gives the format.
 
 mod commit;
+mod conflicts;
+mod constraints;
 mod table;
 
 use std::fs;
@@ -9,11 +11,15 @@ use std::path::{Path, PathBuf};
 use polars::prelude::*;
 
 use self::commit::{Draft, Lock};
+pub use self::constraints::{Constraint, Limit, Part};
 use self::table::Definition;
 use crate::location::local_path;
-use crate::{Source, suggestion_or_choices, write_file};
+use crate::{
+    Pruning, Repeat, Source, read_source, suggestion_or_choices, write_file, write_parquet,
+};
 
-const FORMAT: u32 = 1;
+/// A warehouse stays at format 1 until it has a table that needs more, so that older releases can still open it.
+const FORMAT: u32 = 2;
 const FORMAT_FILE: &str = "_format";
 const MAX_NAME_BYTES: usize = 128;
 pub const DEFAULT_DATABASE: &str = "default";
@@ -106,7 +112,7 @@ impl Warehouse {
             .map(|root| root.join(FORMAT_FILE))
             .filter(|mark| !mark.exists())
         {
-            write_file(&mark, format!("{FORMAT}\n").as_bytes())?;
+            write_file(&mark, b"1\n")?;
         }
         self.open()?
             .ok_or_else(|| polars_err!(ComputeError: "there is no warehouse here"))
@@ -204,14 +210,34 @@ impl Warehouse {
     }
 
     pub fn read(&self, name: &str) -> PolarsResult<Option<LazyFrame>> {
+        self.read_pruned(name, None)
+    }
+
+    /// `pruning` is for an external table in a store.
+    pub fn read_pruned(
+        &self,
+        name: &str,
+        pruning: Option<&Pruning>,
+    ) -> PolarsResult<Option<LazyFrame>> {
         let Some((open, folder, definition)) = self.find(name)? else {
             return Ok(None);
         };
         let Some(source) = definition.external else {
-            return definition.scan(&folder).map(Some);
+            let rows = definition.scan(&folder)?;
+            conflicts::note_read(&folder, &rows);
+            return Ok(Some(rows));
         };
         drop(open);
-        source.read().map(Some)
+        read_source(&source, pruning, Repeat::Never).map(Some)
+    }
+
+    /// The columns of a table that rows can be written to.
+    pub fn writable_schema(&self, name: &str) -> PolarsResult<Option<SchemaRef>> {
+        let Some((_open, folder, definition)) = self.find(name)? else {
+            return Ok(None);
+        };
+        polars_ensure!(definition.external.is_none(), ComputeError: "`{name}` is an external table, whose files are only read");
+        definition.scan(&folder)?.collect_schema().map(Some)
     }
 
     /// Says whether there was such a table. An external table's files are left.
@@ -225,8 +251,19 @@ impl Warehouse {
     pub fn save(
         &self,
         name: &str,
+        rows: LazyFrame,
+        partitioned_by: &[String],
+        mode: SaveMode,
+    ) -> PolarsResult<()> {
+        self.save_constrained(name, rows, partitioned_by, Vec::new(), mode)
+    }
+
+    pub fn save_constrained(
+        &self,
+        name: &str,
         mut rows: LazyFrame,
         partitioned_by: &[String],
+        constraints: Vec<Constraint>,
         mode: SaveMode,
     ) -> PolarsResult<()> {
         let schema = rows.collect_schema()?;
@@ -243,6 +280,7 @@ impl Warehouse {
                 .map(key)
                 .collect::<PolarsResult<_>>()?,
             external: None,
+            constraints,
         };
         if mode == SaveMode::Append {
             let own_keys = self.find(name)?.map(|(.., own)| own.partitioned_by);
@@ -250,13 +288,11 @@ impl Warehouse {
                 polars_ensure!(partitioned_by.is_empty() || own == definition.partitioned_by, ComputeError: "the table `{name}` is partitioned by {own:?}");
             } else {
                 // Two kernels may both find no table, and then neither's rows may be lost.
-                self.write(name, SaveMode::Ignore, |draft| {
-                    definition.fill(draft, rows.clone().limit(0))
-                })?;
+                self.write(name, SaveMode::Ignore, &definition, rows.clone().limit(0))?;
             }
             return self.insert(name, rows, &[], false);
         }
-        self.write(name, mode, |draft| definition.fill(draft, rows))
+        self.write(name, mode, &definition, rows)
     }
 
     /// Records where a table's files are, without taking them over.
@@ -265,16 +301,15 @@ impl Warehouse {
             external: Some(source.storable()?),
             ..Definition::default()
         };
-        self.write(name, mode, |draft| {
-            source.read().and_then(|_| definition.write(&draft.table()))
-        })
+        self.write(name, mode, &definition, LazyFrame::default())
     }
 
     fn write(
         &self,
         name: &str,
         mode: SaveMode,
-        fill: impl FnOnce(&Draft) -> PolarsResult<()>,
+        definition: &Definition,
+        rows: LazyFrame,
     ) -> PolarsResult<()> {
         let (database, table) = self.split(name);
         check_name(table, "table")?;
@@ -295,10 +330,26 @@ impl Warehouse {
             return Ok(());
         };
         drop(open);
-        fill(&draft)?;
+        match &definition.external {
+            Some(source) => {
+                let _ = read_source(source, Some(&Pruning::ALL_BUT_ONE), Repeat::InEachCell)?;
+                definition.write(&draft.table())?;
+            }
+            None => definition.fill(&draft, rows.clone(), write_parquet)?,
+        }
         // Another kernel may have taken the name meanwhile.
         let open = self.create()?;
-        Ok(place(&open)?.map_or(Ok(()), |folder| draft.commit(&folder, &open.lock))?)
+        let Some(folder) = place(&open)? else {
+            return Ok(());
+        };
+        conflicts::check(&folder, &rows, |_| true)?;
+        if definition.needs_format_2() {
+            write_file(
+                &open.root.join(FORMAT_FILE),
+                format!("{FORMAT}\n").as_bytes(),
+            )?;
+        }
+        Ok(draft.commit(&folder, &open.lock)?)
     }
 
     /// Adds rows to a table, or puts them in place of its own. Their columns are found by name.
@@ -322,7 +373,8 @@ impl Warehouse {
                 open,
             ))
         };
-        let (schema, definition, _, open) = layout()?;
+        let (schema, definition, folder, open) = layout()?;
+        let writer = table::writer_for(&folder, &schema)?;
         let draft = Draft::new(open.root, &open.lock)?;
         drop(open);
         let mut folders = Vec::new();
@@ -338,14 +390,17 @@ impl Warehouse {
                 .alias(key),
             );
         }
-        definition.fill(&draft, table::conform(rows, &schema)?)?;
+        definition.fill(&draft, table::conform(rows.clone(), &schema)?, writer)?;
         let (schema_now, now, folder, open) = layout()?;
-        polars_ensure!(schema == schema_now && definition.partitioned_by == now.partitioned_by, ComputeError: "the table `{name}` was replaced meanwhile, so nothing was written. Try again");
+        polars_ensure!(schema == schema_now && definition.partitioned_by == now.partitioned_by && definition.constraints == now.constraints, ComputeError: "the table `{name}` was replaced meanwhile, so nothing was written. Try again");
         let is_within = |file: &Path| {
             folders
                 .iter()
                 .all(|folder| file.iter().any(|own| own == folder.as_str()))
         };
+        if replaces {
+            conflicts::check(&folder, &rows, is_within)?;
+        }
         table::share_files(&folder, &draft, |file| !(replaces && is_within(file)))?;
         Ok(draft.commit(&folder, &open.lock)?)
     }

@@ -7,8 +7,12 @@ use polars::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::commit::Draft;
+use super::{Constraint, conflicts};
+use crate::convert::{self, Misfits};
+use crate::export::{has_wide_integers, write_polars_parquet};
 use crate::listing::{Listing, data_files};
-use crate::parquet::Scan;
+use crate::maps::holds_map;
+use crate::parquet::{Footer, Scan};
 use crate::{Source, beyond_calendar, collect, count_rows, partitions, write_file, write_parquet};
 
 const DEFINITION_FILE: &str = "_table.json";
@@ -24,6 +28,8 @@ const BATCH_BYTES: usize = 128 << 20;
 pub struct Definition {
     pub partitioned_by: Vec<String>,
     pub external: Option<Source>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub constraints: Vec<Constraint>,
 }
 
 impl Definition {
@@ -67,8 +73,25 @@ impl Definition {
         .of(&Listing::local(folder, &files)?)
     }
 
-    /// Writes the rows into a draft. As in Spark, the partition keys become the last columns.
-    pub fn fill(&self, draft: &Draft, mut rows: LazyFrame) -> PolarsResult<()> {
+    /// Whether a reader of format 1 would refuse it.
+    pub fn needs_format_2(&self) -> bool {
+        !self.constraints.is_empty() || self.external.iter().any(Source::has_declared_columns)
+    }
+
+    /// Writes the rows into a draft, and checks them.
+    pub fn fill(&self, draft: &Draft, rows: LazyFrame, writer: Writer) -> PolarsResult<()> {
+        self.write_rows(draft, rows, writer)?;
+        let check = |constraint: &Constraint| constraint.check(self.scan(&draft.table())?);
+        self.constraints.iter().try_for_each(check)
+    }
+
+    /// As in Spark, the partition keys become the last columns.
+    fn write_rows(
+        &self,
+        draft: &Draft,
+        mut rows: LazyFrame,
+        write_parquet: Writer,
+    ) -> PolarsResult<()> {
         let (schema, keys) = (rows.collect_schema()?, &self.partitioned_by);
         let data: Vec<_> = schema
             .iter_names()
@@ -124,6 +147,23 @@ impl Definition {
     }
 }
 
+pub type Writer = fn(LazyFrame, &Path) -> PolarsResult<()>;
+
+/// The writer whose files match those that the table has, so that other programs can still read its folder.
+pub fn writer_for(folder: &Path, schema: &Schema) -> PolarsResult<Writer> {
+    let has_maps_as_lists = schema.iter_values().any(holds_map)
+        && match data_files(folder)?.first() {
+            Some(file) => !Footer::of_file(file)?.has_maps,
+            None => false,
+        };
+    Ok(
+        match has_maps_as_lists || schema.iter_values().any(has_wide_integers) {
+            true => write_polars_parquet,
+            false => write_parquet,
+        },
+    )
+}
+
 /// The folder for the first value of a partition key.
 pub fn key_folder(key: &Column) -> PolarsResult<String> {
     if let Some(far) = beyond_calendar(&key.get(0)?) {
@@ -150,11 +190,13 @@ pub fn key_value(key: &str, text: Option<&str>, dtype: &DataType) -> PolarsResul
 
 /// Names never repeat, so a plan of the old rows fails rather than reads new ones. They sort in the order of writing.
 fn new_file(folder: &Path) -> PathBuf {
-    folder.join(format!(
+    let file = folder.join(format!(
         "part-{}-{}.parquet",
         chrono::Utc::now().format("%Y%m%d%H%M%S%6f"),
         &uuid::Uuid::new_v4().simple().to_string()[..8]
-    ))
+    ));
+    conflicts::note_written(&file);
+    file
 }
 
 /// Gives a draft those of the table's files that it `keeps`, without copying them where the file system can link.
@@ -204,9 +246,32 @@ pub fn conform(mut rows: LazyFrame, table: &Schema) -> PolarsResult<LazyFrame> {
             || a.2 == b.2
             || wanted.is_string() && !dtype.is_nested();
         polars_ensure!(is_allowed, ComputeError: "the table's `{name}` is {wanted}, and cannot safely take {dtype}. Cast it");
-        Ok(Expr::Column(source)
-            .strict_cast(wanted.clone())
-            .alias(name.clone()))
+        polars_ensure!(has_same_fields(&dtype, wanted), ComputeError: "the table's `{name}` is {wanted:?}, and cannot take {dtype:?}, whose fields differ");
+        let values = Expr::Column(source);
+        let values = match wanted.is_struct() || wanted.is_list() {
+            true => convert::expression(values, &dtype, wanted, Misfits::Refuse("Cast it")),
+            false => values.strict_cast(wanted.clone()),
+        };
+        Ok(values.alias(name.clone()))
     };
     Ok(rows.select(table.iter().map(column).collect::<PolarsResult<Vec<_>>>()?))
+}
+
+/// Whether the structs in both have the same names, in any order.
+fn has_same_fields(own: &DataType, wanted: &DataType) -> bool {
+    match (own, wanted) {
+        (DataType::Struct(own), DataType::Struct(wanted)) => {
+            let is_wanted = |own: &Field| {
+                let mut named = wanted
+                    .iter()
+                    .filter(|field| crate::catalog::same_name(&field.name, &own.name));
+                named.any(|field| has_same_fields(&own.dtype, &field.dtype))
+            };
+            own.len() == wanted.len() && own.iter().all(is_wanted)
+        }
+        _ => own
+            .inner_dtype()
+            .zip(wanted.inner_dtype())
+            .is_none_or(|(own, wanted)| has_same_fields(own, wanted)),
+    }
 }

@@ -248,13 +248,16 @@ fn create(parser: &mut Parser, text: &str, tokens: &[TokenWithSpan]) -> Result<S
     }
     parser.expect_keyword_is(Keyword::VIEW)?;
     let name = parser.parse_identifier()?;
-    if parser.parse_keyword(Keyword::USING) {
+    let declared = storage::view_columns(parser)?;
+    if !declared.is_empty() || parser.peek_keyword(Keyword::USING) {
+        parser.expect_keyword_is(Keyword::USING)?;
         let format = parser.parse_identifier()?;
         parser.expect_keyword_is(Keyword::OPTIONS)?;
         let source = storage::source(Some(&format), storage::options(parser)?, None);
-        let source = ViewSource::Files(source.ok_or_else(|| {
+        let source = source.ok_or_else(|| {
             Error::new("Name the files, with OPTIONS (path '…').").at(format.span)
-        })?);
+        })?;
+        let source = ViewSource::Files(storage::declared(source, &declared)?);
         return Ok(Statement::CreateView {
             name,
             replace,

@@ -1,6 +1,8 @@
 //! The statements about permanent tables, databases and stores.
 
-use oxbook_data::{SaveMode, Source};
+use oxbook_data::catalog::same_name;
+use oxbook_data::{Constraint, SaveMode, Source, with_declared_columns};
+use polars::prelude::Field;
 use sqlparser::ast::{Ident, Query, Value};
 use sqlparser::keywords::Keyword;
 use sqlparser::parser::{IsOptional, Parser};
@@ -47,7 +49,7 @@ pub struct Insert {
 
 pub enum Content {
     Query(Box<Query>),
-    Columns(Vec<(String, Type)>),
+    Columns(Vec<(String, Type)>, Vec<Constraint>),
     Files(Source),
 }
 
@@ -227,6 +229,33 @@ pub fn source(
     )
 }
 
+/// The typed columns that may follow a view's name.
+pub fn view_columns(parser: &mut Parser) -> Result<Vec<(String, Type)>> {
+    let has_types = parser.peek_token_ref().token == Token::LParen
+        && !matches!(
+            parser.peek_nth_token_ref(2).token,
+            Token::Comma | Token::RParen
+        );
+    match has_types {
+        true => bracketed(parser, |parser| Ok(types::field(parser)?)),
+        false => Ok(Vec::new()),
+    }
+}
+
+pub fn declared(source: Source, columns: &[(String, Type)]) -> Result<Source> {
+    let mut fields: Vec<Field> = Vec::new();
+    for (name, ty) in columns {
+        if fields.iter().any(|field| same_name(&field.name, name)) {
+            bail!("`{name}` is declared twice.");
+        }
+        if ty.outward() != *ty {
+            bail!("`{name}` cannot be read from files as {ty}. Declare it as STRING, and cast it.");
+        }
+        fields.push(Field::new(name.into(), ty.dtype()));
+    }
+    Ok(with_declared_columns(source, &fields)?)
+}
+
 pub fn create_table(parser: &mut Parser, replace: bool) -> Result<Storage> {
     let if_absent = parser.parse_keywords(&[Keyword::IF, Keyword::NOT, Keyword::EXISTS]);
     let mode = if if_absent {
@@ -237,9 +266,11 @@ pub fn create_table(parser: &mut Parser, replace: bool) -> Result<Storage> {
         SaveMode::Error
     };
     let table = TableName::parse(parser)?;
-    let field = |parser: &mut Parser| Ok(types::field(parser)?);
-    let mut columns = if parser.peek_token_ref().token == Token::LParen {
-        bracketed(parser, field)?
+    let mut constraints = Vec::new();
+    let mut field = |parser: &mut Parser| Ok(types::column(parser, &mut constraints)?);
+    let has_list = parser.peek_token_ref().token == Token::LParen;
+    let mut columns = if has_list {
+        bracketed(parser, &mut field)?
     } else {
         Vec::new()
     };
@@ -280,11 +311,8 @@ pub fn create_table(parser: &mut Parser, replace: bool) -> Result<Storage> {
                 "A table with a path only reads it. To write a file, use `%%sql --export`.",
             );
         }
-        Some(_) if !columns.is_empty() || !partitioned_by.is_empty() => {
-            return refusal(
-                "A table with a path takes its columns and partitions from its files. Leave them out.",
-            );
-        }
+        // Its partitions are found in its folders.
+        Some(source) if has_list => Content::Files(declared(source, &columns)?),
         Some(source) => Content::Files(source),
         None if has_options
             || format.is_some_and(|format| !format.value.eq_ignore_ascii_case("parquet")) =>
@@ -299,7 +327,7 @@ pub fn create_table(parser: &mut Parser, replace: bool) -> Result<Storage> {
             );
         }
         None if has_query => Content::Query(nesting::rest(parser)?),
-        None => Content::Columns(columns),
+        None => Content::Columns(columns, constraints),
     };
     Ok(Storage::CreateTable {
         table,

@@ -1,5 +1,6 @@
 //! Spark's spelling of types.
 
+use oxbook_data::{Constraint, Limit, Part};
 use sqlparser::keywords::Keyword;
 use sqlparser::parser::{Parser, ParserError};
 use sqlparser::tokenizer::Token;
@@ -13,21 +14,23 @@ type Result<T> = std::result::Result<T, ParserError>;
 const MAX_NESTING: usize = 64;
 
 pub fn parse(parser: &mut Parser) -> Result<Type> {
-    Reader {
-        parser,
-        depth: 0,
-        owed_close: false,
-    }
-    .read()
+    Reader::new(parser).read()
 }
 
 pub fn field(parser: &mut Parser) -> Result<(String, Type)> {
-    Reader {
-        parser,
-        depth: 0,
-        owed_close: false,
-    }
-    .field()
+    Reader::new(parser).field()
+}
+
+/// As [`field`], adding its `NOT NULL`s and lengths to `constraints`.
+pub fn column(parser: &mut Parser, constraints: &mut Vec<Constraint>) -> Result<(String, Type)> {
+    let mut reader = Reader::new(parser);
+    let (name, ty) = reader.field()?;
+    constraints.extend(reader.limits.into_iter().map(|(path, limit)| Constraint {
+        column: name.clone(),
+        path: path[1..].to_vec(),
+        limit,
+    }));
+    Ok((name, ty))
 }
 
 pub fn unit(parser: &mut Parser) -> Result<Unit> {
@@ -59,9 +62,30 @@ struct Reader<'a, 'b> {
     depth: usize,
     /// `>>` is one token, and closes two types.
     owed_close: bool,
+    /// The way to the type that is being read.
+    path: Vec<Part>,
+    limits: Vec<(Vec<Part>, Limit)>,
 }
 
-impl Reader<'_, '_> {
+impl<'a, 'b> Reader<'a, 'b> {
+    fn new(parser: &'a mut Parser<'b>) -> Self {
+        Self {
+            parser,
+            depth: 0,
+            owed_close: false,
+            path: Vec::new(),
+            limits: Vec::new(),
+        }
+    }
+
+    fn read_at(&mut self, parts: &[Part]) -> Result<Type> {
+        let outer = self.path.len();
+        self.path.extend_from_slice(parts);
+        let ty = self.read();
+        self.path.truncate(outer);
+        ty
+    }
+
     fn read(&mut self) -> Result<Type> {
         let token = self.parser.next_token();
         Ok(match token.to_string().to_ascii_lowercase().as_str() {
@@ -86,7 +110,13 @@ impl Reader<'_, '_> {
             "interval" if Unit::parse(&self.parser.peek_token_ref().to_string()).is_none() => {
                 Type::CalendarInterval
             }
-            "char" | "character" | "varchar" => self.sizes().map(|_| Type::String)?,
+            "char" | "character" | "varchar" => {
+                if let [length] = *self.sizes()? {
+                    self.limits
+                        .push((self.path.clone(), Limit::MaxLength(length)));
+                }
+                Type::String
+            }
             "decimal" | "dec" | "numeric" => match *self.sizes()? {
                 [] => Type::Decimal(10, 0),
                 [precision @ 1..=38] => Type::Decimal(precision as u8, 0),
@@ -114,11 +144,12 @@ impl Reader<'_, '_> {
                 }
                 Type::Interval(first, last)
             }
-            "array" => self.angled(|reader| Ok(reader.read()?.array()))?,
+            "array" => self.angled(|reader| Ok(reader.read_at(&[Part::Items])?.array()))?,
             "map" => self.angled(|reader| {
-                let key = reader.read()?;
+                let key = reader.read_at(&[Part::Items, Part::Field("key".into())])?;
                 reader.parser.expect_token(&Token::Comma)?;
-                Ok(Type::Map(Box::new(key), Box::new(reader.read()?)))
+                let value = reader.read_at(&[Part::Items, Part::Field("value".into())])?;
+                Ok(Type::Map(Box::new(key), Box::new(value)))
             })?,
             "struct" => self.angled(|reader| {
                 let mut fields = vec![reader.field()?];
@@ -138,8 +169,13 @@ impl Reader<'_, '_> {
     fn field(&mut self) -> Result<(String, Type)> {
         let name = self.parser.parse_identifier()?.value;
         let _ = self.parser.consume_token(&Token::Colon);
+        self.path.push(Part::Field(name.clone()));
         let ty = self.read()?;
-        let _ = self.parser.parse_keywords(&[Keyword::NOT, Keyword::NULL]);
+        // After `>>`, it belongs to the field around this one.
+        if !self.owed_close && self.parser.parse_keywords(&[Keyword::NOT, Keyword::NULL]) {
+            self.limits.push((self.path.clone(), Limit::NotNull));
+        }
+        self.path.pop();
         Ok((name, ty))
     }
 

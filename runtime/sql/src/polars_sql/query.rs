@@ -6,7 +6,7 @@
 use std::cell::RefCell;
 
 use oxbook_data::catalog::{Catalog, Parameters, Table, same_name};
-use oxbook_data::{Source, suggestion};
+use oxbook_data::{Repeat, Source, read_source, suggestion};
 use polars::prelude::*;
 use sqlparser::ast::{Ident, Query, SetExpr, TableAlias, Values};
 
@@ -210,7 +210,7 @@ impl Planner<'_> {
                 refuse_cycle(name)?;
                 match table {
                     Table::Frame(frame) => Ok((**frame).clone()),
-                    Table::Files(source) => Ok(source.read()?),
+                    Table::Files(source) => Ok(read_source(source, None, Repeat::Never)?),
                     Table::Query {
                         is_polars: true, ..
                     } => view(name, table, self.catalog)
@@ -218,7 +218,7 @@ impl Planner<'_> {
                     Table::Query { .. } => {
                         let mut spark =
                             crate::resolve::Planner::new(self.catalog, self.catalog.parameters());
-                        Ok(spark.named_table(&Ident::new(name))?.into_frame()?)
+                        Ok(spark.named_table(&Ident::new(name), None)?.into_frame()?)
                     }
                 }
             }

@@ -4,6 +4,7 @@ use sqlparser::ast::{Select, Spanned, TableAlias, TableFactor};
 
 use super::correlation::{Input, all_joined};
 use super::join::{is_lateral, reaches};
+use super::partitions::{self, Condition};
 use super::table_function::is_range;
 use super::{Planner, refuse};
 use crate::error::{Error, Result, bail};
@@ -113,6 +114,7 @@ impl Planner<'_> {
     /// The tables that `FROM` lists. They are left apart where possible, so that `WHERE` can join them by its equalities.
     pub(super) fn from(&mut self, select: &Select, domain: Option<&Relation>) -> Result<FromList> {
         let mut all = FromList::default();
+        let conditions = partitions::conditions(select);
         for table in &select.from {
             let first = if is_lateral(&table.relation) {
                 self.lateral(
@@ -123,7 +125,7 @@ impl Planner<'_> {
                     domain,
                 )?
             } else {
-                self.factor(&table.relation, domain)?
+                self.factor_where(&table.relation, &conditions, domain)?
             };
             let mut chain = FromList::from(first);
             for join in &table.joins {
@@ -131,7 +133,7 @@ impl Planner<'_> {
                     all.append(chain);
                     chain = std::mem::take(&mut all);
                 }
-                self.add_join(&mut chain, join, domain)?;
+                self.add_join(&mut chain, join, &conditions, domain)?;
             }
             all.append(chain);
         }
@@ -160,19 +162,34 @@ impl Planner<'_> {
         Ok(all)
     }
 
-    #[recursive::recursive]
     pub(super) fn factor(
         &mut self,
         factor: &TableFactor,
         domain: Option<&Relation>,
     ) -> Result<Input> {
+        self.factor_where(factor, &[], domain)
+    }
+
+    /// It may leave out rows that fail `conditions`.
+    #[recursive::recursive]
+    pub(super) fn factor_where(
+        &mut self,
+        factor: &TableFactor,
+        conditions: &[Condition],
+        domain: Option<&Relation>,
+    ) -> Result<Input> {
         self.descend()?;
-        let rows = self.form_of_factor(factor, domain);
+        let rows = self.form_of_factor(factor, conditions, domain);
         self.depth -= 1;
         rows
     }
 
-    fn form_of_factor(&mut self, factor: &TableFactor, domain: Option<&Relation>) -> Result<Input> {
+    fn form_of_factor(
+        &mut self,
+        factor: &TableFactor,
+        conditions: &[Condition],
+        domain: Option<&Relation>,
+    ) -> Result<Input> {
         let (rows, alias) = match factor {
             TableFactor::Table {
                 name,
@@ -204,7 +221,9 @@ impl Planner<'_> {
                     (!partitions.is_empty(), "PARTITION"),
                 ])?;
                 let table = self
-                    .table(name, domain)
+                    .pruned(factor, conditions, |planner, pruning| {
+                        planner.table(name, pruning, domain)
+                    })
                     .map_err(|error| error.at(name.span()))?;
                 (self.sampled(table, sample.as_ref())?, alias)
             }

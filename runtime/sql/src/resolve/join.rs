@@ -10,6 +10,7 @@ use sqlparser::ast::{
 
 use super::correlation::{self, Input};
 use super::from::{FromList, as_table};
+use super::partitions::Condition;
 use super::table_function::is_range;
 use super::{Planner, Resolver, names, refuse, subquery};
 use crate::error::{Error, Result, bail};
@@ -33,7 +34,7 @@ fn using(names: &[ObjectName]) -> Vec<Ident> {
         .collect()
 }
 
-fn kind_of(join: &Join) -> Result<(Kind, &JoinConstraint)> {
+pub fn kind_of(join: &Join) -> Result<(Kind, &JoinConstraint)> {
     use JoinOperator::*;
     Ok(match &join.join_operator {
         Join(constraint) | Inner(constraint) | CrossJoin(constraint) => (Kind::Inner, constraint),
@@ -77,6 +78,7 @@ impl Planner<'_> {
         &mut self,
         left: &mut FromList,
         join: &Join,
+        conditions: &[Condition],
         domain: Option<&Relation>,
     ) -> Result<()> {
         let may_wait = domain.is_none() && !is_lateral(&join.relation) && plan::rewrites();
@@ -85,7 +87,7 @@ impl Planner<'_> {
             *left = self.join(left.take_joined()?, join, domain)?.into();
             return Ok(());
         };
-        let right = self.factor(&join.relation, None)?;
+        let right = self.factor_where(&join.relation, conditions, None)?;
         let tables = left.tables.iter().chain([&right]);
         let mut resolver = Resolver::reading(self, tables, None, "a join condition");
         let conjuncts = resolver.conjuncts(condition)?;

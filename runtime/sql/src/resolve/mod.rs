@@ -15,6 +15,7 @@ mod literal;
 mod names;
 mod naming;
 mod nested;
+mod partitions;
 mod pipe;
 mod pivot;
 mod polars_call;
@@ -87,6 +88,23 @@ impl<'a> Planner<'a> {
             planned: reuse::Planned::default(),
             cte_count: 0,
             depth: 0,
+        }
+    }
+
+    /// A planner that sees none of the present query's names.
+    fn apart<'b>(&self, parameters: &'b Parameters, database: &'b str) -> Planner<'b>
+    where
+        'a: 'b,
+    {
+        Planner {
+            parameters,
+            database,
+            ctes: Vec::new(),
+            enclosing: Vec::new(),
+            subqueries: 0,
+            views: self.views.clone(),
+            planned: self.planned.clone(),
+            ..*self
         }
     }
 

@@ -1,7 +1,7 @@
 //! What a table's name stands for: a CTE, a frame, a view, a permanent table or files.
 
 use oxbook_data::catalog::{Table, same_name};
-use oxbook_data::{Source, suggestion_or_choices};
+use oxbook_data::{Pruning, Repeat, Source, read_source, suggestion_or_choices};
 use sqlparser::ast::{Ident, ObjectName, Query};
 
 use super::Planner;
@@ -14,17 +14,28 @@ use crate::lower::Relation;
 const MAX_VIEW_DEPTH: usize = 100;
 
 impl Planner<'_> {
-    pub(super) fn table(&mut self, name: &ObjectName, domain: Option<&Relation>) -> Result<Input> {
+    pub(super) fn table(
+        &mut self,
+        name: &ObjectName,
+        pruning: Option<&Pruning>,
+        domain: Option<&Relation>,
+    ) -> Result<Input> {
         let parts: Vec<_> = name.0.iter().filter_map(|part| part.as_ident()).collect();
         let table = match parts[..] {
             [name] => match self.read_cte(name, domain)? {
                 Some(rows) => return rows.map(|rows| Ok(qualified(rows, &name.value))),
-                None => self.named_table(name),
+                None => self.named_table(name, pruning),
             },
             [first, second] => match self.catalog.warehouse().check_database(&first.value) {
-                Ok(()) => self.stored_table(&first.value, second),
+                Ok(()) => self.stored_table(&first.value, second, pruning),
                 Err(_) if second.quote_style.is_some() => {
-                    Relation::scan(Source::new(&second.value).format(&first.value).read()?)
+                    let source = Source::new(&second.value).format(&first.value);
+                    let repeat = if self.views.is_empty() {
+                        Repeat::InEachCell
+                    } else {
+                        Repeat::Never
+                    };
+                    Relation::scan(read_source(&source, pruning, repeat)?)
                 }
                 Err(unknown) => Err(unknown.into()),
             },
@@ -33,11 +44,13 @@ impl Planner<'_> {
         table.map(Input::from)
     }
 
-    pub fn named_table(&mut self, name: &Ident) -> Result<Relation> {
+    pub fn named_table(&mut self, name: &Ident, pruning: Option<&Pruning>) -> Result<Relation> {
         let within_view = |error: Error| error.within(&format!("the view `{}`", name.value));
         let relation = match self.catalog.table(&name.value) {
             Some(Table::Frame(frame)) => Relation::scan((**frame).clone())?,
-            Some(Table::Files(source)) => Relation::scan(source.read()?)?,
+            Some(Table::Files(source)) => {
+                Relation::scan(read_source(source, pruning, Repeat::Never)?)?
+            }
             Some(
                 view @ Table::Query {
                     is_polars: true, ..
@@ -53,16 +66,7 @@ impl Planner<'_> {
                 parameters,
                 database,
             }) => {
-                let mut planner = Planner {
-                    parameters,
-                    database,
-                    ctes: Vec::new(),
-                    enclosing: Vec::new(),
-                    subqueries: 0,
-                    views: self.views.clone(),
-                    planned: self.planned.clone(),
-                    ..*self
-                };
+                let mut planner = self.apart(parameters, database);
                 let expanded =
                     planner.once(Some(Key::View(name.value.to_lowercase())), |planner| {
                         let query = crate::parse::view(sql, &mut |text| planner.name_text(text))?;
@@ -70,16 +74,21 @@ impl Planner<'_> {
                     });
                 expanded.map_err(within_view)?
             }
-            None => return self.stored_table(self.database, name),
+            None => return self.stored_table(self.database, name, pruning),
         };
         Ok(qualified(relation, &name.value))
     }
 
-    fn stored_table(&self, database: &str, name: &Ident) -> Result<Relation> {
+    fn stored_table(
+        &self,
+        database: &str,
+        name: &Ident,
+        pruning: Option<&Pruning>,
+    ) -> Result<Relation> {
         let rows = self
             .catalog
             .warehouse()
-            .read(&format!("{database}.{}", name.value))?
+            .read_pruned(&format!("{database}.{}", name.value), pruning)?
             .ok_or_else(|| self.unknown_table(name))?;
         Ok(qualified(Relation::scan(rows)?, &name.value))
     }

@@ -1,6 +1,7 @@
 //! Spark's types and values, and the rules for casting, comparing and computing with them.
 
 pub mod arithmetic;
+mod assign;
 pub mod calendar_interval;
 pub mod cast;
 pub mod coerce;

@@ -155,6 +155,14 @@ impl Type {
         matches!(self, Self::Date | Self::Timestamp)
     }
 
+    pub fn holds_map(&self) -> bool {
+        match self {
+            Self::Array(item) => item.holds_map(),
+            Self::Struct(fields) => fields.iter().any(|(_, ty)| ty.holds_map()),
+            other => matches!(other, Self::Map(..)),
+        }
+    }
+
     pub fn is_nested(&self) -> bool {
         matches!(self, Self::Array(_) | Self::Map(..) | Self::Struct(_))
     }
