@@ -1,11 +1,14 @@
 """SQL on a real Spark Connect server, beside the same SQL at home."""
 
 import base64
+import importlib
 import json
 import os
 import shutil
 import socket
 import ssl
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 import psutil
 import pytest
@@ -161,6 +164,54 @@ def test_every_type_goes_there_and_back(kernel):
     assert kernel.query("TABLE odd").to_pylist() == [{"u": 2**64 - 1, "n": 7}]
     assert kernel.query("SELECT 1 AS a, INTERVAL 1 YEAR AS a").to_pydict() == {"a": [1], "a_1": ["INTERVAL '1' YEAR"]}
     assert kernel.query("SELECT 1 AS a WHERE false").to_pydict() == {"a": []}
+
+
+def test_a_type_that_polars_lacks_comes_home_as_text_at_any_depth(kernel):
+    year = "INTERVAL '1' YEAR"
+    nested = f"named_struct('a`b', array(array({year}), NULL), 'n', 1, 'v', parse_json('[1]'))"
+    query = f"SELECT array({year}) AS a, map({year}, {year}) AS m, if(id = 0, {nested}, NULL) AS s FROM range(2)"
+    first, second = kernel.query(query).to_pylist()
+    assert first == {"a": [year], "m": [(year, year)], "s": {"a`b": [[year], None], "n": 1, "v": "[1]"}}
+    assert second["s"] is None
+
+
+def test_a_long_error_in_any_script_is_shown(kernel):
+    error = kernel.fail(f"%sql SELECT `{'名' * 5000}`")
+    assert "UNRESOLVED_COLUMN" in error and "cannot be reached" not in error
+
+
+@contextmanager
+def other_server(version, server_id, refused=None):
+    """Answers only what opens a session."""
+    grpc = importlib.import_module("grpc")
+    messages = importlib.import_module("pyspark.sql.connect.proto.base_pb2")
+    services = importlib.import_module("pyspark.sql.connect.proto.base_pb2_grpc")
+
+    class Service(services.SparkConnectServiceServicer):
+        def Config(self, request, context):  # noqa: N802
+            if any(pair.key == refused for pair in request.operation.set.pairs):
+                context.abort(grpc.StatusCode.INTERNAL, "[CONFIG_NOT_AVAILABLE]")
+            return messages.ConfigResponse(server_side_session_id=server_id)
+
+        def AnalyzePlan(self, request, context):  # noqa: N802
+            return messages.AnalyzePlanResponse(spark_version={"version": version})
+
+    server = grpc.server(ThreadPoolExecutor(2))
+    services.add_SparkConnectServiceServicer_to_server(Service(), server)
+    port = server.add_insecure_port("127.0.0.1:0")
+    server.start()
+    try:
+        yield f"sc://127.0.0.1:{port}"
+    finally:
+        server.stop(0)
+
+
+def test_a_refused_setting_is_told_and_an_old_spark_refused(own_kernel):
+    with other_server("3.5.1", "") as url:
+        assert "3.5.1 is too old" in own_kernel.fail(f"%connect {url}")
+    with other_server("4.0.0", "id", refused="spark.sql.variable.substitute") as url:
+        said = own_kernel.run(f"%connect {url}").printed
+        assert said.count("refused") == 1 and "spark.sql.variable.substitute" in said
 
 
 def test_frames_and_values_follow_their_variables(kernel):

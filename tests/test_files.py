@@ -122,8 +122,7 @@ def test_parquet_as_old_spark_wrote_it(kernel, spark):
     assert (found["d"][0], found["a"][0], found["k"][0]) == (Decimal("12.34"), [1, None], 1)
     assert (found["b"][0], found["c"][0]) == ([2], [{"x": [None, 3]}])
     spark.sql("SELECT 1 AS n, TIMESTAMP '9999-12-31 00:00:00' AS t").write.parquet(str(kernel.folder / "far"))
-    assert "INT96" in kernel.fail("%sql SELECT t FROM parquet.`far`")
-    assert kernel.value("SELECT n FROM parquet.`far`") == 1
+    assert kernel.value("SELECT t FROM parquet.`far`") == dt.datetime(9999, 12, 31)
 
 
 def test_a_workbook_keeps_its_types_and_names_its_other_sheets(kernel):

@@ -1,6 +1,8 @@
 """The five channels, and the life of the processes."""
 
 import os
+import subprocess
+import sys
 import time
 
 import psutil
@@ -142,3 +144,18 @@ def test_nothing_outlives_the_kernel(tmp_path, ending):
     kernel.close()
     assert_all_end(family)
     assert list(scratch.iterdir()) == []
+
+
+def test_user_expressions_are_answered_in_the_reply_alone(kernel):
+    expressions = {"sum": "answer + 1", "broken": "no_such_name"}
+    reply = kernel.run("let answer = 41;", user_expressions=expressions)
+    answers = reply.content["user_expressions"]
+    assert answers["sum"] == {"status": "ok", "data": {"text/plain": "42"}, "metadata": {}}
+    assert answers["broken"]["status"] == "error" and "no_such_name" in str(answers["broken"])
+    assert {message["msg_type"] for message in reply.messages} == {"status", "execute_input"}
+
+
+def test_jupyter_run_takes_a_file(tmp_path):
+    (tmp_path / "a.rs").write_text('println!("{}", 6 * 7);')
+    command = [sys.executable, "-m", "jupyter", "run", "--kernel=oxbook", "a.rs"]
+    assert subprocess.check_output(command, cwd=tmp_path, text=True, timeout=PATIENCE) == "42\n"

@@ -5,6 +5,7 @@ import io
 import itertools
 import os
 import random
+import re
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -217,3 +218,62 @@ def test_the_explore_notebook_opens_only_its_months(kernel, blobs, environment, 
     print(len(blobs.requests), "requests")
     assert 0 < len(blobs.requests) < 40
     assert all("puYear=2018/puMonth=5" in request or "puYear=2018/puMonth=6" in request for request in blobs.requests)
+
+
+def listed(store):
+    """The folders that were listed."""
+    return {found[1] for request in store.requests if (found := re.search("prefix=([^&]*)", request))}
+
+
+@pytest.fixture(scope="module")
+def months(buckets, blobs):
+    for year, month in itertools.product([2018, 2019, 2020], [1, 2, 10]):
+        key, content = f"months/y={year}/m={month}/a.parquet", parquet({"n": [year * 100 + month]})
+        buckets.client.put_object(Bucket="public", Key=key, Body=content, ACL="public-read")
+        blobs.client.get_container_client("public").upload_blob(key, content)
+
+
+@pytest.mark.parametrize(
+    ("query", "total", "unlisted"),
+    [
+        ("FROM t WHERE y = 2019 AND m > 2", 201910, ["2018", "2020", "m=2"]),
+        ("FROM t x WHERE x.y * 100 + m IN (202001, 202002) AND n > 0", 404003, ["y=2018/m", "m=10"]),
+        ("FROM range(1) JOIN t ON id = 0 WHERE make_date(y, 1, 1) < '2019-01-01'", 605413, ["2019"]),
+        ("FROM t WHERE y = 1999", None, ["2019"]),
+        ("FROM t WHERE y = 2018 OR n = 202010", 807423, []),
+        ("FROM t RIGHT JOIN range(2019, 2020) ON y = id WHERE y IS NULL HAVING count(*) = 0", None, []),
+        ("FROM t, (SELECT 2018 AS y) o WHERE o.y = 2018 AND m = 1", 605703, ["m=2"]),
+    ],
+)
+def test_only_the_partitions_that_a_query_can_need_are_listed(kernel, buckets, blobs, months, query, total, unlisted):
+    for store, root in [(buckets, "s3://public"), (blobs, PUBLIC)]:
+        kernel.run(f"%sql CREATE OR REPLACE TEMP VIEW t USING parquet OPTIONS (path '{root}/months')")
+        assert not any("2020" in folder for folder in listed(store))
+        store.reset()
+        assert kernel.value(f"SELECT sum(n) {query}") == total
+        assert not [folder for folder in listed(store) if any(part in folder for part in unlisted)]
+        whole = [request for request in store.requests if re.search("prefix=months/(&|$)", request)]
+        assert not unlisted or all("delimiter" in request for request in whole)
+
+
+def test_braces_choose_folders(kernel, months):
+    for root in ["s3://public", PUBLIC]:
+        found = kernel.query(f"SELECT y, m FROM parquet.`{root}/months/y={{2018,2020}}/m=1{{,0}}` ORDER BY n")
+        assert found.to_pydict() == {"y": [2018, 2018, 2020, 2020], "m": [1, 10, 1, 10]}
+
+
+@pytest.mark.parametrize("key", ["gaps//a", "gaps2/{x}/Köln 100%+"])
+def test_an_odd_key_is_read(kernel, blobs, buckets, key):
+    for ending, content in [("parquet", parquet({"n": [3]})), ("csv", b"n\n3\n")]:
+        name = f"{ending}-{key}.{ending}"
+        buckets.client.put_object(Bucket="private", Key=name, Body=content)
+        blobs.client.get_container_client("private").upload_blob(name, content)
+        stores = [("s3://private", "access_key_id 'a', secret_access_key 'b'"), (PRIVATE, f"account_key '{KEY}'")]
+        for (root, options), path in itertools.product(stores, [name, name.split("/")[0]]):
+            assert kernel.value(view(f"{root}/{path}", f", {options}").replace("USING parquet", f"USING {ending}")) == 3
+
+
+@pytest.mark.parametrize("stalled", ["comp=list", "year=2019"])
+def test_a_silent_store_is_given_up(kernel, blobs, stalled):
+    blobs.fault = lambda request: "stall" if stalled in request else None
+    assert "`timeout`" in kernel.fail("%sql " + view(f"{PUBLIC}/rides", ", timeout 1"))

@@ -26,13 +26,13 @@ ROWS = "%sql -q -o rows SELECT id / 10 AS x, 2 * x + 1 AS y, timestamp'2020-01-0
 class Mlflow:
     """A server on loopback, and a view of it that does not pass through oxbook."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, flags=""):
         with socket.create_server(("127.0.0.1", 0)) as free:
             port = free.getsockname()[1]
         self.uri = f"http://127.0.0.1:{port}"
         self.opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         quiet = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
-        options = f"--host 127.0.0.1 --port {port} --workers 1 --backend-store-uri sqlite:///mlflow.db"
+        options = f"--host 127.0.0.1 --port {port} --workers 1 --backend-store-uri sqlite:///mlflow.db {flags}"
         command = [sys.executable, "-m", "mlflow", "server", *options.split()]
         self.process = subprocess.Popen(command, cwd=folder, env=environment(**quiet), start_new_session=True)
 
@@ -53,6 +53,11 @@ class Mlflow:
     def read(self, path, **query):
         with self.opener.open(f"{self.uri}/{path}?{urllib.parse.urlencode(query)}", timeout=PATIENCE) as response:
             return response.read()
+
+    def post(self, call, body, version=2):
+        url, headers = f"{self.uri}/api/{version}.0/mlflow/{call}", {"Content-Type": "application/json"}
+        with self.opener.open(urllib.request.Request(url, json.dumps(body).encode(), headers)) as response:
+            return json.load(response)
 
     def get(self, call, **query):
         return json.loads(self.read(f"api/2.0/mlflow/{call}", **query))
@@ -204,6 +209,32 @@ def test_a_search_records_each_trial_and_its_model(kernels, server):
     assert types == ["bigint", "double"]
     if server:
         assert pairs(server.get("runs/get", run_id=best_id)["run"]["data"]["tags"])["mlflow.parentRunId"] == parent_id
+
+
+@pytest.mark.heavy
+def test_what_others_do_on_mlflow_does_not_get_in_the_way(tmp_path):
+    with (
+        closing(Mlflow(tmp_path, "--enable-workspaces")) as mlflow,
+        closing(Kernel(tmp_path, env=environment(MLFLOW_TRACKING_URI=mlflow.uri))) as kernel,
+    ):
+        mlflow.wait()
+        kernel.run(ROWS)
+        kernel.run('let workspace = Workspace::open("")?; workspace.save_dataset("before", &rows)?;')
+        run = kernel.run('let run = workspace.experiment("steps")?.start_run("r")?; print!("{}", run.id());').printed
+        mlflow.post("runs/log-metric", {"run_id": run, "key": "loss", "value": 9, "timestamp": 1, "step": 50})
+        assert kernel.run('run.log_metric("loss", 0.5)?; run.metric("loss")?').value == "0.5"
+
+        for name in ["oxbook-files", "steps"]:
+            found = mlflow.get("experiments/get-by-name", experiment_name=name)["experiment"]
+            mlflow.post("experiments/delete", {"experiment_id": found["experiment_id"]})
+        assert kernel.run('workspace.save_dataset("after", &rows)?.version').value == "1"
+        assert "Restore it" in kernel.fail('workspace.experiment("steps")?.start_run("r")?;')
+
+        mlflow.post("workspaces", {"name": "team"}, version=3)
+        kernel.run("%env MLFLOW_WORKSPACE=team")
+        kernel.run('let team = Workspace::open("")?; team.save_dataset("ours", &rows)?;')
+        assert kernel.run('(team.datasets()?.height(), team.dataset("ours")?.height())').value == "(1, 200)"
+        assert "ours" in kernel.fail('workspace.dataset("ours")?')
 
 
 def test_format_1_opens_and_losing_it_does_not_lose_a_search(tmp_path):

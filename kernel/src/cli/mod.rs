@@ -57,7 +57,12 @@ enum Command {
     /// Print the script that completes these commands in a shell
     Completions { shell: clap_complete::Shell },
     /// Run the kernel. Jupyter does this for you
-    Kernel { connection_file: PathBuf },
+    Kernel {
+        connection_file: PathBuf,
+        /// `jupyter run` and `jupyter console` pass their own arguments on
+        #[arg(hide = true, trailing_var_arg = true, allow_hyphen_values = true)]
+        ignored: Vec<OsString>,
+    },
     /// Gather a build into a folder that it can run from
     #[command(hide = true)]
     Bundle {
@@ -97,7 +102,9 @@ pub fn run() -> Result<ExitCode> {
             clap_complete::generate(shell, &mut Command::command(), "oxbook", &mut script);
             say(String::from_utf8_lossy(&script));
         }
-        Command::Kernel { connection_file } => serve(&connection_file)?,
+        Command::Kernel {
+            connection_file, ..
+        } => serve(&connection_file)?,
         Command::Bundle { folder, messages } => bundle(&folder, messages.as_deref())?,
     }
     Ok(ExitCode::SUCCESS)

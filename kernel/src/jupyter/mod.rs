@@ -2,6 +2,7 @@
 
 mod codec;
 mod control;
+mod expressions;
 mod heartbeat;
 mod history;
 mod info;

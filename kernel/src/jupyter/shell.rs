@@ -19,7 +19,7 @@ use super::codec::{Codec, Incoming, Parent};
 use super::iopub::IoPub;
 use super::socket::{self, Replies};
 use super::stdin::Stdin;
-use super::{Audience, Completeness, Handler, control, history, info};
+use super::{Audience, Completeness, Handler, control, expressions, history, info};
 use crate::interrupt::Interrupt;
 
 const VIEW_TARGET: &str = "oxbook.view";
@@ -93,7 +93,7 @@ impl<H: Handler> Shell<H> {
         let open = !matches!(content, Ok(Content::ShutdownRequest(_)));
         self.iopub.clone().busy(&parent, || match content {
             Ok(Content::ExecuteRequest(_)) if abort => {
-                self.finish(&parent, ReplyStatus::Aborted, None, None)
+                self.fail(&parent, ReplyStatus::Aborted, None)
             }
             Ok(Content::ExecuteRequest(request)) => self.execute(&parent, &request),
             Ok(Content::KernelInfoRequest(_)) => self.replies.send(&parent, info::kernel_info()),
@@ -156,14 +156,7 @@ impl<H: Handler> Shell<H> {
             self.handler
                 .execute(&request.code, number, audience.clone())
         }) else {
-            let replacement = audience
-                .replacement
-                .get()
-                .map(|text| Payload::SetNextInput {
-                    text: text.clone(),
-                    replace: true,
-                });
-            return self.finish(parent, ReplyStatus::Ok, None, replacement);
+            return self.succeed(parent, request, audience.replacement.get());
         };
         let Failure {
             name: ename,
@@ -188,7 +181,7 @@ impl<H: Handler> Shell<H> {
                 self.requests.recv_timeout(BURST_GAP).ok()
             }));
         }
-        self.finish(
+        self.fail(
             parent,
             ReplyStatus::Error,
             Some(Box::new(ReplyError {
@@ -196,17 +189,23 @@ impl<H: Handler> Shell<H> {
                 evalue,
                 traceback,
             })),
-            None,
         );
     }
 
-    fn finish(
-        &self,
-        parent: &Parent,
-        status: ReplyStatus,
-        error: Option<Box<ReplyError>>,
-        payload: Option<Payload>,
-    ) {
+    fn succeed(&mut self, parent: &Parent, request: &ExecuteRequest, replacement: Option<&String>) {
+        let mut values = Map::new();
+        for (name, code) in request.user_expressions.iter().flatten() {
+            let run = |audience| guarded(|| self.handler.execute(code, None, audience));
+            values.insert(name.clone(), expressions::evaluate(run));
+        }
+        let payload = replacement.map(|text| Payload::SetNextInput {
+            text: text.clone(),
+            replace: true,
+        });
+        self.reply(parent, json!({"status": "ok", "execution_count": self.count, "payload": Vec::from_iter(payload), "user_expressions": values}));
+    }
+
+    fn fail(&self, parent: &Parent, status: ReplyStatus, error: Option<Box<ReplyError>>) {
         let execution_count = ExecutionCount::new(self.count);
         let user_expressions = Some(Default::default());
         self.replies.send(
@@ -214,7 +213,7 @@ impl<H: Handler> Shell<H> {
             ExecuteReply {
                 status,
                 execution_count,
-                payload: Vec::from_iter(payload),
+                payload: Vec::new(),
                 user_expressions,
                 error,
             },

@@ -98,6 +98,49 @@ fn numbered(relation: Bytes, width: usize) -> Bytes {
     renamed(relation, (0..width).map(translate::base_column))
 }
 
+/// SQL for `value` with the parts that polars has no type for as text, if it has any.
+fn as_text(kind: &Option<Type>, value: &str, depth: usize) -> Option<String> {
+    let kind = kind.as_ref()?;
+    let each = |kind, list: &str| {
+        let item = format!("item{depth}");
+        Some(format!(
+            "transform({list}, {item} -> {})",
+            as_text(kind, &item, depth + 1)?
+        ))
+    };
+    if let Some(array) = &kind.array {
+        return each(&array.item, value);
+    }
+    if let Some(map) = &kind.map {
+        let keys = format!("map_keys({value})");
+        let values = format!("map_values({value})");
+        return match (each(&map.key, &keys), each(&map.value, &values)) {
+            (None, None) => None,
+            (new_keys, new_values) => Some(format!(
+                "map_from_arrays({}, {})",
+                new_keys.unwrap_or(keys),
+                new_values.unwrap_or(values)
+            )),
+        };
+    }
+    if let Some(Fields { fields }) = &kind.fields {
+        let mut has_changed = false;
+        let member = |field: &Field| {
+            let name = format!("`{}`", field.name.replace('`', "``"));
+            let own = format!("{value}.{name}");
+            let text = as_text(&field.kind, &own, depth);
+            has_changed |= text.is_some();
+            format!("{} AS {name}", text.unwrap_or(own))
+        };
+        let members = fields.iter().map(member).collect::<Vec<_>>().join(", ");
+        return has_changed.then(|| format!("IF({value} IS NULL, NULL, struct({members}))"));
+    }
+    let is_foreign = kind.calendar_interval.is_some()
+        || kind.year_month_interval.is_some()
+        || kind.variant.is_some();
+    is_foreign.then(|| format!("CAST({value} AS STRING)"))
+}
+
 impl Answer {
     /// `None` if the statement has no columns.
     pub(crate) fn new(link: Arc<Link>, mut relation: Bytes, limit: Limit) -> Result<Option<Self>> {
@@ -108,6 +151,7 @@ impl Answer {
             session_id: link.session_id.clone(),
             user: link.user(),
             schema,
+            version: None,
             server_id: link.server_id.clone(),
         };
         let answer: AnalyzeResponse = link.ask("AnalyzePlan", &request)?;
@@ -117,30 +161,20 @@ impl Answer {
             .unwrap_or_default()
             .fields;
         let names = oxbook_data::distinct_names(fields.iter().map(|field| field.name.as_str()));
-        // polars has none of these types.
-        let as_text = |field: &Field| {
-            field.kind.as_ref().is_some_and(|kind| {
-                kind.calendar_interval.is_some()
-                    || kind.year_month_interval.is_some()
-                    || kind.variant.is_some()
-            })
-        };
-        if fields.iter().any(as_text)
+        if fields
+            .iter()
+            .any(|field| as_text(&field.kind, "", 0).is_some())
             || names
                 .iter()
                 .zip(&fields)
                 .any(|(name, field)| *name != field.name)
         {
-            let column = |(place, field)| {
+            let column = |(place, field): (usize, &Field)| {
                 let name = translate::base_column(place);
                 Expression {
                     call: None,
                     sql: Some(Text {
-                        text: if as_text(field) {
-                            format!("CAST({name} AS STRING)")
-                        } else {
-                            name
-                        },
+                        text: as_text(&field.kind, &name, 0).unwrap_or(name),
                     }),
                     literal: None,
                 }

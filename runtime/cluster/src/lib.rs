@@ -8,6 +8,7 @@ mod answer;
 mod arrow;
 mod error;
 mod execution;
+mod handshake;
 mod link;
 mod messages;
 mod script;

@@ -22,6 +22,8 @@ use crate::messages::{Nothing, UserContext};
 
 /// Spark's own limit on a message.
 const MAX_MESSAGE_BYTES: usize = 128 << 20;
+/// An error travels in headers, where a character beyond ASCII takes up to 12 bytes.
+const MAX_HEADER_BYTES: u32 = 16 << 20;
 const WINDOW_BYTES: u32 = 16 << 20;
 /// After this long with no answer, the server is asked whether it is there. It then has `PROBE_LIMIT` to say so.
 const PROBE_AFTER: Duration = Duration::from_millis(700);
@@ -87,6 +89,7 @@ impl Link {
         let mut client = Client::builder(TokioExecutor::new());
         client
             .http2_only(true)
+            .http2_max_header_list_size(MAX_HEADER_BYTES)
             .http2_initial_stream_window_size(WINDOW_BYTES)
             .http2_initial_connection_window_size(WINDOW_BYTES);
         Grpc::with_origin(
@@ -165,6 +168,15 @@ impl Link {
         method: &str,
         message: &Q,
     ) -> Result<A> {
+        Ok(self.try_asking(method, message)??)
+    }
+
+    /// As [`Self::ask`]. The inner error is the server's own refusal.
+    pub fn try_asking<Q: Message + Clone + 'static, A: Message + Default + 'static>(
+        &self,
+        method: &str,
+        message: &Q,
+    ) -> Result<Result<A, Status>> {
         let mut attempt = 0;
         loop {
             let call = async {
@@ -178,7 +190,7 @@ impl Link {
             match wait(self.watched(call))? {
                 Err(status) if is_passing(&status) && attempt < ATTEMPTS => self.hang_up(),
                 Err(status) if is_passing(&status) => return Err(self.unreachable(&status)),
-                answer => return Ok(answer?),
+                answer => return Ok(answer),
             }
         }
     }

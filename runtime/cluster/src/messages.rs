@@ -201,6 +201,8 @@ pub struct AnalyzeRequest {
     pub user: Option<UserContext>,
     #[prost(message, optional, tag = "4")]
     pub schema: Option<SchemaQuestion>,
+    #[prost(message, optional, tag = "10")]
+    pub version: Option<Nothing>,
     #[prost(string, optional, tag = "17")]
     pub server_id: Option<String>,
 }
@@ -215,6 +217,8 @@ pub struct SchemaQuestion {
 pub struct AnalyzeResponse {
     #[prost(message, optional, tag = "2")]
     pub schema: Option<SchemaAnswer>,
+    #[prost(message, optional, tag = "8")]
+    pub version: Option<Text>,
 }
 
 #[derive(Clone, PartialEq, Message)]
@@ -229,10 +233,28 @@ pub struct Type {
     pub calendar_interval: Option<Nothing>,
     #[prost(message, optional, tag = "18")]
     pub year_month_interval: Option<Nothing>,
+    #[prost(message, optional, boxed, tag = "20")]
+    pub array: Option<Box<ArrayType>>,
     #[prost(message, optional, tag = "21")]
     pub fields: Option<Fields>,
+    #[prost(message, optional, boxed, tag = "22")]
+    pub map: Option<Box<MapType>>,
     #[prost(message, optional, tag = "25")]
     pub variant: Option<Nothing>,
+}
+
+#[derive(Clone, PartialEq, Message)]
+pub struct ArrayType {
+    #[prost(message, optional, tag = "1")]
+    pub item: Option<Type>,
+}
+
+#[derive(Clone, PartialEq, Message)]
+pub struct MapType {
+    #[prost(message, optional, tag = "1")]
+    pub key: Option<Type>,
+    #[prost(message, optional, tag = "2")]
+    pub value: Option<Type>,
 }
 
 #[derive(Clone, PartialEq, Message)]

@@ -14,15 +14,11 @@ use crate::address::Address;
 use crate::answer::{self, Answer, HELD, Limit};
 use crate::arrow;
 use crate::error::{Error, Result};
+use crate::handshake::open;
 use crate::link::Link;
 use crate::messages::*;
 use crate::script::{self, Statement};
 
-const SETTINGS: [(&str, &str); 3] = [
-    ("spark.sql.ansi.enabled", "false"),
-    ("spark.sql.session.timeZone", "UTC"),
-    ("spark.sql.variable.substitute", "false"),
-];
 /// A frame travels in one message, and Spark takes none above 128 MiB.
 const MAX_UPLOAD_MIB: usize = 100;
 const RELEASE_WAIT: Duration = Duration::from_secs(1);
@@ -66,33 +62,6 @@ impl Release {
                 .recv_timeout(RELEASE_WAIT);
         }
     }
-}
-
-fn open(address: Address) -> Result<Link> {
-    let session_id = address
-        .session
-        .clone()
-        .unwrap_or_else(|| uuid::Uuid::new_v4().to_string());
-    let mut link = Link::new(address, session_id, None)?;
-    let pairs = SETTINGS
-        .map(|(key, value)| Setting {
-            key: key.into(),
-            value: value.into(),
-        })
-        .into();
-    let operation = Some(ConfigOperation {
-        set: Some(Settings { pairs }),
-    });
-    let answer: ConfigResponse = link.ask(
-        "Config",
-        &ConfigRequest {
-            session_id: link.session_id.clone(),
-            user: link.user(),
-            operation,
-        },
-    )?;
-    link.server_id = Some(answer.server_id);
-    Ok(link)
 }
 
 fn literal(value: &Parameter) -> Expression {

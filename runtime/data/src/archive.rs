@@ -51,7 +51,7 @@ pub fn members(
     let is_meant = |name: &&String| match (&filter, Format::by_extension(name)) {
         (Some(matches), _) => matches(name),
         (None, Some(own)) => format.is_none_or(|format| format == own),
-        (None, None) => all.len() == 1,
+        (None, None) => all.len() == 1 && format != Some(Format::Excel),
     };
     let chosen: Vec<_> = all.iter().filter(is_meant).collect();
     if chosen.is_empty() && format == Some(Format::Excel) {

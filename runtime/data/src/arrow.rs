@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::BufReader;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
 use polars::prelude::*;
@@ -11,8 +12,14 @@ use polars_arrow::record_batch::RecordBatch;
 use crate::location::absolute;
 use crate::{rare, staging};
 
-/// polars scans a file of its own types. Anything else is read into memory.
 pub fn read(path: &Path, notices: &mut Vec<String>) -> PolarsResult<LazyFrame> {
+    catch_unwind(AssertUnwindSafe(|| open(path, notices))).unwrap_or_else(|_| {
+        polars_bail!(ComputeError: "it is damaged, or has list views, run-end encoding or compressed string views. Save it as Parquet")
+    })
+}
+
+/// polars scans a file of its own types. Anything else is read into memory.
+fn open(path: &Path, notices: &mut Vec<String>) -> PolarsResult<LazyFrame> {
     let mut file = BufReader::new(File::open(path)?);
     if !staging::start_of(path, 6)?.starts_with(b"ARROW1") {
         let mut metadata = read::read_stream_metadata(&mut file)?;
@@ -30,6 +37,19 @@ pub fn read(path: &Path, notices: &mut Vec<String>) -> PolarsResult<LazyFrame> {
         let columns = Columns::new(Arc::make_mut(&mut metadata.schema), notices);
         let batches = FileReader::new(file, metadata, Some(columns.indices.clone()), None);
         return columns.frame(batches, notices);
+    }
+    // polars panics at a view's empty buffer if it is compressed, which is best found now.
+    let is_view = |dtype: &ArrowDataType| {
+        matches!(dtype, ArrowDataType::Utf8View | ArrowDataType::BinaryView)
+    };
+    if metadata
+        .schema
+        .iter_values()
+        .any(|field| rare::has_leaf(&field.dtype, &is_view))
+    {
+        FileReader::new(file, metadata, None, Some(1))
+            .next()
+            .transpose()?;
     }
     let arguments = UnifiedScanArgs {
         glob: false,

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::os::unix::fs::FileExt;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
@@ -36,6 +37,7 @@ const SORTING: i16 = 4;
 // Of `ColumnChunk`, and of its `ColumnMetaData`.
 const CHUNK_METADATA: i16 = 3;
 const DICTIONARY_OFFSET: i16 = 11;
+const STATISTICS: i16 = 12;
 
 /// What files must share to be scanned together.
 #[derive(PartialEq)]
@@ -79,7 +81,19 @@ fn stored_schema(metadata: &FileMetadata) -> Option<ArrowSchema> {
         .find(|pair| pair.key == ARROW_SCHEMA)?
         .value
         .as_ref()?;
-    (stored.len() > 16).then(|| infer_schema(metadata).ok())?
+    // polars panics at the types that it does not know, such as a list view.
+    let read = || {
+        catch_unwind(AssertUnwindSafe(|| infer_schema(metadata)))
+            .ok()?
+            .ok()
+    };
+    (stored.len() > 16).then(read)?
+}
+
+/// Parquet keeps such times in milliseconds, which polars would take for seconds.
+fn has_time_in_seconds(field: &ArrowField) -> bool {
+    let is_time = |dtype: &ArrowDataType| *dtype == ArrowDataType::Time32(ArrowTimeUnit::Second);
+    rare::has_leaf(&field.dtype, &is_time)
 }
 
 impl Footer {
@@ -189,7 +203,9 @@ fn schema_if_sound(bytes: &[u8], has_int96: bool) -> Option<ArrowSchema> {
     let names = metadata.schema().fields().iter().map(|field| field.name());
     let is_sound = rows == metadata.num_rows
         && schema.iter_names().map(PlSmallStr::as_str).eq(names)
-        && schema.iter_values().all(rare::is_usual);
+        && schema
+            .iter_values()
+            .all(|field| rare::is_usual(field) && !has_time_in_seconds(field));
     is_sound.then_some(schema)
 }
 
@@ -203,6 +219,8 @@ fn mend_row_groups(footer: &mut Struct) {
             .iter_mut()
             .filter_map(|chunk| chunk.inner_mut(CHUNK_METADATA))
         {
+            // polars needs none of the later fields, and Dremio has put its own there.
+            chunk.0.retain(|field, _| *field <= STATISTICS);
             if chunk.integer(DICTIONARY_OFFSET) == Some(0) {
                 chunk.remove(DICTIONARY_OFFSET);
             }
@@ -230,6 +248,7 @@ fn arrow_schema(metadata: &FileMetadata, changed: &PlHashSet<String>) -> ArrowSc
         let mut leaves = Vec::new();
         let own = stored
             .get(name)
+            .filter(|own| !has_time_in_seconds(own))
             .and_then(|own| rare::usual_field(own, &mut leaves));
         if let Some(own) = own.filter(|_| leaves.iter().all(Option::is_none)) {
             *field = own;

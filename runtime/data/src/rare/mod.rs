@@ -28,6 +28,18 @@ pub fn is_usual(field: &ArrowField) -> bool {
     usual_field(field, &mut Vec::new()).is_some_and(|usual| usual == *field)
 }
 
+pub fn has_leaf(dtype: &ArrowDataType, is_meant: &dyn Fn(&ArrowDataType) -> bool) -> bool {
+    use ArrowDataType::*;
+    match dtype {
+        List(item) | LargeList(item) | FixedSizeList(item, _) | Map(item, _) => {
+            has_leaf(&item.dtype, is_meant)
+        }
+        Struct(fields) => fields.iter().any(|field| has_leaf(&field.dtype, is_meant)),
+        Dictionary(_, values, _) => has_leaf(values, is_meant),
+        leaf => is_meant(leaf),
+    }
+}
+
 /// A field of the same layout that polars can read, if there is one. Adds an entry to `leaves` for each of its own.
 pub fn usual_field(field: &ArrowField, leaves: &mut Vec<Option<Rare>>) -> Option<ArrowField> {
     use ArrowDataType::*;

@@ -168,7 +168,18 @@ impl HttpService for Client {
                 ),
             });
         let mut bytes = whole?.to_bytes();
-        if is_listing {
+        if is_listing && head.status.is_success() {
+            // object_store retries a request that fails, but not a page that breaks off.
+            let ends = ["Result>", "Results>", "/>"];
+            if !ends
+                .iter()
+                .any(|end| bytes.trim_ascii_end().ends_with(end.as_bytes()))
+            {
+                return Err(failure(
+                    HttpErrorKind::Interrupted,
+                    "a page of the listing was cut short",
+                ));
+            }
             bytes = gaps::mark_page(&String::from_utf8_lossy(&bytes)).into();
         }
         head.headers.insert(CONTENT_LENGTH, bytes.len().into());

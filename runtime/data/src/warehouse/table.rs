@@ -80,7 +80,16 @@ impl Definition {
 
     /// Writes the rows into a draft, and checks them.
     pub fn fill(&self, draft: &Draft, rows: LazyFrame, writer: Writer) -> PolarsResult<()> {
-        self.write_rows(draft, rows, writer)?;
+        // The draft's path would mean nothing to the user.
+        let without_path = |why: &str| match why
+            .strip_prefix("cannot write `")
+            .and_then(|rest| rest.split_once("`: "))
+        {
+            Some((_, cause)) => cause.into(),
+            None => why.into(),
+        };
+        self.write_rows(draft, rows, writer)
+            .map_err(|why| why.wrap_msg(without_path))?;
         let check = |constraint: &Constraint| constraint.check(self.scan(&draft.table())?);
         self.constraints.iter().try_for_each(check)
     }
@@ -248,7 +257,10 @@ pub fn conform(mut rows: LazyFrame, table: &Schema) -> PolarsResult<LazyFrame> {
         polars_ensure!(is_allowed, ComputeError: "the table's `{name}` is {wanted}, and cannot safely take {dtype}. Cast it");
         polars_ensure!(has_same_fields(&dtype, wanted), ComputeError: "the table's `{name}` is {wanted:?}, and cannot take {dtype:?}, whose fields differ");
         let values = Expr::Column(source);
-        let values = match wanted.is_struct() || wanted.is_list() {
+        let values = match wanted.is_struct()
+            || wanted.is_list()
+            || wanted.is_integer() && dtype.is_integer()
+        {
             true => convert::expression(values, &dtype, wanted, Misfits::Refuse("Cast it")),
             false => values.strict_cast(wanted.clone()),
         };

@@ -5,7 +5,7 @@ use std::net::IpAddr;
 use std::time::Duration;
 
 use reqwest::blocking::{RequestBuilder, Response};
-use reqwest::header::AUTHORIZATION;
+use reqwest::header::{AUTHORIZATION, HeaderMap};
 use reqwest::{Method, StatusCode, Url, redirect};
 use serde_json::Value;
 
@@ -93,6 +93,7 @@ impl Client {
         // A redirect would turn a POST into a GET, or carry the user's data to an address that they did not name.
         let mut http = reqwest::blocking::Client::builder()
             .connect_timeout(CONNECT_TIMEOUT)
+            .default_headers(workspace_header()?)
             .redirect(redirect::Policy::none());
         if is_loopback(&base) {
             http = http.no_proxy();
@@ -285,6 +286,20 @@ impl Client {
             error: error!("{} {what}", self.location()),
         }
     }
+}
+
+/// Chooses among a server's workspaces, as MLflow's own client does.
+fn workspace_header() -> Result<HeaderMap> {
+    let name = std::env::var("MLFLOW_WORKSPACE").unwrap_or_default();
+    let mut headers = HeaderMap::new();
+    if !name.trim().is_empty() {
+        let value = name
+            .trim()
+            .parse()
+            .map_err(|_| error!("MLFLOW_WORKSPACE is not a workspace's name"))?;
+        headers.insert("x-mlflow-workspace", value);
+    }
+    Ok(headers)
 }
 
 fn root_cause(why: reqwest::Error) -> String {

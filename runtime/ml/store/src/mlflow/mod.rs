@@ -13,7 +13,7 @@ pub use self::client::Credentials;
 use self::client::{Client, if_found, if_new};
 use self::json::{items, number, pair, read_run, read_version, status_name, text};
 use crate::backend::Backend;
-use crate::error::error;
+use crate::error::{ensure, error};
 use crate::files::Blob;
 use crate::{Entries, Kind, Result, Run, Status, Version, now};
 
@@ -36,20 +36,42 @@ impl Mlflow {
         Ok(Self(client))
     }
 
-    fn find_experiment(&self, name: &str) -> Result<Option<String>> {
+    /// Its id, and whether it has been deleted.
+    fn find_experiment(&self, name: &str) -> Result<Option<(String, bool)>> {
         let found = if_found(
             self.0
                 .get("experiments/get-by-name", &json!({"experiment_name": name})),
         )?;
-        Ok(found.map(|found| text(&found["experiment"]["experiment_id"])))
+        Ok(found.map(|found| {
+            let experiment = &found["experiment"];
+            (
+                text(&experiment["experiment_id"]),
+                experiment["lifecycle_stage"] == "deleted",
+            )
+        }))
     }
 
     fn find_or_create_experiment(&self, name: &str) -> Result<String> {
-        if let Some(id) = self.find_experiment(name)? {
+        if let Some((id, is_deleted)) = self.find_experiment(name)? {
+            if is_deleted {
+                // A deleted experiment keeps its name, and this one holds the files of earlier versions.
+                ensure!(
+                    name == FILES_EXPERIMENT,
+                    "the experiment `{name}` was deleted. Restore it in MLflow, or choose another name"
+                );
+                let restored = self
+                    .0
+                    .post("experiments/restore", &json!({"experiment_id": id}));
+                // Another kernel may have been quicker.
+                if !matches!(self.find_experiment(name)?, Some((_, false))) {
+                    restored?;
+                }
+            }
             return Ok(id);
         }
         if_new(self.0.post("experiments/create", &json!({"name": name})))?;
         self.find_experiment(name)?
+            .map(|(id, _)| id)
             .ok_or_else(|| error!("{} did not create the experiment `{name}`", self.location()))
     }
 
@@ -59,7 +81,7 @@ impl Mlflow {
             return Ok(self
                 .find_experiment(name)?
                 .into_iter()
-                .map(|id| (id, name.into()))
+                .map(|(id, _)| (id, name.into()))
                 .collect());
         }
         let all = self
@@ -72,6 +94,13 @@ impl Mlflow {
             )
         });
         Ok(named.filter(|(_, name)| name != FILES_EXPERIMENT).collect())
+    }
+
+    /// By key. MLflow takes the value of a metric's highest step for its current one.
+    fn last_steps(&self, run: &str) -> Result<BTreeMap<String, i64>> {
+        let found = self.0.get("runs/get", &json!({"run_id": run}))?;
+        let step = |metric: &Value| (text(&metric["key"]), number(&metric["step"]).unwrap_or(0));
+        Ok(items(&found["run"]["data"]["metrics"]).map(step).collect())
     }
 
     fn file_uri(&self, run: &str, kind: Kind, digest: &str) -> Result<String> {
@@ -207,10 +236,15 @@ impl Backend for Mlflow {
     }
 
     fn log(&self, id: &str, entries: &Entries) -> Result<()> {
+        let steps = match entries.metrics.is_empty() {
+            true => BTreeMap::new(),
+            false => self.last_steps(id)?,
+        };
         let metric = |(key, value)| {
+            let step = steps.get(key).map_or(0, |last| last.saturating_add(1));
             (
                 "metrics",
-                json!({"key": key, "value": value, "timestamp": now(), "step": 0}),
+                json!({"key": key, "value": value, "timestamp": now(), "step": step}),
             )
         };
         let all: Vec<_> = (entries.metrics.iter().map(metric))
