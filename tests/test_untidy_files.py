@@ -73,6 +73,7 @@ CSV_CASES = {
     "a header that starts with #": ("#,b\n1,x\n2,y\n", "", {"#": [1, 2]}, ""),
     "blank rows": ("a,b\n1,2\n\n,\n3,4\n", "", {"a": [1, 3]}, "2 blank row"),
     "a long separator": ('a||b\n"x||y"||2\nz|w||3\n', "sep '||'", {"a": ["x||y", "z|w"], "b": [2, 3]}, ""),
+    "a NUL after text": ("a,b\nx\0,1\ny,2\n", "", {"b": [1, 2]}, ""),
     "no quotes": ('a,b\n"x,1\ny",2\n', "quote ''", {"a": ['"x', 'y"']}, ""),
     "ragged rows left out": ("a,b\n1,2\n3\n4,5\n", "mode 'DROPMALFORMED'", {"a": [1, 4]}, "1 ragged"),
 }
