@@ -65,12 +65,12 @@ def oxbook(tmp_path):
 
 
 @pytest.fixture(scope="session")
-def spark():
+def spark(tmp_path_factory):
     if not shutil.which("java"):
         lacking("Spark needs Java")
     from tools import local_spark
 
-    session = local_spark.start()
+    session = local_spark.start(warehouse=str(tmp_path_factory.mktemp("spark-warehouse")))
     yield session
     session.stop()
 

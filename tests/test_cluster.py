@@ -214,6 +214,13 @@ def test_a_refused_setting_is_told_and_an_old_spark_refused(own_kernel):
         assert said.count("refused") == 1 and "spark.sql.variable.substitute" in said
 
 
+def test_a_setting_is_substituted_as_it_is_at_home(kernel):
+    query = "SELECT ${who} AS who, '${env:HOME} ${unset}' AS rest"
+    expected = [{"who": "Ada", "rest": "${env:HOME} ${unset}"}]
+    assert kernel.query(f"SET who = 'Ada'; {query}").to_pylist() == expected
+    assert kernel.query(query, "--local").to_pylist() == expected
+
+
 def test_frames_and_values_follow_their_variables(kernel):
     kernel.run('let near = df!("n" => [1, 2])?; let word = "\'; DROP TABLE x; --"; let big = 1_i64 << 40;')
     kernel.run("%sql CREATE OR REPLACE TEMP VIEW doubled AS SELECT 2 * n AS n FROM near")

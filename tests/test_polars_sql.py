@@ -170,7 +170,7 @@ def test_expr_takes_polars_functions(kernel):
         ("SELECT greatest(id, make) FROM cars", "greatest"),
         ("SELECT strftime(id, '%Y') FROM cars", "^^^^^^^^"),
         ("SELECT split_part('a', ',', 0)", "0"),
-        ("DELETE FROM fees WHERE id = 1", "DELETE is not supported"),
+        ("DELETE FROM fees WHERE id = 1", "only a permanent table"),
         ("SELECT strftime(solt, '%Y') FROM cars", "`sold`"),
         ("SELECT * RENAME (fee AS charge) FROM feez", "`fees`"),
         ("SELECT DISTINCT ON (kind) kind, nvl(k, 0) FROM cars", "nvl"),

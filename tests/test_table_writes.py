@@ -46,7 +46,7 @@ def test_insert_stores_what_spark_does(kernel, spark, declared, value):
     create = f"CREATE TABLE {name} (n INT, v {declared}) USING parquet"
     insert = f"INSERT INTO {name} SELECT 1, {value}"
     query = f"SELECT string(v) AS v FROM {name}"
-    spark.sql(create + f" LOCATION '{kernel.folder}/spark/{name}'")
+    spark.sql(create)
     try:
         spark.sql(insert)
     except Exception:
@@ -84,6 +84,10 @@ def test_tables_of_format_2_open(own_kernel):
     definition.write_text(definition.read_text().replace("/data", str(own_kernel.folder)))
     assert own_kernel.query("SELECT code, string(price) AS p FROM codes").to_pylist() == [{"code": "007", "p": "1.50"}]
     assert own_kernel.query("SELECT id, tags['k'] AS k FROM strict").to_pylist() == [{"id": 1, "k": "ab"}]
+    assert own_kernel.query("INSERT INTO shop.jars (n) VALUES (2); TABLE shop.labels").to_pydict() == {"m": ["ab!"]}
+    assert own_kernel.query("SHOW TBLPROPERTIES shop.jars").to_pylist() == [{"key": "k", "value": "v"}]
+    assert "of the jar" in own_kernel.query("DESCRIBE shop.jars")["comment"].to_pylist()
+    assert "dry goods" in own_kernel.query("DESCRIBE DATABASE shop")["info_value"].to_pylist()
     assert "NOT NULL" in own_kernel.fail("%sql INSERT INTO strict VALUES (NULL, NULL)")
     assert "at most 2" in own_kernel.fail("%sql INSERT INTO strict VALUES (2, map('k', 'abc'))")
 

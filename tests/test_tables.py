@@ -187,6 +187,9 @@ def test_a_full_disk_leaves_the_old_table(own_kernel):
         for write in ["CREATE OR REPLACE TABLE t AS", "INSERT INTO t"]:
             assert "No space left" in own_kernel.fail(f"%sql {write} {LARGE}")
             assert numbers(own_kernel, "t") == [1]
+        merge = f"MERGE INTO t USING ({LARGE}) u ON t.n = u.n WHEN MATCHED THEN DELETE WHEN NOT MATCHED THEN INSERT *"
+        assert "No space left" in own_kernel.fail(f"%sql {merge}")
+        assert numbers(own_kernel, "t") == [1]
     finally:
         subprocess.run(["umount", "--lazy", disk], check=True)
 
@@ -194,10 +197,12 @@ def test_a_full_disk_leaves_the_old_table(own_kernel):
 @pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="it needs prlimit")
 def test_a_write_past_a_quota_leaves_the_old_table(own_kernel):
     own_kernel.run("%sql CREATE TABLE t AS SELECT 1L AS n, 'a' AS noise")
-    for child in own_kernel.process.children():
-        resource.prlimit(child.pid, resource.RLIMIT_FSIZE, (1 << 20, 1 << 20))
-    own_kernel.fail(f"%sql INSERT OVERWRITE t {LARGE}")
-    assert numbers(own_kernel, "t") == [1]
+    merge = f"MERGE INTO t USING ({LARGE}) u ON t.n = u.n WHEN MATCHED THEN DELETE WHEN NOT MATCHED THEN INSERT *"
+    for write in [f"INSERT OVERWRITE t {LARGE}", merge]:
+        for child in own_kernel.process.children():
+            resource.prlimit(child.pid, resource.RLIMIT_FSIZE, (1 << 20, 1 << 20))
+        own_kernel.fail(f"%sql {write}")
+        assert numbers(own_kernel, "t") == [1]
 
 
 def test_two_kernels_write_at_once(own_kernel):

@@ -5,11 +5,12 @@ from typing import Any
 from pyspark.sql import SparkSession
 
 
-def start(cores: int = 1, memory: str = "1g") -> Any:
+def start(cores: int = 1, memory: str = "1g", warehouse: str = "spark-warehouse") -> Any:
     settings: dict[str, Any] = {
         "spark.driver.host": "127.0.0.1",
         "spark.driver.bindAddress": "127.0.0.1",
         "spark.driver.memory": memory,
+        "spark.sql.warehouse.dir": warehouse,
         "spark.ui.enabled": "false",
         "spark.ui.showConsoleProgress": "false",
         "spark.sql.ansi.enabled": "false",

@@ -170,13 +170,16 @@ impl Session {
         text: &str,
         catalog: &Catalog,
         local: LocalRows,
+        substitute: &dyn Fn(&str) -> PolarsResult<String>,
         take: impl FnOnce(Answer) -> Result<T>,
     ) -> Result<Option<T>> {
         let (mut result, mut start) = (None, 0);
         let outcome = script::statements(text).iter().try_for_each(|statement| {
             start = statement.start;
-            self.run_one(statement, catalog, local)
-                .map(|relation| result = Some(relation))
+            for own in script::statements(&substitute(statement.text)?) {
+                result = Some(self.run_one(&own, catalog, local)?);
+            }
+            Ok(())
         });
         let answer = outcome.and_then(|()| {
             result.map_or(Ok(None), |relation| {

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use polars::prelude::{DataFrame, DataType, IntoLazy, LazyFrame};
 use serde::{Deserialize, Serialize};
 
+use crate::session::Session;
 use crate::{Source, Warehouse};
 
 /// A Rust value that SQL can use as `:name`.
@@ -85,6 +86,7 @@ pub struct Catalog {
     warehouse: Warehouse,
     /// By name in lower case.
     functions: BTreeMap<String, UserFunction>,
+    pub session: Session,
 }
 
 pub fn same_name(a: &str, b: &str) -> bool {

@@ -8,14 +8,14 @@ use crate::convert::{self, Misfits};
 use crate::options::Mode;
 use crate::{collect, count_rows};
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Declared {
     name: String,
     r#type: Type,
 }
 
 /// An external table stores it, so it must not change with polars.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 enum Type {
     Boolean,

@@ -32,6 +32,7 @@ mod rare;
 pub mod remote;
 mod runner;
 mod sample;
+pub mod session;
 mod source;
 mod split;
 mod staging;
@@ -55,6 +56,11 @@ pub use parquet::store::allow_scans;
 pub use partitions::Pruning;
 pub use runner::{Elsewhere, Runner};
 pub use sample::{keep_share, sample, sample_to, uniform};
-pub use source::{Source, read_csv, read_file, read_parquet, read_source, with_declared_columns};
+pub use source::{
+    Source, described, read_csv, read_file, read_parquet, read_source, with_declared_columns,
+};
 pub use split::random_split;
-pub use warehouse::{Constraint, DEFAULT_DATABASE, Limit, Part, SaveMode, Warehouse};
+pub use warehouse::{
+    Constraint, DEFAULT_DATABASE, Definition, Limit, Part, Remarks, Replaced, SaveMode, Snapshot,
+    View, Warehouse,
+};

@@ -82,6 +82,12 @@ impl Options {
         self.0.get(name).map(String::as_str)
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0
+            .iter()
+            .map(|(name, value)| (name.as_str(), value.as_str()))
+    }
+
     pub fn has_secret(&self) -> bool {
         SECRET.split(' ').any(|name| self.0.contains_key(name))
     }

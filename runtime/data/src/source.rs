@@ -15,7 +15,7 @@ use crate::partitions::Pruning;
 use crate::{globs, parquet};
 
 /// Files to read, and how: `Source::new("sales.csv").option("sep", ";").read()?`.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[must_use = "call `read`"]
 pub struct Source {
     location: String,
@@ -78,6 +78,10 @@ impl Source {
         })
     }
 
+    pub(crate) fn listing(&self) -> PolarsResult<Listing> {
+        Listing::of(&Location::parse(&self.location, &self.options)?, None)
+    }
+
     pub(crate) fn has_declared_columns(&self) -> bool {
         !self.columns.is_empty()
     }
@@ -86,6 +90,29 @@ impl Source {
     pub fn read(&self) -> PolarsResult<LazyFrame> {
         read_source(self, None, Repeat::InEachCell)
     }
+}
+
+/// A stored source's format, and its options with its `path`. None of them is secret.
+pub fn described(source: &Source) -> (&'static str, Vec<(&str, &str)>) {
+    let asked = source
+        .format
+        .as_deref()
+        .and_then(|name| Format::asked(name).ok());
+    let format = match asked.or_else(|| Format::by_extension(&source.location)) {
+        Some(Format::Csv) => "csv",
+        Some(Format::Json) => "json",
+        Some(Format::Arrow) => "arrow",
+        Some(Format::Excel) => "excel",
+        Some(Format::Parquet) | None => "parquet",
+    };
+    (
+        format,
+        source
+            .options
+            .iter()
+            .chain([("path", &*source.location)])
+            .collect(),
+    )
 }
 
 /// The same files, read as these columns.

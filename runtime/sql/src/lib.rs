@@ -8,7 +8,6 @@ mod assist;
 mod deferred;
 mod error;
 mod function;
-mod insert;
 mod lower;
 mod notice;
 mod parse;
@@ -17,7 +16,6 @@ mod polars_sql;
 mod resolve;
 mod script;
 mod statement;
-mod storage;
 mod value;
 
 pub use assist::{complete, describe};
@@ -27,7 +25,7 @@ pub use function::reference as function_reference;
 pub use notice::Notice;
 use oxbook_data::catalog::Catalog;
 use polars::prelude::LazyFrame;
-pub use script::Dialect;
+pub use script::{Dialect, for_cluster};
 pub use statement::Rows;
 
 /// Runs each statement, and gives the plan of the last if it has a result. A syntax error anywhere runs none.

@@ -12,6 +12,8 @@ use sqlparser::tokenizer::Location;
 pub enum Notice {
     /// polars SQL supplied what Spark lacks.
     HandedOver(String),
+    /// What the statement asked for is not needed here.
+    Remark(String),
     /// The statement may not do what its writer meant.
     Warning(String),
 }
@@ -26,6 +28,7 @@ pub struct Notes {
     /// The functions that came from polars SQL.
     pub supplied: BTreeSet<String>,
     unchanged: Option<String>,
+    not_needed: Option<String>,
 }
 
 thread_local! {
@@ -61,6 +64,10 @@ pub fn unchanged(table: &str) {
     NOTES.with_borrow_mut(|notes| notes.unchanged = Some(table.into()));
 }
 
+pub fn not_needed(what: &str) {
+    NOTES.with_borrow_mut(|notes| notes.not_needed = Some(what.into()));
+}
+
 impl Notes {
     pub fn into_notices(self) -> impl Iterator<Item = Notice> {
         let quoted = self.quoted_columns.first().map(|name| {
@@ -84,6 +91,11 @@ impl Notes {
                 "polars SQL gives the rows that would remain. `{table}` has not changed."
             ))
         });
-        [quoted, supplied, unchanged].into_iter().flatten()
+        let not_needed = self
+            .not_needed
+            .map(|what| Notice::Remark(format!("{what} is not needed here, and changes nothing.")));
+        [quoted, supplied, unchanged, not_needed]
+            .into_iter()
+            .flatten()
     }
 }

@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 
 use oxbook_data::catalog::Catalog;
 use sqlparser::dialect::GenericDialect;
-use sqlparser::tokenizer::{Location, Token, TokenWithSpan, Tokenizer};
+use sqlparser::tokenizer::{Location, Span, Token, TokenWithSpan, Tokenizer};
 
 use crate::error::{Error, Kind, Result};
 use crate::notice::{self, Notice};
-use crate::statement::{self, Rows};
+use crate::statement::{self, Rows, settings};
 use crate::{parse, polars_sql};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,20 +40,58 @@ pub fn run(
     tell: &mut dyn FnMut(Notice),
 ) -> Answer {
     let parts = split(text, dialect)?;
-    let parse = |part: &Part| read(part.text, dialect).map_err(|error| error.shifted(part.start));
+    // One that may name a setting is read when its turn comes.
+    let parse = |part: &Part| {
+        let parsed = (!part.text.contains("${")).then(|| read(part.text, dialect));
+        parsed
+            .transpose()
+            .map_err(|error| error.shifted(part.start))
+    };
     let statements = parts.iter().map(parse).collect::<Result<Vec<_>>>()?;
     let mut result = None;
     for (part, parsed) in parts.iter().zip(statements) {
-        let answer = match parsed {
-            Parsed::Spark(statement) => in_spark(statement, part.text, catalog, tell),
+        let text = catalog.session.substitute(part.text)?;
+        let with_hint = |error: Error| match text.contains("${") {
+            true => error.followed_by("A `${name}` takes its text from SET name = …."),
+            false => error,
+        };
+        let parsed = parsed.map_or_else(|| read(&text, dialect).map_err(with_hint), Ok);
+        let answer = parsed.and_then(|parsed| match parsed {
+            Parsed::Spark(statement) => in_spark(statement, &text, catalog, tell),
             Parsed::Polars(statement) => in_polars(statement, catalog, tell),
             Parsed::HandedOver(statement, error) => {
                 hand_over(statement, catalog, tell).map_err(|own| more_useful(error, own))
             }
-        };
-        result = answer.map_err(|error| error.shifted(part.start))?;
+        });
+        result = answer.map_err(|error| match text == part.text {
+            true => error.shifted(part.start),
+            false => error.unplaced().at(Span::new(part.start, part.start)),
+        })?;
     }
     Ok(result)
+}
+
+/// One statement as a cluster must get it, which does no substitution of its own. A `SET` of the user's is noted here.
+pub fn for_cluster(text: &str, catalog: &mut Catalog) -> Result<String> {
+    let text = catalog.session.substitute(text)?;
+    let start = text.get(..3).unwrap_or_default();
+    if ["SET", "RES"]
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(start))
+    {
+        match read(&text, Dialect::Spark) {
+            Ok(Parsed::Spark(parse::Statement::Set { key, value }))
+                if settings::is_users_own(&key) =>
+            {
+                settings::set(&key, &value, catalog)?;
+            }
+            Ok(Parsed::Spark(parse::Statement::Reset(key))) => {
+                settings::reset(key.as_deref(), catalog)
+            }
+            _ => {}
+        }
+    }
+    Ok(text)
 }
 
 fn read(text: &str, dialect: Dialect) -> Result<Parsed> {
@@ -61,8 +99,11 @@ fn read(text: &str, dialect: Dialect) -> Result<Parsed> {
         return polars_sql::Statement::parse(text).map(Parsed::Polars);
     }
     let statement = parse::statements(text).and_then(|mut statements| {
-        let missing = || Error::new("Syntax error: expected a statement.");
-        statements.pop().ok_or_else(missing)
+        let missing = || Error::new("Syntax error: expected one statement.");
+        statements
+            .pop()
+            .filter(|_| statements.is_empty())
+            .ok_or_else(missing)
     });
     statement
         .map(Parsed::Spark)

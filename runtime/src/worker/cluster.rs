@@ -95,10 +95,16 @@ pub fn run<T>(
             .map_err(|error| error.into_polars(&query))?;
         plan.ok_or_else(|| polars_err!(ComputeError: "`{name}` has no rows"))
     };
+    let substitute = |statement: &str| {
+        let text = oxbook_sql::for_cluster(statement, &mut super::catalog());
+        text.map_err(|error| error.into_polars(statement))
+    };
     with_session(|session| {
         let server = session.server().to_owned();
         session
-            .run(text, &catalog, &local, |answer| take(answer, &server))
+            .run(text, &catalog, &local, &substitute, |answer| {
+                take(answer, &server)
+            })
             .map_err(|error| {
                 let excerpt = error
                     .position

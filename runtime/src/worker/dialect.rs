@@ -30,8 +30,10 @@ pub fn tell(notice: Notice) {
     // A notebook shows stderr in red. On the command line, stdout holds the result alone.
     let is_notebook = std::env::var(KERNEL_ID_VARIABLE).is_ok_and(|id| !id.is_empty());
     match &notice {
-        Notice::HandedOver(line) if is_notebook => println!("{line}"),
-        Notice::HandedOver(line) | Notice::Warning(line) => eprintln!("{line}"),
+        Notice::HandedOver(line) | Notice::Remark(line) if is_notebook => println!("{line}"),
+        Notice::HandedOver(line) | Notice::Remark(line) | Notice::Warning(line) => {
+            eprintln!("{line}")
+        }
     }
     told.push(notice);
 }

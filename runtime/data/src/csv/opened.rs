@@ -44,7 +44,8 @@ impl Opened {
         let has_mark = Encoding::for_bom(&start).is_some();
         let encoding = if has_mark { evident } else { asked.or(evident) };
         // Fixed-width exports pad their text with NULs.
-        let is_text = !start.contains(&0) || !start.iter().any(|byte| (1..=8).contains(byte)) && start.contains(&b'\n');
+        let is_text = !start.contains(&0)
+            || !start.iter().any(|byte| (1..=8).contains(byte)) && start.contains(&b'\n');
         polars_ensure!(encoding.is_some() || is_text, ComputeError: "it is not text. Name its format");
         polars_ensure!(!staging::is_html(&start), ComputeError: "it is a web page. Use the address of the raw file, or save its table as CSV");
         let open = |encoding: Option<&'static Encoding>| {

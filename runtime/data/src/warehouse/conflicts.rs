@@ -1,4 +1,4 @@
-//! Keeps a rewrite of a table from losing the rows that another kernel has added since this one read it.
+//! Keeps a rewrite of a table from undoing what another kernel has done since this one read it.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
@@ -17,12 +17,14 @@ struct Known {
     /// For each table's folder, the last cell that read it, and its files when that cell first did.
     reads: BTreeMap<PathBuf, (u64, Names)>,
     written: Names,
+    removed: Names,
 }
 
 fn known() -> MutexGuard<'static, Known> {
     static KNOWN: Mutex<Known> = Mutex::new(Known {
         reads: BTreeMap::new(),
         written: BTreeSet::new(),
+        removed: BTreeSet::new(),
     });
     KNOWN.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -57,7 +59,12 @@ pub fn note_written(file: &Path) {
     known().written.insert(name(file));
 }
 
-/// Fails if `rows` may have been made from the table, and `replaced` takes a file that they cannot know of.
+pub fn note_removed(file: &Path) {
+    known().removed.insert(name(file));
+}
+
+/// Fails if `rows` may have been made from the table, and either `replaced` takes a file that they cannot know of, or
+/// another kernel has removed one that they know.
 ///
 /// They may if their plan scans it, or if this cell has read it. The warehouse must be locked.
 pub fn check(table: &Path, rows: &LazyFrame, replaced: impl Fn(&Path) -> bool) -> PolarsResult<()> {
@@ -81,9 +88,12 @@ pub fn check(table: &Path, rows: &LazyFrame, replaced: impl Fn(&Path) -> bool) -
             && !known.written.contains(&own)
             && snapshots.iter().any(|names| !names.contains(&own))
     };
+    let files = data_files(table)?;
+    let present: Names = files.iter().map(|file| name(file)).collect();
+    let is_gone = |own: &OsString| !present.contains(own) && !known.removed.contains(own);
     polars_ensure!(
-        !data_files(table)?.iter().any(is_lost),
-        ComputeError: "another kernel has written to `{}` since it was read here, and those rows would be lost. \
+        !files.iter().any(is_lost) && !snapshots.iter().copied().flatten().any(is_gone),
+        ComputeError: "another kernel has written to `{}` since it was read here, and its change would be lost. \
         Nothing was written: read the table again, and repeat the write", name(table).display()
     );
     known.reads.extend(by_cell.map(|read| (table.into(), read)));

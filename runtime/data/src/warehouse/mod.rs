@@ -1,8 +1,11 @@
 //! Permanent tables: a folder for each, of plain Parquet. `docs/data.md` gives the format.
 
+mod change;
 mod commit;
 mod conflicts;
 mod constraints;
+mod database;
+mod definition;
 mod table;
 
 use std::fs;
@@ -10,9 +13,11 @@ use std::path::{Path, PathBuf};
 
 use polars::prelude::*;
 
+pub use self::change::Snapshot;
 use self::commit::{Draft, Lock};
 pub use self::constraints::{Constraint, Limit, Part};
-use self::table::Definition;
+pub use self::definition::{Definition, Remarks, View};
+use crate::listing::data_files;
 use crate::location::local_path;
 use crate::{
     Pruning, Repeat, Source, read_source, suggestion_or_choices, write_file, write_parquet,
@@ -32,6 +37,15 @@ pub enum SaveMode {
     Append,
     Overwrite,
     Ignore,
+}
+
+/// Which of a table's rows an insert takes the place of, within the partition that it names.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Replaced {
+    None,
+    All,
+    /// Those of the partitions that it writes to.
+    Partitions,
 }
 
 /// A table is named `table`, in the current database, or `database.table`. The default has no folder, and so no tables.
@@ -71,9 +85,35 @@ impl Open<'_> {
         folder
     }
 
+    fn require_format_2(&self) -> PolarsResult<()> {
+        let mark = self.root.join(FORMAT_FILE);
+        let text = format!("{FORMAT}\n");
+        match fs::read_to_string(&mark) {
+            Ok(own) if own == text => Ok(()),
+            _ => write_file(&mark, text.as_bytes()),
+        }
+    }
+
+    fn commit(&self, draft: &Draft, folder: &Path, definition: &Definition) -> PolarsResult<()> {
+        if definition.needs_format_2() {
+            self.require_format_2()?;
+        }
+        let before = data_files(folder).unwrap_or_default();
+        draft.commit(folder, &self.lock)?;
+        before
+            .iter()
+            .filter(|file| !file.exists())
+            .for_each(|file| conflicts::note_removed(file));
+        Ok(())
+    }
+
     /// Moves it out of sight first, so that it is never half there.
     fn remove(self, folder: &Path) -> PolarsResult<()> {
         let bin = Draft::new(self.root, &self.lock)?;
+        data_files(folder)
+            .iter()
+            .flatten()
+            .for_each(|file| conflicts::note_removed(file));
         fs::rename(folder, bin.spare("dropped"))?;
         drop(self);
         Ok(())
@@ -118,53 +158,6 @@ impl Warehouse {
             .ok_or_else(|| polars_err!(ComputeError: "there is no warehouse here"))
     }
 
-    pub fn current_database(&self) -> &str {
-        self.database.as_deref().unwrap_or(DEFAULT_DATABASE)
-    }
-
-    pub fn databases(&self) -> PolarsResult<Vec<String>> {
-        let entries = self
-            .open()?
-            .and_then(|open| open.root.read_dir().ok())
-            .into_iter()
-            .flatten()
-            .flatten();
-        let named = entries
-            .filter(|entry| entry.path().is_dir())
-            .filter_map(|entry| Some(entry.file_name().to_str()?.strip_suffix(".db")?.to_owned()));
-        let mut names: Vec<_> = named.chain([DEFAULT_DATABASE.into()]).collect();
-        names.sort();
-        Ok(names)
-    }
-
-    pub fn check_database(&self, name: &str) -> PolarsResult<()> {
-        let names = self.databases()?;
-        polars_ensure!(names.contains(&name.to_lowercase()), ComputeError: "there is no database `{name}`.{}", suggestion_or_choices(name, names.iter().map(String::as_str)));
-        Ok(())
-    }
-
-    pub fn use_database(&mut self, name: &str) -> PolarsResult<()> {
-        self.check_database(name)
-            .map(|()| self.database = Some(name.to_lowercase()))
-    }
-
-    /// Says whether it is new.
-    pub fn create_database(&self, name: &str) -> PolarsResult<bool> {
-        check_name(name, "database")?;
-        let open = self.create()?;
-        let folder = open.database(name);
-        Ok(!folder.exists() && fs::create_dir(folder).map(|()| true)?)
-    }
-
-    pub fn drop_database(&mut self, name: &str, with_tables: bool) -> PolarsResult<()> {
-        self.check_database(name)?;
-        polars_ensure!(!name.eq_ignore_ascii_case(DEFAULT_DATABASE), ComputeError: "the default database cannot be dropped");
-        let open = self.create()?;
-        let folder = open.database(name);
-        polars_ensure!(with_tables || folder.read_dir()?.next().is_none(), ComputeError: "the database `{name}` is not empty. Add CASCADE to drop its tables too");
-        open.remove(&folder)
-    }
-
     pub fn names(&self) -> PolarsResult<Vec<String>> {
         self.names_in(self.current_database())
     }
@@ -205,6 +198,18 @@ impl Warehouse {
         Ok(Definition::of(&folder)?.map(|definition| (open, folder, definition)))
     }
 
+    fn require(&self, name: &str) -> PolarsResult<(Open<'_>, PathBuf, Definition)> {
+        let found = self.find(name)?;
+        found.ok_or_else(|| polars_err!(ComputeError: "there is no table `{name}`"))
+    }
+
+    /// With its folder.
+    pub fn definition(&self, name: &str) -> PolarsResult<Option<(Definition, PathBuf)>> {
+        Ok(self
+            .find(name)?
+            .map(|(_, folder, definition)| (definition, folder)))
+    }
+
     pub fn exists(&self, name: &str) -> PolarsResult<bool> {
         Ok(self.find(name)?.is_some())
     }
@@ -222,6 +227,7 @@ impl Warehouse {
         let Some((open, folder, definition)) = self.find(name)? else {
             return Ok(None);
         };
+        polars_ensure!(definition.view.is_none(), ComputeError: "`{name}` is a view, which only SQL can read");
         let Some(source) = definition.external else {
             let rows = definition.scan(&folder)?;
             conflicts::note_read(&folder, &rows);
@@ -229,15 +235,6 @@ impl Warehouse {
         };
         drop(open);
         read_source(&source, pruning, Repeat::Never).map(Some)
-    }
-
-    /// The columns of a table that rows can be written to.
-    pub fn writable_schema(&self, name: &str) -> PolarsResult<Option<SchemaRef>> {
-        let Some((_open, folder, definition)) = self.find(name)? else {
-            return Ok(None);
-        };
-        polars_ensure!(definition.external.is_none(), ComputeError: "`{name}` is an external table, whose files are only read");
-        definition.scan(&folder)?.collect_schema().map(Some)
     }
 
     /// Says whether there was such a table. An external table's files are left.
@@ -255,15 +252,19 @@ impl Warehouse {
         partitioned_by: &[String],
         mode: SaveMode,
     ) -> PolarsResult<()> {
-        self.save_constrained(name, rows, partitioned_by, Vec::new(), mode)
+        let definition = Definition {
+            partitioned_by: partitioned_by.into(),
+            ..Definition::default()
+        };
+        self.save_as(name, definition, rows, mode)
     }
 
-    pub fn save_constrained(
+    /// As [`Self::save`], with all that a table can be given.
+    pub fn save_as(
         &self,
         name: &str,
+        mut definition: Definition,
         mut rows: LazyFrame,
-        partitioned_by: &[String],
-        constraints: Vec<Constraint>,
         mode: SaveMode,
     ) -> PolarsResult<()> {
         let schema = rows.collect_schema()?;
@@ -274,33 +275,31 @@ impl Warehouse {
                 .map(PlSmallStr::to_string);
             found.ok_or_else(|| polars_err!(ComputeError: "there is no column `{key}` to partition by.{}", suggestion_or_choices(key, schema.iter_names().map(PlSmallStr::as_str))))
         };
-        let definition = Definition {
-            partitioned_by: partitioned_by
-                .iter()
-                .map(key)
-                .collect::<PolarsResult<_>>()?,
-            external: None,
-            constraints,
-        };
+        definition.partitioned_by = definition
+            .partitioned_by
+            .iter()
+            .map(key)
+            .collect::<PolarsResult<_>>()?;
         if mode == SaveMode::Append {
             let own_keys = self.find(name)?.map(|(.., own)| own.partitioned_by);
             if let Some(own) = own_keys {
-                polars_ensure!(partitioned_by.is_empty() || own == definition.partitioned_by, ComputeError: "the table `{name}` is partitioned by {own:?}");
+                polars_ensure!(definition.partitioned_by.is_empty() || own == definition.partitioned_by, ComputeError: "the table `{name}` is partitioned by {own:?}");
             } else {
                 // Two kernels may both find no table, and then neither's rows may be lost.
                 self.write(name, SaveMode::Ignore, &definition, rows.clone().limit(0))?;
             }
-            return self.insert(name, rows, &[], false);
+            return self.insert(name, rows, &[], Replaced::None);
         }
         self.write(name, mode, &definition, rows)
     }
 
-    /// Records where a table's files are, without taking them over.
-    pub fn link(&self, name: &str, source: &Source, mode: SaveMode) -> PolarsResult<()> {
-        let definition = Definition {
-            external: Some(source.storable()?),
-            ..Definition::default()
-        };
+    /// Records a view, or where an external table's files are, without taking them over.
+    pub fn link(&self, name: &str, mut definition: Definition, mode: SaveMode) -> PolarsResult<()> {
+        definition.external = definition
+            .external
+            .as_ref()
+            .map(Source::storable)
+            .transpose()?;
         self.write(name, mode, &definition, LazyFrame::default())
     }
 
@@ -317,7 +316,14 @@ impl Warehouse {
         self.check_database(database)?;
         let place = |open: &Open| {
             let folder = open.database(database).join(table.to_lowercase());
-            let is_table = !matches!(Definition::of(&folder), Ok(None));
+            let old = Definition::of(&folder);
+            let is_table = !matches!(old, Ok(None));
+            let was_view = old.is_ok_and(|old| old.is_some_and(|old| old.view.is_some()));
+            if is_table && mode != SaveMode::Ignore && was_view != definition.view.is_some() {
+                let kind = if was_view { "view" } else { "table" };
+                polars_bail!(ComputeError: "`{name}` is a {kind}. Drop it first, or choose another name");
+            }
+            polars_ensure!(!was_view || mode != SaveMode::Error, ComputeError: "the view `{name}` exists already. Use CREATE OR REPLACE VIEW");
             polars_ensure!(is_table || !folder.read_dir().is_ok_and(|mut entries| entries.next().is_some()), ComputeError: "`{}` holds files that are no table. Move them, or choose another name", folder.display());
             polars_ensure!(!is_table || mode != SaveMode::Error, ComputeError: "the table `{name}` exists already. Use CREATE OR REPLACE TABLE, or SaveMode::Overwrite");
             Ok((!is_table || mode == SaveMode::Overwrite).then_some(folder))
@@ -335,6 +341,7 @@ impl Warehouse {
                 let _ = read_source(source, Some(&Pruning::ALL_BUT_ONE), Repeat::InEachCell)?;
                 definition.write(&draft.table())?;
             }
+            None if definition.view.is_some() => definition.write(&draft.table())?,
             None => definition.fill(&draft, rows.clone(), write_parquet)?,
         }
         // Another kernel may have taken the name meanwhile.
@@ -343,13 +350,7 @@ impl Warehouse {
             return Ok(());
         };
         conflicts::check(&folder, &rows, |_| true)?;
-        if definition.needs_format_2() {
-            write_file(
-                &open.root.join(FORMAT_FILE),
-                format!("{FORMAT}\n").as_bytes(),
-            )?;
-        }
-        Ok(draft.commit(&folder, &open.lock)?)
+        open.commit(&draft, &folder, definition)
     }
 
     /// Adds rows to a table, or puts them in place of its own. Their columns are found by name.
@@ -359,14 +360,12 @@ impl Warehouse {
         name: &str,
         mut rows: LazyFrame,
         partition: &[(&str, Option<&str>)],
-        replaces: bool,
+        replaced: Replaced,
     ) -> PolarsResult<()> {
         let layout = || {
-            let (open, folder, definition) = self
-                .find(name)?
-                .ok_or_else(|| polars_err!(ComputeError: "there is no table `{name}`"))?;
-            polars_ensure!(definition.external.is_none(), ComputeError: "`{name}` is an external table, whose files are only read");
-            Ok((
+            let (open, folder, definition) = self.require(name)?;
+            definition.check_writable(name)?;
+            PolarsResult::Ok((
                 definition.scan(&folder)?.collect_schema()?,
                 definition,
                 folder,
@@ -379,29 +378,39 @@ impl Warehouse {
         drop(open);
         let mut folders = Vec::new();
         for &(key, text) in partition {
-            polars_ensure!(definition.partitioned_by.iter().any(|own| own == key), ComputeError: "the table `{name}` is not partitioned by `{key}`");
-            let value = table::key_value(key, text, schema.try_get(key)?)?;
+            let value = definition.key_value(name, key, text, &schema)?;
             folders.push(table::key_folder(&value)?);
             rows = rows.with_column(
                 lit(Scalar::new(
                     value.dtype().clone(),
                     value.get(0)?.into_static(),
                 ))
-                .alias(key),
+                .alias(value.name().clone()),
             );
         }
         definition.fill(&draft, table::conform(rows.clone(), &schema)?, writer)?;
         let (schema_now, now, folder, open) = layout()?;
         polars_ensure!(schema == schema_now && definition.partitioned_by == now.partitioned_by && definition.constraints == now.constraints, ComputeError: "the table `{name}` was replaced meanwhile, so nothing was written. Try again");
-        let is_within = |file: &Path| {
-            folders
+        let written = data_files(&draft.table())?;
+        let written: PlHashSet<_> = written.iter().filter_map(|file| file.parent()).collect();
+        let is_replaced = |file: &Path| match replaced {
+            Replaced::None => false,
+            Replaced::All => folders
                 .iter()
-                .all(|folder| file.iter().any(|own| own == folder.as_str()))
+                .all(|folder| file.iter().any(|own| own == folder.as_str())),
+            Replaced::Partitions => draft
+                .table()
+                .join(file)
+                .parent()
+                .is_some_and(|own| written.contains(own)),
         };
-        if replaces {
-            conflicts::check(&folder, &rows, is_within)?;
+        if replaced != Replaced::None {
+            conflicts::check(&folder, &rows, is_replaced)?;
         }
-        table::share_files(&folder, &draft, |file| !(replaces && is_within(file)))?;
-        Ok(draft.commit(&folder, &open.lock)?)
+        table::share_files(&folder, &draft, |file| !is_replaced(file))?;
+        if now != definition {
+            now.write(&draft.table())?;
+        }
+        open.commit(&draft, &folder, &now)
     }
 }

@@ -1,65 +1,39 @@
-//! One table's folder: its Parquet files, and what they alone cannot say.
+//! One table's folder: reading and writing its Parquet files.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use polars::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use super::commit::Draft;
-use super::{Constraint, conflicts};
+use super::{Constraint, Definition, conflicts};
 use crate::convert::{self, Misfits};
 use crate::export::{has_wide_integers, write_polars_parquet};
 use crate::listing::{Listing, data_files};
 use crate::maps::holds_map;
 use crate::parquet::{Footer, Scan};
-use crate::{Source, beyond_calendar, collect, count_rows, partitions, write_file, write_parquet};
+use crate::{beyond_calendar, collect, count_rows, partitions, write_parquet};
 
-const DEFINITION_FILE: &str = "_table.json";
 /// Parquet with no rows, which gives the partition keys' types. With that extension, other readers would take it for data.
 const SCHEMA_FILE: &str = "_schema";
 const MAX_PARTITIONS: usize = 10_000;
 /// What is in memory at once while rows are shared out among partitions.
 const BATCH_BYTES: usize = 128 << 20;
 
-/// A table with no such file is neither partitioned nor external.
-#[derive(Clone, Default, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Definition {
-    pub partitioned_by: Vec<String>,
-    pub external: Option<Source>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub constraints: Vec<Constraint>,
-}
-
 impl Definition {
-    /// `None` if the folder holds no table.
-    pub fn of(folder: &Path) -> PolarsResult<Option<Self>> {
-        let file = folder.join(DEFINITION_FILE);
-        match fs::read(&file) {
-            Ok(text) => serde_json::from_slice(&text)
-                .map_err(|why| polars_err!(ComputeError: "`{}` is damaged: {why}", file.display())),
-            Err(_) => Ok(folder.join("part-0.parquet").exists().then(Self::default)),
-        }
-    }
-
-    pub fn write(&self, folder: &Path) -> PolarsResult<()> {
-        write_file(
-            &folder.join(DEFINITION_FILE),
-            &serde_json::to_vec_pretty(self).map_err(std::io::Error::from)?,
-        )
-    }
-
     /// The rows of a table that is not external.
-    pub fn scan(&self, folder: &Path) -> PolarsResult<LazyFrame> {
-        let files = data_files(folder)?;
+    pub(super) fn scan(&self, folder: &Path) -> PolarsResult<LazyFrame> {
+        self.scan_files(folder, &data_files(folder)?)
+    }
+
+    pub(super) fn scan_files(&self, folder: &Path, files: &[PathBuf]) -> PolarsResult<LazyFrame> {
         if self.partitioned_by.is_empty() {
             polars_ensure!(!files.is_empty(), ComputeError: "the table in `{}` has lost its files", folder.display());
             return Scan {
                 keys: Some(&Schema::default()),
                 ..Scan::default()
             }
-            .of(&Listing::local(folder, &files)?);
+            .of(&Listing::local(folder, files)?);
         }
         let none = ParquetReader::new(fs::File::open(folder.join(SCHEMA_FILE))?).finish()?;
         if files.is_empty() {
@@ -70,16 +44,28 @@ impl Definition {
             keys: Some(&keys),
             ..Scan::default()
         }
-        .of(&Listing::local(folder, &files)?)
+        .of(&Listing::local(folder, files)?)
     }
 
-    /// Whether a reader of format 1 would refuse it.
-    pub fn needs_format_2(&self) -> bool {
-        !self.constraints.is_empty() || self.external.iter().any(Source::has_declared_columns)
+    pub(super) fn key_value(
+        &self,
+        table: &str,
+        key: &str,
+        text: Option<&str>,
+        schema: &Schema,
+    ) -> PolarsResult<Column> {
+        let key = self
+            .partitioned_by
+            .iter()
+            .find(|own| crate::catalog::same_name(own, key))
+            .ok_or_else(
+                || polars_err!(ComputeError: "the table `{table}` is not partitioned by `{key}`"),
+            )?;
+        key_value(key, text, schema.try_get(key)?)
     }
 
     /// Writes the rows into a draft, and checks them.
-    pub fn fill(&self, draft: &Draft, rows: LazyFrame, writer: Writer) -> PolarsResult<()> {
+    pub(super) fn fill(&self, draft: &Draft, rows: LazyFrame, writer: Writer) -> PolarsResult<()> {
         // The draft's path would mean nothing to the user.
         let without_path = |why: &str| match why
             .strip_prefix("cannot write `")
@@ -95,7 +81,7 @@ impl Definition {
     }
 
     /// As in Spark, the partition keys become the last columns.
-    fn write_rows(
+    pub(super) fn write_rows(
         &self,
         draft: &Draft,
         mut rows: LazyFrame,
@@ -184,7 +170,7 @@ pub fn key_folder(key: &Column) -> PolarsResult<String> {
     ))
 }
 
-pub fn key_value(key: &str, text: Option<&str>, dtype: &DataType) -> PolarsResult<Column> {
+fn key_value(key: &str, text: Option<&str>, dtype: &DataType) -> PolarsResult<Column> {
     let value = match text {
         Some(text) if dtype.is_bool() => text
             .to_lowercase()

@@ -127,11 +127,20 @@ fn names() -> Vec<&'static str> {
 
 /// The built-in names and the registered ones.
 pub fn all_names(catalog: &Catalog) -> Vec<String> {
-    let names: BTreeSet<_> = names()
-        .into_iter()
-        .chain(catalog.function_names())
-        .collect();
-    names.into_iter().map(Into::into).collect()
+    let built_in = names().into_iter().map(Into::into);
+    Vec::from_iter(
+        built_in
+            .chain(users_names(catalog))
+            .collect::<BTreeSet<_>>(),
+    )
+}
+
+/// Those written in Rust or in SQL.
+pub fn users_names(catalog: &Catalog) -> Vec<String> {
+    let mut names: BTreeSet<_> = catalog.function_names().map(Into::into).collect();
+    names.extend(catalog.session.functions.keys().cloned());
+    names.extend(catalog.warehouse().function_names().unwrap_or_default());
+    Vec::from_iter(names)
 }
 
 pub fn require(name: &str) -> Result<&'static Function> {

@@ -22,6 +22,8 @@ pub struct Attribute {
     pub name: String,
     /// The table or alias that may qualify it.
     pub table: Option<String>,
+    /// That table's, if it is permanent and has no alias.
+    pub database: Option<String>,
     /// Its name in the polars frame, which is unique in the whole query.
     pub id: PlSmallStr,
     pub value: Typed,
@@ -35,6 +37,7 @@ impl Attribute {
         Self {
             name: name.into(),
             table: None,
+            database: None,
             value: Typed::column(&id, ty),
             id,
             is_hidden: false,

@@ -7,8 +7,7 @@ mod identifier;
 mod nesting;
 mod pipe;
 mod query;
-mod statement;
-pub mod storage;
+pub mod statement;
 mod tokens;
 pub mod tree;
 mod types;
@@ -22,8 +21,9 @@ use sqlparser::tokenizer::{Span, Token, TokenWithSpan};
 
 use self::dialect::Spark;
 use self::identifier::Evaluate;
-pub use self::statement::{Statement, ViewSource};
+pub use self::statement::Statement;
 pub use self::tokens::check_size;
+pub use self::types::spell;
 use crate::error::{Error, Result, bail};
 use crate::value::Type;
 
@@ -63,9 +63,7 @@ pub fn statements(text: &str) -> Result<Vec<Statement>> {
 }
 
 fn one_statement(text: &str, tokens: &[TokenWithSpan]) -> Result<Statement> {
-    whole(tokens.to_vec(), |parser| {
-        statement::parse(parser, text, tokens)
-    })
+    whole(tokens.to_vec(), |parser| statement::parse(parser, text))
 }
 
 pub fn query(text: &str) -> Result<Box<Query>> {

@@ -106,7 +106,10 @@ fn is_option_key(tokens: &[TokenWithSpan]) -> bool {
         .iter()
         .rposition(|token| matches!(token.token, Token::LParen | Token::RParen));
     open.and_then(|open| open.checked_sub(1))
-        .is_some_and(|before| is_keyword(&tokens[before].token, &[Keyword::OPTIONS]))
+        .is_some_and(|before| {
+            let word = tokens[before].token.to_string().to_ascii_uppercase();
+            ["OPTIONS", "TBLPROPERTIES", "DBPROPERTIES"].contains(&word.as_str())
+        })
 }
 
 pub fn is_keyword(token: &Token, keywords: &[Keyword]) -> bool {

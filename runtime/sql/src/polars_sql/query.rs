@@ -13,6 +13,7 @@ use sqlparser::ast::{Ident, Query, SetExpr, TableAlias, Values};
 use super::expression::refusal;
 use super::{context, failure, parameter, parse, select};
 use crate::error::{Error, Result, bail};
+use crate::parse::statement::TableName;
 
 const MAX_VIEW_DEPTH: usize = 100;
 /// The table that stands for a body other than a `SELECT`.
@@ -187,6 +188,9 @@ impl Planner<'_> {
         let warehouse = self.catalog.warehouse();
         let frame = match (&names[..], parts) {
             ([name], _) => self.named_table(name),
+            _ if names.len() > 2 || self.catalog.table(&names.join(".")).is_some() => {
+                self.by_spark(parts)
+            }
             ([first, second], [_, written]) => match warehouse.check_database(first) {
                 Ok(()) => self.stored_table(first, second),
                 Err(_) if written.quote_style.is_some() => {
@@ -215,17 +219,27 @@ impl Planner<'_> {
                         is_polars: true, ..
                     } => view(name, table, self.catalog)
                         .map_err(|error| error.within(&format!("the view `{name}`"))),
-                    Table::Query { .. } => {
-                        let mut spark =
-                            crate::resolve::Planner::new(self.catalog, self.catalog.parameters());
-                        Ok(spark.named_table(&Ident::new(name), None)?.into_frame()?)
-                    }
+                    Table::Query { .. } => self.by_spark(&[Ident::new(name)]),
                 }
             }
         }
     }
 
+    fn by_spark(&self, parts: &[Ident]) -> Result<LazyFrame> {
+        let mut spark = crate::resolve::Planner::new(self.catalog, self.catalog.parameters());
+        Ok(spark
+            .table_named(&TableName::of(parts)?, None)?
+            .into_frame()?)
+    }
+
     fn stored_table(&self, database: &str, name: &str) -> Result<LazyFrame> {
+        let stored = self
+            .catalog
+            .warehouse()
+            .definition(&format!("{database}.{name}"))?;
+        if stored.is_some_and(|(definition, _)| definition.view.is_some()) {
+            return self.by_spark(&[Ident::new(database), Ident::new(name)]);
+        }
         let rows = self
             .catalog
             .warehouse()

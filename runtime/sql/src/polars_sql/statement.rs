@@ -13,7 +13,8 @@ use sqlparser::tokenizer::{Location, Token, TokenWithSpan};
 use super::parse::all_of;
 use super::{context, failure, parse, query, syntax};
 use crate::error::{Error, Result, bail};
-use crate::parse::{Statement as Spark, ViewSource};
+use crate::parse::Statement as Spark;
+use crate::parse::statement::create::ViewSource;
 use crate::statement::Rows;
 use crate::{notice, script};
 
@@ -53,8 +54,14 @@ impl Statement {
         {
             let start = tokens[place].span.start;
             let (before, sql) = text.split_at(script::Offsets::new(text).of(start));
+            let outer = spark(&format!("{before} SELECT * FROM `{PLANNED}`"))?;
+            if matches!(&outer, Spark::CreateView(view) if !view.is_temporary)
+                || matches!(outer, Spark::CreateFunction(_))
+            {
+                bail!("A permanent view or a function is written in Spark SQL.");
+            }
             return Ok(Self::Around {
-                outer: spark(&format!("{before} SELECT * FROM `{PLANNED}`"))?,
+                outer,
                 query: Box::new(parse::query(&tokens[place..])?),
                 sql: sql.into(),
                 start,
@@ -87,7 +94,17 @@ impl Statement {
                 Ok(Self::CreateEmpty(Box::new(create)))
             }
             Err(error) if matches!(first, DELETE | EXPLAIN) => Err(error),
-            _ => spark(text).map(Self::Shared),
+            _ => match spark(text)? {
+                // Their expressions would be read by Spark's rules.
+                Spark::Change(_)
+                | Spark::Declare(_)
+                | Spark::Assign(_)
+                | Spark::CreateFunction(_)
+                | Spark::AlterView(..) => {
+                    bail!("polars SQL has no such statement. Use `%%sql --dialect spark`.")
+                }
+                statement => Ok(Self::Shared(statement)),
+            },
         }
     }
 
@@ -143,28 +160,24 @@ impl Statement {
             },
             Self::CreateEmpty(create) => create_empty(&create, catalog),
             Self::Around {
-                outer:
-                    Spark::CreateView {
-                        name,
-                        replace,
-                        columns,
-                        source: ViewSource::Query { .. },
-                    },
+                outer: Spark::CreateView(create),
                 sql,
                 start,
                 ..
-            } => {
-                crate::statement::check_new_view(&name, replace, catalog)?;
+            } if matches!(create.source, ViewSource::Query(_)) => {
+                let Some(name) = crate::statement::create::new_temporary(&create, catalog)? else {
+                    return Ok(None);
+                };
                 let view = Table::Query {
                     sql,
                     is_polars: true,
-                    columns,
+                    columns: create.columns.into_iter().map(|(name, _)| name).collect(),
                     parameters: catalog.parameters().clone(),
                     database: catalog.warehouse().current_database().into(),
                 };
-                let checked = query::view(&name.value, &view, catalog).map(drop);
+                let checked = query::view(&name, &view, catalog).map(drop);
                 checked.map_err(|error| error.shifted(start))?;
-                catalog.create_view(&name.value, view);
+                catalog.create_view(&name, view);
                 Ok(None)
             }
             Self::Around { outer, query, .. } => over_rows(outer, plan(*query, catalog)?, catalog),

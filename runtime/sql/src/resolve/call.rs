@@ -18,7 +18,7 @@ use crate::parse::dialect::{INTERVAL, PATH};
 use crate::value::compare::{combine, condition};
 use crate::value::{Datum, Type, Typed};
 
-fn listed(call: &ast::Function) -> &[FunctionArg] {
+pub fn listed(call: &ast::Function) -> &[FunctionArg] {
     if let FunctionArguments::List(list) = &call.args {
         &list.args
     } else {
@@ -108,7 +108,12 @@ impl Resolver<'_, '_> {
             }
             _ => {}
         }
-        if let Some(own) = self.planner.catalog.function(&name) {
+        if let Some(own) = self
+            .planner
+            .catalog
+            .function(&name)
+            .filter(|_| !self.planner.is_permanent)
+        {
             refuse(&[(
                 call.over.is_some() || call.filter.is_some() || is_distinct(call),
                 "A Rust function as an aggregate",
@@ -121,6 +126,12 @@ impl Resolver<'_, '_> {
                 &parts,
                 value,
             ));
+        }
+        if let Some(resolved) = self
+            .sql_call(call)
+            .map_err(|error| error.at(call.name.span()))?
+        {
+            return Ok(resolved);
         }
         let function = function::require(&name)?;
         if let Some(window) = &call.over {

@@ -39,10 +39,10 @@ pub fn renamed(mut relation: Relation, names: &[String]) -> Result<Relation> {
 }
 
 pub fn qualified(mut relation: Relation, table: &str) -> Relation {
-    relation
-        .columns
-        .iter_mut()
-        .for_each(|column| column.table = Some(table.into()));
+    for column in &mut relation.columns {
+        column.table = Some(table.into());
+        column.database = None;
+    }
     relation
 }
 

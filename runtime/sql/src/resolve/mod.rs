@@ -25,21 +25,25 @@ mod reuse;
 mod sample;
 mod select;
 mod semi_join;
+mod sql_function;
 mod star;
 mod subquery;
 mod table;
 mod table_function;
 mod time_window;
+mod variable;
 mod window;
 
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::rc::Rc;
 
 use oxbook_data::catalog::{Catalog, Parameters};
 use polars::prelude::Expr;
 use sqlparser::ast::{Ident, NamedWindowDefinition};
 
 pub use self::literal::unknown_parameter;
+pub use self::variable::Variable;
 use crate::error::{Error, Result};
 use crate::function::generator::Generated;
 use crate::lower::aggregate::Reducer;
@@ -59,7 +63,11 @@ pub struct Planner<'a> {
     catalog: &'a Catalog,
     parameters: &'a Parameters,
     /// Where a table with no database is looked for.
-    database: &'a str,
+    database: Rc<str>,
+    /// Within a permanent view or function, nothing temporary can be seen.
+    is_permanent: bool,
+    /// The arguments of the table function whose query this is, each with its parameter as its name.
+    arguments: Vec<Attribute>,
     /// The common table expressions in scope, innermost last.
     ctes: Vec<cte::Cte>,
     /// The queries around the present subquery, innermost last.
@@ -80,7 +88,9 @@ impl<'a> Planner<'a> {
         Self {
             catalog,
             parameters,
-            database: catalog.warehouse().current_database(),
+            database: catalog.warehouse().current_database().into(),
+            is_permanent: false,
+            arguments: Vec::new(),
             ctes: Vec::new(),
             enclosing: Vec::new(),
             subqueries: 0,
@@ -92,19 +102,29 @@ impl<'a> Planner<'a> {
     }
 
     /// A planner that sees none of the present query's names.
-    fn apart<'b>(&self, parameters: &'b Parameters, database: &'b str) -> Planner<'b>
+    fn apart<'b>(&self, parameters: &'b Parameters, database: &str) -> Planner<'b>
     where
         'a: 'b,
     {
         Planner {
             parameters,
-            database,
+            database: database.into(),
+            arguments: Vec::new(),
             ctes: Vec::new(),
             enclosing: Vec::new(),
             subqueries: 0,
             views: self.views.clone(),
             planned: self.planned.clone(),
             ..*self
+        }
+    }
+
+    /// As [`Self::apart`], for what the warehouse keeps.
+    pub fn permanent(&self, database: &str) -> Self {
+        static NONE: Parameters = Parameters::new();
+        Self {
+            is_permanent: true,
+            ..self.apart(&NONE, database)
         }
     }
 

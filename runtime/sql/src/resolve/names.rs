@@ -9,6 +9,7 @@ use super::{Clause, Resolved, Resolver};
 use crate::error::{Error, Result};
 use crate::function::collection;
 use crate::lower::Attribute;
+use crate::parse::statement::reader::is_catalog;
 
 /// What Spark calls an alias that is read later in its own select list.
 pub const LATERAL_ALIAS: &str = "lateralAliasReference";
@@ -46,19 +47,31 @@ pub fn is_in_table(column: &Attribute, table: &str) -> bool {
         .is_some_and(|own| same_name(own, table))
 }
 
+/// `qualifier` is nothing, a table, or a table after its database and perhaps its catalog.
+pub fn is_reached_by(column: &Attribute, qualifier: &[Ident]) -> bool {
+    let is_in = |database: &Ident, table: &Ident| {
+        is_in_table(column, &table.value)
+            && column
+                .database
+                .iter()
+                .any(|own| same_name(own, &database.value))
+    };
+    match qualifier {
+        [] => !column.is_hidden,
+        [table] => is_in_table(column, &table.value),
+        [database, table] => is_in(database, table),
+        [catalog, database, table] => is_catalog(catalog) && is_in(database, table),
+        _ => false,
+    }
+}
+
 /// The column that `parts` starts with, and how many of them name it. The rest are fields.
 pub fn find<'c>(
     columns: &'c [Attribute],
     parts: &[Ident],
 ) -> Result<Option<(&'c Attribute, usize)>> {
-    for used in [2, 1].into_iter().filter(|used| *used <= parts.len()) {
-        let is_reached = |column: &Attribute| {
-            if used == 2 {
-                is_in_table(column, &parts[0].value)
-            } else {
-                !column.is_hidden
-            }
-        };
+    for used in (1..=parts.len().min(4)).rev() {
+        let is_reached = |column: &Attribute| is_reached_by(column, &parts[..used - 1]);
         let found: Vec<_> = columns
             .iter()
             .filter(|column| is_reached(column) && same_name(&column.name, &parts[used - 1].value))
@@ -103,6 +116,7 @@ impl Resolver<'_, '_> {
             return self
                 .bare_function(parts)
                 .or_else(|| self.virtual_column(parts))
+                .or_else(|| self.variable(parts).transpose())
                 .unwrap_or_else(|| Err(unknown_column(parts, self.columns.iter(), aliases)));
         };
         for field in &parts[used..] {
@@ -167,7 +181,7 @@ impl Resolver<'_, '_> {
         let is_grouped = matches!(&column, Ok(Some((resolved, _))) if resolved.loose.is_none());
         let prefers_alias =
             self.clause == Clause::OrderBy || self.clause == Clause::Having && !is_grouped;
-        let is_qualified = matches!(column, Ok(Some((_, 2))));
+        let is_qualified = matches!(column, Ok(Some((_, 2..))));
         if (prefers_alias && !is_qualified || matches!(column, Ok(None)))
             && let Some(alias) = self.alias(&parts[0])?
         {

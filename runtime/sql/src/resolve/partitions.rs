@@ -96,7 +96,7 @@ impl Planner<'_> {
         if conditions.is_empty() || alias.iter().any(|alias| !alias.columns.is_empty()) {
             return read(self, None);
         }
-        let planner = RefCell::new(self.apart(self.parameters, self.database));
+        let planner = RefCell::new(self.apart(self.parameters, &self.database));
         let keeps = |keys: DataFrame| {
             let mut keeps = vec![true; keys.height()];
             for condition in &conditions {

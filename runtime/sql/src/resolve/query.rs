@@ -112,7 +112,7 @@ impl Planner<'_> {
     }
 
     /// Evaluates an expression that may read no column.
-    pub(super) fn constant(&mut self, expr: &Expr, place: &'static str) -> Result<Typed> {
+    pub fn constant(&mut self, expr: &Expr, place: &'static str) -> Result<Typed> {
         let value = Resolver::new(self, Vec::new(), place)
             .expression(expr)?
             .value;

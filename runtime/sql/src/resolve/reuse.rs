@@ -25,7 +25,8 @@ impl Planner<'_> {
     /// `None` within another subquery, where one text may read different outer columns.
     pub(super) fn key_of(&self, query: &Query) -> Option<Key> {
         let ctes = self.ctes.last().map(|cte| cte.number);
-        (self.enclosing.is_empty()).then(|| Key::Query(query.to_string(), self.views.clone(), ctes))
+        (self.enclosing.is_empty() && self.arguments.is_empty())
+            .then(|| Key::Query(query.to_string(), self.views.clone(), ctes))
     }
 
     /// `resolve` also says whether the rows are the same wherever the key is.

@@ -72,10 +72,7 @@ impl Resolver<'_, '_> {
     ) -> Result<(Vec<Attribute>, Vec<Resolved>)> {
         let parts = qualifier.iter().flat_map(|name| &name.0);
         let path: Vec<_> = parts.filter_map(|part| part.as_ident().cloned()).collect();
-        let is_chosen = |column: &&Attribute| match path.last() {
-            Some(table) => names::is_in_table(column, &table.value),
-            None => !column.is_hidden,
-        };
+        let is_chosen = |column: &&Attribute| names::is_reached_by(column, &path);
         let own: Vec<_> = self.columns.iter().filter(is_chosen).cloned().collect();
         let values = match (qualifier, &path[..]) {
             (Some(qualifier), [.., table]) if own.is_empty() => {

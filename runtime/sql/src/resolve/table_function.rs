@@ -25,6 +25,13 @@ fn plain(name: &ObjectName) -> String {
     parts.collect::<Vec<_>>().join(".")
 }
 
+fn joined(left: Input, rows: Relation) -> Result<Input> {
+    match left.relation.columns.is_empty() {
+        true => Ok(rows.into()),
+        false => correlation::all_joined(vec![left, rows.into()], Vec::new()),
+    }
+}
+
 impl Planner<'_> {
     /// Calls a function other than `range` for each row of `left`.
     pub(super) fn table_function(
@@ -36,18 +43,16 @@ impl Planner<'_> {
         outer: bool,
         domain: Option<&Relation>,
     ) -> Result<Input> {
+        if let Some(rows) = self.sql_table(name, arguments)? {
+            return joined(left, aliased(rows, alias)?);
+        }
         let arguments = arguments
             .iter()
             .map(call::plain_argument)
             .collect::<Result<Vec<_>>>()?;
         let constant = |path: &Expr| self.constant(path, "a path");
         if let Some(rows) = crate::polars_sql::table_function(name, &arguments, constant)? {
-            let rows = aliased(Relation::scan(rows)?, alias)?.into();
-            return if left.relation.columns.is_empty() {
-                Ok(rows)
-            } else {
-                super::correlation::all_joined(vec![left, rows], Vec::new())
-            };
+            return joined(left, aliased(Relation::scan(rows)?, alias)?);
         }
         let call = crate::parse::dialect::call(
             Ident::with_span(name.span(), plain(name)),

@@ -1,8 +1,8 @@
 //! A value as `INSERT` stores it: as `CAST` would give it, but with an error where that would wrap or give NULL.
 
-use super::cast::{each_part, try_convert};
+use super::cast::{each_part, is_possible, try_convert};
 use super::{Datum, Type, Typed, rows, text};
-use crate::error::Result;
+use crate::error::{Result, bail};
 
 impl Typed {
     /// What Spark would not assign is left as it is, for the table to refuse.
@@ -13,17 +13,38 @@ impl Typed {
         if !is_assignable(&from, to) || from == *to || from.is_integer() && to.is_integer() {
             return Ok(value);
         }
-        if from == Type::Null || *to == Type::String || *to == Type::Double {
-            return value.cast(to);
+        value.strictly_cast(to, column)
+    }
+
+    /// As [`Self::assigned`], but always of that type.
+    pub fn stored_as(&self, to: &Type, column: &str) -> Result<Self> {
+        if !is_assignable(&self.ty, to) {
+            bail!(
+                "`{column}` is {to}, and cannot safely take {}. Cast it.",
+                self.ty
+            );
+        }
+        self.strictly_cast(to, column)
+    }
+
+    /// `CAST` as in ANSI mode. `name` is that of what takes the value.
+    pub fn strictly_cast(&self, to: &Type, name: &str) -> Result<Self> {
+        let from = self.ty.clone();
+        let cannot_fail = from == *to
+            || from == Type::Null
+            || *to == Type::String
+            || *to == Type::Double && from.is_numeric();
+        if cannot_fail || !is_possible(&from, to) {
+            return self.cast(to);
         }
         let to = to.clone();
-        let column = column.to_owned();
-        rows!([value], to.clone(), |value: &Datum| {
+        let name = name.to_owned();
+        rows!([self], to.clone(), |value: &Datum| {
             let stored = stored(value, &from, &to);
             match is_whole(&stored) {
                 true => stored,
                 false => Datum::fault(format!(
-                    "`{column}` is {to}, and {} does not fit, so nothing was written. Use try_cast to store NULL instead.",
+                    "`{name}` is {to}, and {} does not fit. Use try_cast to get NULL instead.",
                     text::format(value, &from)
                 )),
             }
@@ -55,7 +76,7 @@ fn stored(value: &Datum, from: &Type, to: &Type) -> Datum {
     if value.is_null() || from == to {
         return value.clone();
     }
-    if to.is_nested() {
+    if from.is_nested() && to.is_nested() {
         return each_part(value, from, to, stored);
     }
     match (value, try_convert(value, from, to)) {

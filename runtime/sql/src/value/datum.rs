@@ -3,8 +3,9 @@
 use std::cmp::Ordering;
 
 use polars::prelude::PlSmallStr;
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub enum Datum {
     #[default]
     Null,

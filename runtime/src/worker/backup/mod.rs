@@ -38,6 +38,7 @@ struct Session {
     constants: Parameters,
     database: String,
     settings: BTreeMap<String, String>,
+    declared: oxbook_data::session::Session,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -110,6 +111,7 @@ impl Backup {
             constants: catalog.constants().clone(),
             database: catalog.warehouse().current_database().into(),
             settings: remote::settings(),
+            declared: catalog.session.clone(),
         };
         if entries
             .iter()
@@ -260,11 +262,13 @@ impl Backup {
                     constants,
                     database,
                     settings,
+                    declared,
                 },
         } = manifest.unwrap_or_default();
         settings
             .iter()
             .for_each(|(key, value)| _ = remote::set(key, value));
+        catalog().session = declared;
         for (name, value) in constants {
             catalog().set_constant(&name, Some(value));
         }
