@@ -196,13 +196,13 @@ fn a_table_is_replaced_whole_and_stays_in_its_folder() {
     );
     assert_eq!(warehouse.names().unwrap(), ["trips"]);
     assert!(warehouse.remove("trips").unwrap() && warehouse.read("trips").unwrap().is_none());
-    std::fs::write(scratch.path().join("warehouse/_format"), "2").unwrap();
+    std::fs::write(scratch.path().join("warehouse/_format"), "99").unwrap();
     assert!(
         warehouse
             .names()
             .unwrap_err()
             .to_string()
-            .contains("format 2")
+            .contains("format 99")
     );
 }
 
