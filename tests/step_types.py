@@ -90,7 +90,7 @@ REFUSALS = [
     ("chart_value", lambda has: not has("number"), "`v` holds .*, not numbers"),
     ("chart_period", lambda has: not has("date"), "Only a key of dates"),
     ("export_csv", lambda has: has("nested"), "CSV cannot hold `v`"),
-    ("export_csv export_json", lambda has: has("far"), "`v` holds .*, which is too far off for CSV or JSON"),
+    ("export_csv export_json", lambda has: has("far"), "`v` holds .*, which is too far off for CSV, JSON or Excel"),
     ("download_csv", lambda has: has("far") and not has("nested"), "the download: `v` holds .* too far off"),
     ("download_json", lambda has: has("far"), "the download: `v` holds .* too far off"),
 ]

@@ -52,9 +52,12 @@ def test_a_tables_map_is_a_map_to_others(kernel, spark):
 
 
 def test_an_integer_of_128_bits_is_written_as_a_decimal(kernel):
-    kernel.run('let vast = df!("n" => [10_i128.pow(30)])?; vast.export("vast.parquet")?; vast.export("vast.arrow")?;')
+    kernel.run('let vast = df!("n" => [10_i128.pow(30)])?; vast.write_parquet("vast.parquet")?;')
+    kernel.run('vast.export("vast.arrow")?;')
     for table in [pq.read_table(kernel.folder / "vast.parquet"), feather.read_table(kernel.folder / "vast.arrow")]:
         assert table.to_pylist() == [{"n": Decimal(10**30)}]
+    for write in ['df!("n" => [i128::MAX])?.export("most.parquet")?;', 'vast.save_table("vast", SaveMode::Error)?;']:
+        assert "only polars reads" in kernel.run(write).printed
 
 
 def test_one_column_keeps_its_nulls(kernel):

@@ -16,6 +16,7 @@ use self::maps::Outcome;
 use crate::atomic::replace_file;
 use crate::collect;
 use crate::maps::holds_map;
+use crate::notices::{self, Repeat};
 
 /// As in polars' own row groups.
 const BATCH_ROWS: usize = 122_880;
@@ -56,13 +57,13 @@ pub fn export_with_lists(
     let fill = |draft: &Path| {
         let has_maps = map_columns(&mut frame, lists)?;
         match kind.as_str() {
-            "parquet" => to_parquet(frame, &has_maps, draft),
+            "parquet" => with_decimals(frame, |frame| to_parquet(frame, &has_maps, draft)),
             "csv" => to_csv(text::for_csv(frame, &guarded)?, b',', draft),
             "tsv" => to_csv(text::for_csv(frame, &guarded)?, b'\t', draft),
             "jsonl" | "ndjson" => json::write_lines(frame, &has_maps, draft),
             "json" => json::write_array(frame, &has_maps, draft),
             "xlsx" => excel::write(frame, draft),
-            _ => to_arrow(frame, &has_maps, draft),
+            _ => with_decimals(frame, |frame| to_arrow(frame, &has_maps, draft)),
         }
     };
     replace_file(path, |draft| {
@@ -86,16 +87,48 @@ pub fn export_with_lists(
 pub fn write_parquet(mut frame: LazyFrame, path: &Path) -> PolarsResult<()> {
     replace_file(path, |draft| {
         let has_maps = map_columns(&mut frame, &[])?;
+        with_decimals(frame, |frame| to_parquet(frame, &has_maps, draft.path()))
+    })
+}
+
+/// An integer of 128 bits keeps its type, since a later insert may have too many digits for a decimal.
+pub fn write_table_file(mut frame: LazyFrame, path: &Path) -> PolarsResult<()> {
+    tell_of_wide_integers(&*frame.collect_schema()?);
+    replace_file(path, |draft| {
+        let has_maps = map_columns(&mut frame, &[])?;
         to_parquet(frame, &has_maps, draft.path())
     })
 }
 
-/// Writes maps as lists, and integers of 128 bits as they are, for a table whose other files have them so.
+/// Writes maps as lists, for a table whose other files have them so.
 pub fn write_polars_parquet(frame: LazyFrame, path: &Path) -> PolarsResult<()> {
     let format = FileWriteFormat::Parquet(Arc::default());
     replace_file(path, |draft| {
         sink(with_leaves(frame, in_microseconds)?, format, draft.path())
     })
+}
+
+/// Parquet and Arrow have no integers of 128 bits. They are written as decimals, unless one has too many digits.
+fn with_decimals(
+    mut frame: LazyFrame,
+    write: impl Fn(LazyFrame) -> PolarsResult<()>,
+) -> PolarsResult<()> {
+    let schema = frame.collect_schema()?;
+    match write(with_leaves(frame.clone(), as_decimal)?) {
+        Err(why) if why.to_string().contains("128` to `decimal[38,0]`") => {
+            tell_of_wide_integers(&schema);
+            write(frame)
+        }
+        written => written,
+    }
+}
+
+fn tell_of_wide_integers(schema: &Schema) {
+    let wide = schema.iter().filter(|(_, dtype)| has_wide_integers(dtype));
+    let notices = wide.map(|(name, _)| {
+        format!("`{name}` is written as integers of 128 bits, which only polars reads. For other programs, cast it to a decimal or to text.")
+    });
+    notices::tell(&notices.collect::<Vec<_>>(), Repeat::InEachCell);
 }
 
 fn map_columns(frame: &mut LazyFrame, lists: &[usize]) -> PolarsResult<Vec<bool>> {
@@ -107,7 +140,7 @@ fn map_columns(frame: &mut LazyFrame, lists: &[usize]) -> PolarsResult<Vec<bool>
 }
 
 fn to_parquet(frame: LazyFrame, has_maps: &[bool], path: &Path) -> PolarsResult<()> {
-    let frame = with_leaves(frame, |leaf| in_microseconds(&as_decimal(leaf)))?;
+    let frame = with_leaves(frame, in_microseconds)?;
     if has_maps.contains(&true)
         && maps::write_parquet(frame.clone(), has_maps, path)? == Outcome::Written
     {
@@ -117,7 +150,6 @@ fn to_parquet(frame: LazyFrame, has_maps: &[bool], path: &Path) -> PolarsResult<
 }
 
 fn to_arrow(frame: LazyFrame, has_maps: &[bool], path: &Path) -> PolarsResult<()> {
-    let frame = with_leaves(frame, as_decimal)?;
     if has_maps.contains(&true)
         && maps::write_arrow(frame.clone(), has_maps, path)? == Outcome::Written
     {
@@ -217,7 +249,7 @@ fn as_decimal(leaf: &DataType) -> DataType {
     }
 }
 
-pub fn has_wide_integers(dtype: &DataType) -> bool {
+fn has_wide_integers(dtype: &DataType) -> bool {
     map_leaves(dtype, &as_decimal) != *dtype
 }
 

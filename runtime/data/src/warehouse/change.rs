@@ -160,7 +160,7 @@ impl Warehouse {
         rows: LazyFrame,
     ) -> PolarsResult<()> {
         let draft = self.draft_for(snapshot)?;
-        definition.fill(&draft, rows, crate::write_parquet)?;
+        definition.fill(&draft, rows, crate::export::write_table_file)?;
         self.unchanged(snapshot)?
             .commit(&draft, &snapshot.folder, definition)
     }

@@ -17,11 +17,10 @@ pub use self::change::Snapshot;
 use self::commit::{Draft, Lock};
 pub use self::constraints::{Constraint, Limit, Part};
 pub use self::definition::{Definition, Remarks, View};
+use crate::export::write_table_file;
 use crate::listing::data_files;
 use crate::location::local_path;
-use crate::{
-    Pruning, Repeat, Source, read_source, suggestion_or_choices, write_file, write_parquet,
-};
+use crate::{Pruning, Repeat, Source, read_source, suggestion_or_choices, write_file};
 
 /// A warehouse stays at format 1 until it has a table that needs more, so that older releases can still open it.
 const FORMAT: u32 = 2;
@@ -342,7 +341,7 @@ impl Warehouse {
                 definition.write(&draft.table())?;
             }
             None if definition.view.is_some() => definition.write(&draft.table())?,
-            None => definition.fill(&draft, rows.clone(), write_parquet)?,
+            None => definition.fill(&draft, rows.clone(), write_table_file)?,
         }
         // Another kernel may have taken the name meanwhile.
         let open = self.create()?;

@@ -8,11 +8,11 @@ use polars::prelude::*;
 use super::commit::Draft;
 use super::{Constraint, Definition, conflicts};
 use crate::convert::{self, Misfits};
-use crate::export::{has_wide_integers, write_polars_parquet};
+use crate::export::{write_polars_parquet, write_table_file};
 use crate::listing::{Listing, data_files};
 use crate::maps::holds_map;
 use crate::parquet::{Footer, Scan};
-use crate::{beyond_calendar, collect, count_rows, partitions, write_parquet};
+use crate::{beyond_calendar, collect, count_rows, partitions};
 
 /// Parquet with no rows, which gives the partition keys' types. With that extension, other readers would take it for data.
 const SCHEMA_FILE: &str = "_schema";
@@ -151,12 +151,10 @@ pub fn writer_for(folder: &Path, schema: &Schema) -> PolarsResult<Writer> {
             Some(file) => !Footer::of_file(file)?.has_maps,
             None => false,
         };
-    Ok(
-        match has_maps_as_lists || schema.iter_values().any(has_wide_integers) {
-            true => write_polars_parquet,
-            false => write_parquet,
-        },
-    )
+    Ok(match has_maps_as_lists {
+        true => write_polars_parquet,
+        false => write_table_file,
+    })
 }
 
 /// The folder for the first value of a partition key.
