@@ -120,3 +120,10 @@ pub fn table(
         index_hints: Vec::new(),
     }
 }
+
+pub fn parts(name: &ObjectName) -> Vec<Ident> {
+    name.0
+        .iter()
+        .filter_map(|part| part.as_ident().cloned())
+        .collect()
+}

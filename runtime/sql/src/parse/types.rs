@@ -5,6 +5,7 @@ use sqlparser::keywords::Keyword;
 use sqlparser::parser::{Parser, ParserError};
 use sqlparser::tokenizer::Token;
 
+use super::statement::reader::quoted;
 use crate::value::Type;
 use crate::value::decimal::MAX_PRECISION;
 use crate::value::interval::Unit;
@@ -49,7 +50,7 @@ pub fn spell(ty: &Type) -> String {
         Type::Struct(fields) => {
             let fields: Vec<_> = fields
                 .iter()
-                .map(|(name, ty)| format!("`{}` {}", name.replace('`', "``"), spell(ty)))
+                .map(|(name, ty)| format!("{} {}", quoted(name), spell(ty)))
                 .collect();
             format!("struct<{} >", fields.join(","))
         }

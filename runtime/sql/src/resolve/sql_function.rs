@@ -8,13 +8,13 @@ use sqlparser::ast::{self, Expr, FunctionArg, FunctionArgExpr, ObjectName, visit
 
 use super::call::{is_distinct, listed, plain_argument};
 use super::from::qualified;
-use super::table::parts;
 use super::{Planner, Resolved, Resolver, joined_names, refuse};
 use crate::error::{Error, Result, bail};
 use crate::function;
 use crate::lower::{Attribute, Relation};
 use crate::parse::statement::TableName;
 use crate::parse::statement::function::{Body, Function};
+use crate::parse::tree::parts;
 use crate::value::{Type, Typed};
 
 /// An argument for each parameter, given by position or by name, or else its default.

@@ -70,8 +70,7 @@ impl Resolver<'_, '_> {
         &mut self,
         qualifier: Option<&ObjectName>,
     ) -> Result<(Vec<Attribute>, Vec<Resolved>)> {
-        let parts = qualifier.iter().flat_map(|name| &name.0);
-        let path: Vec<_> = parts.filter_map(|part| part.as_ident().cloned()).collect();
+        let path = qualifier.map(tree::parts).unwrap_or_default();
         let is_chosen = |column: &&Attribute| names::is_reached_by(column, &path);
         let own: Vec<_> = self.columns.iter().filter(is_chosen).cloned().collect();
         let values = match (qualifier, &path[..]) {

@@ -12,15 +12,9 @@ use crate::error::{Error, Result, bail};
 use crate::lower::{Attribute, Relation};
 use crate::parse::statement::TableName;
 use crate::parse::statement::reader::GLOBAL;
+use crate::parse::tree::parts;
 
 const MAX_VIEW_DEPTH: usize = 100;
-
-pub fn parts(name: &ObjectName) -> Vec<Ident> {
-    name.0
-        .iter()
-        .filter_map(|part| part.as_ident().cloned())
-        .collect()
-}
 
 impl Planner<'_> {
     pub(super) fn table(

@@ -5,7 +5,7 @@ use oxbook_data::{Constraint, Definition, Limit, Remarks, Snapshot};
 use polars::prelude::*;
 use sqlparser::ast::Ident;
 
-use super::insert::{column_named, empty_partition};
+use super::insert::{column_named, empty_partition, values};
 use super::{create, defaults, planner_for, temporary, writable};
 use crate::error::{Error, Result, bail};
 use crate::parse::statement::TableName;
@@ -116,11 +116,7 @@ pub fn partitions_with(
 ) -> Result<Vec<String>> {
     let mut partitions = catalog.warehouse().partitions(name)?;
     if !keys.is_empty() {
-        let values: Vec<_> = keys
-            .iter()
-            .map(|(key, value)| (key.value.as_str(), value.as_deref()))
-            .collect();
-        let wanted = catalog.warehouse().partition_folders(name, &values)?;
+        let wanted = catalog.warehouse().partition_folders(name, &values(keys))?;
         partitions.retain(|path| {
             wanted
                 .iter()

@@ -23,7 +23,7 @@ pub fn column_named<'s>(wanted: &Ident, schema: &'s Schema) -> Result<&'s str> {
         .ok_or_else(unknown)
 }
 
-fn values(keys: &[PartitionKey]) -> Vec<(&str, Option<&str>)> {
+pub fn values(keys: &[PartitionKey]) -> Vec<(&str, Option<&str>)> {
     keys.iter()
         .map(|(key, value)| (key.value.as_str(), value.as_deref()))
         .collect()

@@ -4,6 +4,7 @@ use sqlparser::ast::{Ident, SetExpr, TableFactor};
 use sqlparser::parser::Parser;
 use sqlparser::tokenizer::Token;
 
+use super::super::tree;
 use super::reader::{Fragment, Reader, TableName};
 use crate::error::{Error, Result};
 
@@ -149,14 +150,7 @@ fn name_in_from(table: &Fragment) -> Result<Option<TableName>> {
             database: None,
             name: alias.name.clone(),
         }),
-        TableFactor::Table { name, .. } => {
-            let parts: Vec<_> = name
-                .0
-                .iter()
-                .filter_map(|part| part.as_ident().cloned())
-                .collect();
-            TableName::of(&parts).ok()
-        }
+        TableFactor::Table { name, .. } => TableName::of(&tree::parts(name)).ok(),
         _ => None,
     }))
 }

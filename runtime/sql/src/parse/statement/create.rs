@@ -97,34 +97,38 @@ pub fn parse(parser: &mut Parser, text: &str) -> Result<Statement> {
             definition,
         }));
     }
-    let mut view = CreateView {
-        name,
-        is_temporary,
-        mode,
-        columns: Vec::new(),
-        remarks: Remarks::default(),
-        source: ViewSource::Files(Source::new("")),
-    };
+
     let second = &parser.peek_nth_token_ref(2).token;
     let has_list = parser.is_at(&Token::LParen);
     let has_types = has_list
         && !matches!(second, Token::Comma | Token::RParen)
         && !second.to_string().eq_ignore_ascii_case("COMMENT");
-    if is_temporary && (has_types || parser.sees("USING")) {
-        view.source = ViewSource::Files(files(parser)?);
-        return Ok(Statement::CreateView(view.into()));
-    }
-    if has_list {
-        view.columns = parser.bracketed(|parser| {
+    let (columns, remarks, source) = if is_temporary && (has_types || parser.sees("USING")) {
+        (None, Remarks::default(), ViewSource::Files(files(parser)?))
+    } else {
+        let column = |parser: &mut Parser| {
             Ok((
                 parser.parse_identifier()?.value,
                 parser.text_after("COMMENT")?,
             ))
-        })?;
-    }
-    view.remarks = remarks(parser, "TBLPROPERTIES")?;
-    parser.needs("AS")?;
-    view.source = ViewSource::Query(view_query(parser, text)?);
+        };
+        let columns = has_list.then(|| parser.bracketed(column)).transpose()?;
+        let remarks = remarks(parser, "TBLPROPERTIES")?;
+        parser.needs("AS")?;
+        (
+            columns,
+            remarks,
+            ViewSource::Query(view_query(parser, text)?),
+        )
+    };
+    let view = CreateView {
+        name,
+        is_temporary,
+        mode,
+        columns: columns.unwrap_or_default(),
+        remarks,
+        source,
+    };
     Ok(Statement::CreateView(view.into()))
 }
 
